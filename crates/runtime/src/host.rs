@@ -1,0 +1,219 @@
+//! The command line of a derived function: `clay run`, and a compiled program's `main`.
+
+use super::error::{Error, Result};
+use super::json;
+use super::shape::Shape;
+use super::source::Source;
+use super::value::Value;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Instant;
+use std::{env, fs};
+
+/// A derived program, in either back end.
+pub trait Program {
+    /// Runs the entry function, whose input conditions must hold.
+    fn call(&mut self, arguments: &[Value]) -> Result<Value>;
+
+    /// Tests input condition `index` of the [`Interface`]. It gives `undefined` if that holds,
+    /// else the values of its variables for which it fails.
+    fn refute(&mut self, index: usize, arguments: &[Value]) -> Result<Value>;
+
+    /// How often each function was entered during the last `call`.
+    fn calls(&self) -> Vec<(String, u64)>;
+}
+
+/// What a program takes and gives.
+#[derive(Clone, Debug)]
+pub struct Interface {
+    pub parameters: Vec<(String, Shape)>,
+    pub conditions: Vec<Condition>,
+    pub result: Shape,
+}
+
+/// One conjunct of the entry function's input condition.
+#[derive(Clone, Debug)]
+pub struct Condition {
+    /// The excerpt of the theory that states it.
+    pub site: String,
+    /// The variables that it quantifies over.
+    pub variables: Vec<(String, Shape)>,
+}
+
+impl Interface {
+    /// Refuses arguments that do not meet the input conditions, on which derived code relies.
+    pub fn admit(&self, program: &mut dyn Program, name: &str, arguments: &[Value]) -> Result<()> {
+        for (index, Condition { site, variables }) in self.conditions.iter().enumerate() {
+            let witness = program.refute(index, arguments)?;
+            if witness != Value::Undefined {
+                let mut message = format!("{name} does not meet this input condition");
+                for (i, ((name, shape), value)) in variables.iter().zip(witness.parts()).enumerate() {
+                    let lead = if i == 0 { ", for" } else { "," };
+                    message += &format!("{lead} {name} = {:.200}", json::write(value, shape));
+                }
+                return Err(Error::new(format!("{message}\n{site}")));
+            }
+        }
+        Ok(())
+    }
+}
+
+#[derive(Default)]
+pub struct RunOptions {
+    pub input: PathBuf,
+    pub names: bool,
+    pub stats: bool,
+}
+
+/// Reads the input, runs the program and prints its result.
+pub fn run(program: &mut dyn Program, interface: &Interface, options: &RunOptions) -> Result<()> {
+    let source = read(&options.input)?;
+    let input = json::read_input(&source, &interface.parameters)?;
+    interface.admit(program, &source.name, &input.arguments)?;
+    if options.names && input.names.is_none() {
+        let message = format!("--names needs the key `{}`, which {} lacks", json::NAMES, source.name);
+        return Err(Error::new(message));
+    }
+    let result = timed(program, &input.arguments, options.stats)?;
+    match input.names {
+        Some(names) if options.names && result != Value::Undefined => print(&named(&result, &names)?),
+        _ => print(&(json::write(&result, &interface.result) + "\n")),
+    }
+}
+
+/// The `main` of a compiled function.
+pub fn main(program: &mut dyn Program, interface: &Interface) -> ExitCode {
+    let mut options = RunOptions::default();
+    let usage = "INPUT.json [--names] [--stats]";
+    let input = arguments(usage, |flag, _| {
+        match flag {
+            "--names" => options.names = true,
+            "--stats" => options.stats = true,
+            _ => return None,
+        }
+        Some(())
+    });
+    match input {
+        Ok(input) => exit(run(program, interface, &RunOptions { input, ..options })),
+        Err(code) => code,
+    }
+}
+
+/// Parses a command line of one path and some flags. `flag` gets each flag and a way to take its
+/// value, and gives `None` if either is wrong.
+pub fn arguments(
+    usage: &str,
+    mut flag: impl FnMut(&str, &mut dyn FnMut() -> Option<String>) -> Option<()>,
+) -> std::result::Result<PathBuf, ExitCode> {
+    let mut words = env::args_os();
+    let usage = format!("Usage: {} {usage}\n", words.next().unwrap_or_default().display());
+    let misuse = |problem: &str| {
+        remark(&format!("error: {problem}\n\n{}", usage.trim_end()));
+        ExitCode::from(2)
+    };
+    let mut path = None;
+    while let Some(word) = words.next() {
+        match word.to_str() {
+            Some("-h" | "--help") => return Err(exit(print(&usage))),
+            Some(word) if word.starts_with("--") => {
+                let (name, attached) = word.split_once('=').map_or((word, None), |(a, b)| (a, Some(b)));
+                let mut value = || attached.map(str::to_owned).or_else(|| words.next()?.into_string().ok());
+                flag(name, &mut value).ok_or_else(|| misuse(&format!("bad use of `{name}`")))?;
+            }
+            _ if path.is_none() => path = Some(PathBuf::from(word)),
+            _ => return Err(misuse("more than one input file")),
+        }
+    }
+    path.ok_or_else(|| misuse("no input file"))
+}
+
+/// Calls the program, and reports the work done if `stats` is set.
+pub fn timed(program: &mut dyn Program, arguments: &[Value], stats: bool) -> Result<Value> {
+    let start = Instant::now();
+    let result = program.call(arguments)?;
+    if stats {
+        let seconds = start.elapsed().as_secs_f64();
+        for (name, calls) in program.calls().iter().filter(|(_, calls)| *calls > 0) {
+            remark(&format!("calls {name}: {calls}"));
+        }
+        remark(&format!("seconds: {seconds:.6}"));
+    }
+    Ok(result)
+}
+
+/// Reads a text file, or standard input for `-`.
+pub fn read(path: &Path) -> Result<Arc<Source>> {
+    let mut bytes = Vec::new();
+    let outcome = match path.to_str() {
+        Some("-") => io::stdin().read_to_end(&mut bytes),
+        _ => fs::File::open(path).and_then(|mut file| file.read_to_end(&mut bytes)),
+    };
+    outcome.map_err(|error| Error::new(format!("cannot read {}: {error}", path.display())))?;
+    Ok(Source::decode(path.display().to_string(), bytes))
+}
+
+/// Has `fill` write a file beside `path`, then renames it, so that `path` is never half written.
+/// What is not a plain file, such as `/dev/stdout` or a link, is written directly.
+pub fn replace(path: &Path, fill: impl FnOnce(&Path) -> io::Result<()>) -> Result<()> {
+    let outcome = if fs::symlink_metadata(path).is_ok_and(|found| !found.is_file()) {
+        fill(path)
+    } else {
+        let mut draft = path.as_os_str().to_owned();
+        draft.push(format!(".{}.part", std::process::id()));
+        let draft = PathBuf::from(draft);
+        fill(&draft).and_then(|()| fs::rename(&draft, path)).inspect_err(|_| {
+            let _ = fs::remove_file(&draft);
+        })
+    };
+    outcome.map_err(|error| Error::new(format!("cannot write {}: {error}", path.display())))
+}
+
+/// Refuses an output file that is one of the inputs.
+pub fn refuse_to_overwrite<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+    let is_input = |output: PathBuf| inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == output));
+    match output.is_file() && output.canonicalize().is_ok_and(is_input) {
+        true => Err(Error::new(format!("{} is an input, and would be overwritten", output.display()))),
+        false => Ok(()),
+    }
+}
+
+/// Writes a result to standard output. A reader that has gone away is no error.
+pub fn print(text: &str) -> Result<()> {
+    let mut out = io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::new(format!("cannot write the result: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error.
+pub fn remark(line: &str) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Reports an error, if there is one, and gives the exit code.
+pub fn exit(outcome: Result<()>) -> ExitCode {
+    outcome.map_or_else(|error| fail(&error, 1), |()| ExitCode::SUCCESS)
+}
+
+pub fn fail(error: &Error, code: u8) -> ExitCode {
+    remark(&format!("error: {error}"));
+    ExitCode::from(code)
+}
+
+/// A collection of integers, as one name a line.
+fn named(result: &Value, names: &[String]) -> Result<String> {
+    let name = |element: &Value| match element {
+        Value::Int(n) => Some(names.get(usize::try_from(*n).ok()?.checked_sub(1)?)?.clone() + "\n"),
+        _ => None,
+    };
+    let is_collection = matches!(result, Value::Seq(_) | Value::Set(_));
+    let lines = is_collection.then(|| result.parts().iter().map(name).collect::<Option<String>>());
+    lines.flatten().ok_or_else(|| {
+        Error::new(format!("--names needs a result made of integers from 1 to {}", names.len()))
+    })
+}

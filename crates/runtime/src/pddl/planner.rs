@@ -1,0 +1,120 @@
+//! The command line of a derived planner: `clay plan`, and a compiled planner's `main`.
+
+use super::super::error::Result;
+use super::super::host::{self, Program};
+use super::super::limits;
+use super::super::source::Source;
+use super::super::value::Value;
+use super::domain::Domain;
+use super::problem::Problem;
+use super::task;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// Fast Downward's exit codes. Those for the limits are in [`limits`].
+pub const UNSOLVABLE: u8 = 11;
+pub const NO_PLAN_UNDER_CONTROL: u8 = 12;
+pub const BAD_INPUT: u8 = 31;
+pub const UNSUPPORTED: u8 = 34;
+
+/// What must be known about a derived planner to read its problems and write its plans.
+#[derive(Clone, Debug)]
+pub struct Planner {
+    pub domain: Domain,
+    /// For each constructor of `ACTION`, the domain's action. Its arguments end with the action's.
+    pub actions: Vec<usize>,
+    /// Whether finding no plan proves that there is none.
+    pub is_complete: bool,
+}
+
+#[derive(Default)]
+pub struct PlanOptions {
+    pub problem: PathBuf,
+    pub plan_file: Option<PathBuf>,
+    pub stats: bool,
+}
+
+impl Planner {
+    /// For compiled code, which carries the text of a domain that has been read before.
+    pub fn of(domain: &Arc<Source>, actions: Vec<usize>, is_complete: bool) -> Self {
+        Self { domain: Domain::parse(domain).expect("it was read when this was compiled"), actions, is_complete }
+    }
+
+    /// The text of a plan, if the program finds one.
+    pub fn solve(&self, program: &mut dyn Program, problem: &Problem, stats: bool) -> Result<Option<String>> {
+        let plan = host::timed(program, &[task::encode(&self.domain, problem)?], stats)?;
+        let (mut text, mut cost) = (String::new(), 0.0);
+        for step in plan.parts() {
+            let (action, arguments) = self.decode(step);
+            cost += problem.cost(&self.domain, &self.domain.actions[action], &arguments)?;
+            text.extend([&problem.show(self.domain.actions.name(action), &arguments), "\n"]);
+        }
+        Ok((plan != Value::Undefined).then(|| format!("{text}; cost = {}\n", problem.show_cost(&self.domain, cost))))
+    }
+
+    /// The domain's action and its arguments, for a value of `ACTION`.
+    pub fn decode(&self, step: &Value) -> (usize, Vec<usize>) {
+        let Value::Variant(tag, parts) = step else { unreachable!("a plan is made of actions") };
+        let action = self.actions[*tag as usize];
+        let arguments = &parts[parts.len() - self.domain.actions[action].parameters.len()..];
+        (action, arguments.iter().map(task::number).collect())
+    }
+
+    /// Reads the problem, solves it and writes the plan.
+    pub fn run(&self, program: &mut dyn Program, options: &PlanOptions) -> ExitCode {
+        let is_safe = options.plan_file.iter().try_for_each(|file| host::refuse_to_overwrite(file, [&options.problem]));
+        let problem = is_safe.and_then(|()| Problem::parse(&self.domain, &host::read(&options.problem)?));
+        let plan = problem.and_then(|problem| self.solve(program, &problem, options.stats));
+        // From here on the time limit no longer matters.
+        std::mem::forget(limits::hold());
+        exit(plan.and_then(|plan| match (plan, &options.plan_file) {
+            (Some(plan), Some(path)) => host::replace(path, |draft| std::fs::write(draft, plan)).map(|()| 0),
+            (Some(plan), None) => host::print(&plan).map(|()| 0),
+            (None, _) if self.is_complete => {
+                host::remark("no plan: the problem is unsolvable");
+                Ok(UNSOLVABLE)
+            }
+            (None, _) => {
+                host::remark("no plan under this control; the problem may have one that the control forbids");
+                Ok(NO_PLAN_UNDER_CONTROL)
+            }
+        }))
+    }
+}
+
+/// The `main` of a compiled planner.
+pub fn main(program: &mut dyn Program, planner: &Planner) -> ExitCode {
+    let (mut options, mut time, mut memory) = (PlanOptions::default(), None, None);
+    let usage = "PROBLEM.pddl [--plan-file FILE] [--time-limit SECONDS] [--memory-limit MB] [--stats]";
+    let problem = host::arguments(usage, |flag, value| {
+        match flag {
+            "--plan-file" => options.plan_file = Some(value()?.into()),
+            "--time-limit" => time = Some(seconds(&value()?)?),
+            "--memory-limit" => memory = Some(value()?.parse().ok()?),
+            "--stats" => options.stats = true,
+            _ => return None,
+        }
+        Some(())
+    });
+    problem.map_or_else(
+        |code| code,
+        |problem| {
+            limits::impose(time, memory);
+            planner.run(program, &PlanOptions { problem, ..options })
+        },
+    )
+}
+
+pub fn seconds(text: &str) -> Option<Duration> {
+    Duration::try_from_secs_f64(text.parse().ok()?).ok()
+}
+
+/// Reports an error, if there is one, and gives a planner's exit code.
+pub fn exit(outcome: Result<u8>) -> ExitCode {
+    match outcome {
+        Ok(code) => ExitCode::from(code),
+        Err(error) => host::fail(&error, if error.is_unsupported() { UNSUPPORTED } else { BAD_INPUT }),
+    }
+}

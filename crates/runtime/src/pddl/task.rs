@@ -1,0 +1,137 @@
+//! A problem as a value of the type `TASK` in its domain's theory.
+//!
+//! The translation declares that type from [`layout`], and [`encode`] fills it from the same list.
+//! Objects are numbered from 1 in order of declaration.
+
+use super::super::convert::MAX_TUPLE;
+use super::super::error::{Error, Result};
+use super::super::value::Value;
+use super::domain::{Domain, Kind};
+use super::formula::{Atom, Formula};
+use super::problem::{Facts, Problem};
+
+/// A field of `TASK`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Field {
+    /// The objects of a type.
+    Objects(usize),
+    /// The facts of a static predicate.
+    Static(usize),
+    /// The facts of a predicate that the goal's top-level conjuncts require.
+    Goal(usize),
+    /// The initial state: a record of the fluent predicates' facts.
+    Init,
+    /// The goal's other conjuncts, as a sequence of `CONDITION`s of which the last is the whole.
+    /// A condition is `ALL-OF` or `ANY-OF` earlier ones, `NONE-OF` them, or one fact.
+    Conditions,
+}
+
+/// The constructors of `CONDITION` that come before the one for each predicate.
+pub const CONNECTIVES: [&str; 3] = ["ALL-OF", "ANY-OF", "NONE-OF"];
+
+/// The most parts that a goal may have once its quantifiers are expanded.
+const MAX_CONDITIONS: usize = 10_000_000;
+
+pub fn layout(domain: &Domain) -> Vec<Field> {
+    let mut fields: Vec<Field> = (0..domain.types.len()).map(Field::Objects).collect();
+    fields.extend(predicates(domain, Kind::Static).map(Field::Static));
+    fields.extend((0..domain.predicates.len()).map(Field::Goal));
+    fields.extend([Field::Init, Field::Conditions]);
+    fields
+}
+
+pub fn predicates(domain: &Domain, kind: Kind) -> impl Iterator<Item = usize> {
+    (0..domain.predicates.len()).filter(move |predicate| domain.predicates[*predicate].kind == kind)
+}
+
+/// One value for several: the value itself, a tuple, or beyond a tuple's length, a tuple of tuples.
+pub fn tuple<T>(mut parts: Vec<T>, join: &dyn Fn(Vec<T>) -> T) -> T {
+    if parts.len() > MAX_TUPLE {
+        let rest = parts.split_off(MAX_TUPLE - 1);
+        parts.push(tuple(rest, join));
+    }
+    if parts.len() == 1 { parts.remove(0) } else { join(parts) }
+}
+
+pub fn encode(domain: &Domain, problem: &Problem) -> Result<Value> {
+    let (mut goals, mut others) = (vec![Facts::default(); domain.predicates.len()], Vec::new());
+    for conjunct in problem.goal.conjuncts() {
+        match conjunct {
+            Formula::Atom(atom) => goals[atom.symbol].push(&atom.ground(&[])),
+            other => others.push(other.clone()),
+        }
+    }
+    let mut conditions = Conditions { domain, problem, parts: Vec::new() };
+    conditions.add(&Formula::And(others), &mut Vec::new());
+    if conditions.parts.len() > MAX_CONDITIONS {
+        return Err(Error::new(format!("the goal's quantifiers expand to more than {MAX_CONDITIONS} parts")));
+    }
+    let relation = |predicate: usize, facts: &[Facts]| {
+        let mut facts = facts[predicate].iter();
+        let member = |fact: &[usize]| tuple(objects(fact), &|parts| Value::Tuple(parts.into()));
+        match domain.predicates[predicate].parameters.len() {
+            0 => Value::Bool(facts.next().is_some()),
+            _ => Value::Set(facts.map(member).collect()),
+        }
+    };
+    let field = |field: Field| match field {
+        Field::Objects(ty) => Value::Set(problem.objects_of(domain, &[ty]).map(object).collect()),
+        Field::Static(predicate) => relation(predicate, &problem.init),
+        Field::Goal(predicate) => relation(predicate, &goals),
+        Field::Init => Value::Tuple(predicates(domain, Kind::Fluent).map(|p| relation(p, &problem.init)).collect()),
+        Field::Conditions => Value::Seq(std::mem::take(&mut conditions.parts).into()),
+    };
+    Ok(Value::Tuple(layout(domain).into_iter().map(field).collect()))
+}
+
+pub fn object(number: usize) -> Value {
+    Value::Int(number as i64 + 1)
+}
+
+pub fn objects(numbers: &[usize]) -> Vec<Value> {
+    numbers.iter().copied().map(object).collect()
+}
+
+/// The inverse of [`object`].
+pub fn number(object: &Value) -> usize {
+    if let Value::Int(n) = object { *n as usize - 1 } else { unreachable!("an object is an integer") }
+}
+
+struct Conditions<'a> {
+    domain: &'a Domain,
+    problem: &'a Problem,
+    parts: Vec<Value>,
+}
+
+impl Conditions<'_> {
+    /// Adds a formula after its parts, and gives its index.
+    fn add(&mut self, formula: &Formula, bindings: &mut Vec<usize>) -> Value {
+        let [all, any, none] = [0, 1, 2];
+        let mut each = |parts: &[Formula]| parts.iter().map(|part| self.add(part, bindings)).collect();
+        let (connective, parts) = match formula {
+            Formula::Atom(atom) => return self.fact(atom, bindings),
+            Formula::Equal(a, b) => (if a.value(bindings) == b.value(bindings) { all } else { any }, vec![]),
+            Formula::Not(inner) => (none, each(std::slice::from_ref(inner))),
+            Formula::And(parts) => (all, each(parts)),
+            Formula::Or(parts) => (any, each(parts)),
+            Formula::Exists(variables, body) | Formula::Forall(variables, body) => {
+                let mut parts = Vec::new();
+                self.problem.any_binding(self.domain, variables, bindings, &mut |bindings| {
+                    parts.push(self.add(body, bindings));
+                    self.parts.len() > MAX_CONDITIONS
+                });
+                (if let Formula::Forall(..) = formula { all } else { any }, parts)
+            }
+        };
+        self.push(Value::Variant(connective, vec![Value::Seq(parts.into())].into()))
+    }
+
+    fn fact(&mut self, atom: &Atom, bindings: &[usize]) -> Value {
+        self.push(Value::Variant((CONNECTIVES.len() + atom.symbol) as u32, objects(&atom.ground(bindings)).into()))
+    }
+
+    fn push(&mut self, condition: Value) -> Value {
+        self.parts.push(condition);
+        Value::Int(self.parts.len() as i64)
+    }
+}

@@ -1,0 +1,70 @@
+//! The memory of a function that is marked `once per` or `inductive`.
+
+use std::collections::HashSet;
+use std::hash::{BuildHasherDefault, Hash, Hasher};
+
+/// Keys are stored whole, so a hash collision costs time and never an answer.
+pub struct Table<K> {
+    visited: HashSet<K, FastHash>,
+    proved: HashSet<K, FastHash>,
+    progressed: bool,
+}
+
+impl<K: Hash + Eq> Table<K> {
+    /// Records a visit, and says whether it is the first.
+    #[inline]
+    pub fn visit(&mut self, key: K) -> bool {
+        self.visited.insert(key)
+    }
+
+    #[inline]
+    pub fn is_proved(&self, key: K) -> bool {
+        self.proved.contains(&key)
+    }
+
+    /// Records a proof. Returns true, so that it can end a conjunction.
+    #[inline]
+    pub fn prove(&mut self, key: K) -> bool {
+        self.progressed |= self.proved.insert(key);
+        true
+    }
+
+    /// Forgets the visits, and says whether anything was proved since they were last forgotten.
+    pub fn retry(&mut self) -> bool {
+        self.visited.clear();
+        std::mem::take(&mut self.progressed)
+    }
+}
+
+impl<K> Default for Table<K> {
+    fn default() -> Self {
+        Self { visited: HashSet::default(), proved: HashSet::default(), progressed: false }
+    }
+}
+
+pub type FastHash = BuildHasherDefault<WordHasher>;
+
+/// One multiplication a word.
+#[derive(Default)]
+pub struct WordHasher(u64);
+
+impl Hasher for WordHasher {
+    #[inline]
+    fn write_u64(&mut self, word: u64) {
+        self.0 = (self.0.rotate_left(26) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    }
+
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) {
+        let (words, rest) = bytes.as_chunks();
+        words.iter().for_each(|word| self.write_u64(u64::from_le_bytes(*word)));
+        if !rest.is_empty() {
+            self.write_u64(rest.iter().fold(1, |word, &byte| word << 8 | u64::from(byte)));
+        }
+    }
+
+    #[inline]
+    fn finish(&self) -> u64 {
+        self.0 ^ self.0 >> 32
+    }
+}

@@ -1,0 +1,216 @@
+//! What a name applied to arguments means: an index, a call, a constructor or a built-in.
+
+use super::Checker;
+use clay_syntax::{Error, Name, Op, Prim, Result, Term, Type, TypeSubst, Var, count};
+
+/// Forms that look like calls but take a function or an undefined value.
+const SPECIAL: [&str; 4] = ["DEFINED?", "image", "filter", "reduce"];
+
+impl Checker<'_> {
+    /// A theory's own names hide the built-in ones, so that a new built-in breaks no theory.
+    pub(super) fn call(&mut self, name: &Name, term: &Term) -> Result<Term> {
+        let is_function = self.theory.knows(name) || !Prim::spelt(name).is_empty();
+        if let Some(var) = self.variable(name).filter(|_| &**name != "_") {
+            let can_index = matches!(self.types.resolve(&var.ty), Type::Seq(_) | Type::Map(_));
+            if !is_function || can_index && term.args.len() == 1 {
+                let base = Term::untyped(Op::Var(name.clone()), [], &term.span);
+                let indexed = term.with_args([base].into_iter().chain(term.args.iter().cloned()));
+                return self.builtin(Prim::spelt("()"), &indexed);
+            }
+        }
+        if let Some(function) = self.theory.functions.get(name) {
+            return self.apply(Op::Call(name.clone()), &function.params, &function.result.ty, term);
+        } else if let Some((ty, constructor)) = self.theory.constructor(name) {
+            return self.apply(Op::Construct(name.clone()), &constructor.params, &ty, term);
+        }
+        match (&**name, &term.args[..]) {
+            _ if term.as_var().is_some() => Err(self.unknown(name, term)),
+            ("DEFINED?", [_]) => {
+                self.infer(&Term::untyped(Op::Defined, term.args.clone(), &term.span))
+            }
+            ("IMAGE", [_, _]) => self.traversal(Op::Image, term),
+            ("FILTER", [_, _]) => self.traversal(Op::Filter, term),
+            ("REDUCE", [_, _] | [_, _, _]) => self.traversal(Op::Reduce, term),
+            ("DEFINED?", _) => Err(arity(term, name, 1)),
+            ("IMAGE" | "FILTER" | "REDUCE", _) => Err(arity(term, name, 2)),
+            ("<=>", [left, right]) => {
+                let sides = [self.expect(left, &Type::Bool)?, self.expect(right, &Type::Bool)?];
+                Ok(Term::new(Op::Prim(Prim::Equal), sides, Type::Bool, &term.span))
+            }
+            _ if is_function => self.builtin(Prim::spelt(name), term),
+            _ => Err(self.unknown(name, term)),
+        }
+    }
+
+    pub(super) fn builtin(&mut self, overloads: Vec<Prim>, term: &Term) -> Result<Term> {
+        let Some(&prim) = overloads.iter().find(|p| p.params().len() == term.args.len()) else {
+            return Err(match overloads[0].spelling() {
+                "()" => Error::at(&term.span, "a sequence or a map takes one index"),
+                name => arity(term, name, overloads[0].params().len()),
+            });
+        };
+        let mut args = self.infer_all(&term.args)?;
+        let types: Vec<Type> = args.iter().map(|arg| self.types.resolve(&arg.ty)).collect();
+        let are_numbers =
+            types.iter().all(|ty| matches!(ty, Type::Int | Type::Real | Type::Meta(_)));
+        let takes_numbers = prim.params().iter().all(|param| param.parts().is_empty());
+        if prim.params()[0] == Type::Real
+            || takes_numbers && are_numbers && types.contains(&Type::Real)
+        {
+            for (arg, _) in args.iter_mut().zip(&types).filter(|(_, ty)| **ty == Type::Int) {
+                *arg = self.conform(arg.clone(), &Type::Real)?;
+            }
+        }
+        let applied = Term::new(Op::Prim(prim), args, self.types.fresh(), &term.span);
+        self.defer(applied)
+    }
+
+    /// Notes a term whose type may have to wait, and settles what now can be.
+    pub(super) fn defer(&mut self, term: Term) -> Result<Term> {
+        self.pending.push(term.clone());
+        self.settle()?;
+        Ok(term)
+    }
+
+    /// Where several overloads still fit, takes the first.
+    pub(super) fn settle_all(&mut self) -> Result<()> {
+        self.settle()?;
+        while let Some(term) = self.pending.first().cloned() {
+            let Op::Prim(prim) = term.op else {
+                return Err(Error::at(&term.args[0].span, "the type of this is not known")
+                    .help("give its variable a type, as in `(T: tuple(integer, integer))`"));
+            };
+            let first = self.fitting(prim, &term)?[0];
+            self.commit(first, &term)?;
+            self.pending.remove(0);
+            self.settle()?;
+        }
+        Ok(())
+    }
+
+    fn settle(&mut self) -> Result<()> {
+        loop {
+            let waiting = std::mem::take(&mut self.pending);
+            for term in &waiting {
+                let settled = match term.op {
+                    Op::Prim(prim) => match self.fitting(prim, term)?[..] {
+                        [only] => self.commit(only, term).map(|()| true)?,
+                        _ => false,
+                    },
+                    _ => self.select(term)?,
+                };
+                self.pending.extend((!settled).then(|| term.clone()));
+            }
+            if self.pending.len() == waiting.len() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// The overloads that the arguments allow, of which there must be one.
+    fn fitting(&mut self, prim: Prim, term: &Term) -> Result<Vec<Prim>> {
+        let overloads = overloads(prim);
+        let mut fitting = overloads.clone();
+        fitting.retain(|prim| {
+            self.types.trial(|types| {
+                let mut seen = TypeSubst::new();
+                prim.params().iter().zip(&term.args).all(|(param, arg)| {
+                    let param = types.instantiate(param, &mut seen);
+                    types.unify(&param, &arg.ty)
+                })
+            })
+        });
+        if fitting.is_empty() && overloads.len() > 1 {
+            let list = |types: Vec<String>| types.join(" and ");
+            let found =
+                list(term.args.iter().map(|a| self.types.resolve(&a.ty).to_string()).collect());
+            let takes = |p: &Prim| list(p.params().iter().map(Type::to_string).collect());
+            let takes = overloads.iter().map(takes).collect::<Vec<_>>().join(", or ");
+            let what = if prim.spelling() == "()" {
+                "indexing".into()
+            } else {
+                format!("`{}`", prim.spelling())
+            };
+            return Err(Error::at(&term.span, format!("{what} cannot be applied to {found}"))
+                .help(format!("it takes {takes}")));
+        }
+        Ok(if fitting.is_empty() { overloads } else { fitting })
+    }
+
+    fn commit(&mut self, prim: Prim, term: &Term) -> Result<()> {
+        let mut seen = TypeSubst::new();
+        for (param, arg) in prim.params().iter().zip(&term.args) {
+            let param = self.types.instantiate(param, &mut seen);
+            self.unify(&arg.ty, &param, &arg.span)?;
+        }
+        let result = self.types.instantiate(prim.result(), &mut seen);
+        self.unify(&result, &term.ty, &term.span)
+    }
+
+    fn apply(&mut self, op: Op, params: &[Var], result: &Type, term: &Term) -> Result<Term> {
+        let (Op::Call(name) | Op::Construct(name)) = &op else { unreachable!("it has a name") };
+        if params.len() != term.args.len() {
+            let error = arity(term, name, params.len());
+            return Err(match self.theory.functions.get(name) {
+                Some(function) => error.note(&function.span, "it is declared here"),
+                None => error,
+            });
+        }
+        let (mut seen, mut args) = (TypeSubst::new(), Vec::new());
+        for (param, arg) in params.iter().zip(&term.args) {
+            let param = self.types.instantiate(&param.ty, &mut seen);
+            args.push(self.expect(arg, &param)?);
+        }
+        Ok(Term::new(op, args, self.types.instantiate(result, &mut seen), &term.span))
+    }
+
+    fn unknown(&self, name: &Name, term: &Term) -> Error {
+        let is_variable = term.as_var().is_some();
+        let kind = if is_variable { "name" } else { "function" };
+        let span = match term.span.text().get(..name.len()) {
+            Some(start) if start.eq_ignore_ascii_case(name) => term.span.slice(0, name.len()),
+            _ => term.span.clone(),
+        };
+        let error = Error::at(&span, format!("unknown {kind} `{name}`"));
+        let is_known = |part: &str| self.variable(&part.into()).is_some();
+        if let Some((i, _)) = name.match_indices('-').find(|(i, _)| is_known(&name[..*i])) {
+            return error.help(format!(
+                "names may hold `-`; to subtract, write `{} - {}`",
+                &name[..i],
+                &name[i + 1..]
+            ));
+        }
+        let named = self.theory.types.keys().map(|name| Type::Named(name.clone()));
+        let constructors: Vec<_> =
+            named.flat_map(|ty| self.theory.constructors(&ty)).map(|c| &c.name).collect();
+        let own = self
+            .scope
+            .iter()
+            .map(|var| &var.name)
+            .chain(self.theory.functions.keys())
+            .chain(constructors);
+        let built_in =
+            Prim::all().flat_map(Prim::spellings).chain(SPECIAL).filter(|_| !is_variable);
+        error.suggest(name, own.map(|name| &**name).chain(built_in.map(|name| -> &str { name })))
+    }
+}
+
+/// The overload that fits arguments whose types are final.
+pub(super) fn overload(prim: Prim, args: &[Term]) -> Prim {
+    let fits = |prim: &Prim| {
+        let mut types = TypeSubst::new();
+        prim.params().iter().zip(args).all(|(param, arg)| param.matches(&arg.ty, &mut types))
+    };
+    overloads(prim).into_iter().find(fits).unwrap_or(prim)
+}
+
+fn overloads(prim: Prim) -> Vec<Prim> {
+    let mut overloads = Prim::spelt(prim.spelling());
+    overloads.retain(|other| other.params().len() == prim.params().len());
+    overloads
+}
+
+fn arity(term: &Term, name: &str, expected: usize) -> Error {
+    let (expected, given) = (count(expected, "argument"), term.args.len());
+    Error::at(&term.span, format!("`{name}` takes {expected}, but is given {given}"))
+}

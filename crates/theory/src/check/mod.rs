@@ -1,0 +1,129 @@
+//! The type checker.
+
+mod binders;
+mod calls;
+mod declarations;
+mod expr;
+mod recursion;
+mod unify;
+
+use crate::Theory;
+use clay_syntax::{Error, Function, Item, Law, Name, Op, Prim, Result, Span, Term, Type, Var};
+use unify::Unifier;
+
+pub(crate) fn theory(items: Vec<Item>) -> Result<Theory> {
+    let (mut theory, laws) = declarations::gather(items)?;
+    for function in theory.functions.clone().values() {
+        let checked = Checker::new(&theory, &function.params).function(function)?;
+        theory.define(checked);
+    }
+    for law in laws {
+        let mut checker = Checker::new(&theory, &[]);
+        let statement = checker.expect(&law.statement, &Type::Bool)?;
+        let statement = checker.finish(&statement, true)?;
+        theory.laws.push(Law { statement, ..law }.into());
+    }
+    recursion::check(&theory)?;
+    Ok(theory)
+}
+
+pub(crate) fn term(theory: &Theory, term: &Term, scope: &[Var]) -> Result<Term> {
+    let mut checker = Checker::new(theory, scope);
+    let term = checker.infer(term)?;
+    checker.finish(&term, false)
+}
+
+/// Infers types by unification. What depends on a type not yet known waits in `pending`.
+struct Checker<'a> {
+    theory: &'a Theory,
+    scope: Vec<Var>,
+    types: Unifier,
+    /// Applications of overloaded built-ins, and selections from tuples and records.
+    pending: Vec<Term>,
+}
+
+impl<'a> Checker<'a> {
+    fn new(theory: &'a Theory, scope: &[Var]) -> Self {
+        Self { theory, scope: scope.to_vec(), types: Unifier::default(), pending: Vec::new() }
+    }
+
+    fn function(&mut self, function: &Function) -> Result<Function> {
+        let mut checked = function.clone();
+        for condition in &mut checked.requires {
+            *condition = self.expect(condition, &Type::Bool)?;
+        }
+        for value in checked.returns.iter_mut().chain(&mut checked.body) {
+            *value = self.expect(value, &function.result.ty)?;
+        }
+        let clauses = &mut checked.recursion;
+        for clause in clauses.once_per.iter_mut().chain(&mut clauses.best_first) {
+            *clause = self.infer(clause)?;
+        }
+        for term in checked.terms_mut() {
+            *term = self.finish(term, false)?;
+        }
+        Ok(checked)
+    }
+
+    /// Checks a term against the type that its place needs. An integer will do for a real.
+    fn expect(&mut self, term: &Term, expected: &Type) -> Result<Term> {
+        let checked = match (&term.op, self.types.resolve(expected)) {
+            (Op::If, Type::Real) => {
+                let types = [&Type::Bool, expected, expected];
+                let args = term.args.iter().zip(types).map(|(arg, ty)| self.expect(arg, ty));
+                Term::new(Op::If, args.collect::<Result<Vec<_>>>()?, Type::Real, &term.span)
+            }
+            (Op::Case, Type::Bool) => self.case(term, Type::Bool)?,
+            _ => self.infer(term)?,
+        };
+        self.conform(checked, expected)
+    }
+
+    fn conform(&mut self, term: Term, expected: &Type) -> Result<Term> {
+        if (self.types.resolve(&term.ty), self.types.resolve(expected)) == (Type::Int, Type::Real) {
+            return Ok(Term::build(Op::Prim(Prim::ToReal), [term], Type::Real));
+        }
+        self.unify(&term.ty, expected, &term.span)?;
+        Ok(term)
+    }
+
+    fn unify(&mut self, found: &Type, expected: &Type, span: &Span) -> Result<()> {
+        if self.types.unify(found, expected) {
+            return Ok(());
+        }
+        let (found, expected) = (self.types.resolve(found), self.types.resolve(expected));
+        let error = Error::at(span, format!("expected {expected}, found {found}"));
+        Err(match (found, expected) {
+            (Type::Real, Type::Int) => error.help("`/` gives a real; `div` divides integers"),
+            _ => error,
+        })
+    }
+
+    fn variable(&self, name: &Name) -> Option<&Var> {
+        self.scope.iter().rfind(|var| var.name == *name)
+    }
+
+    /// Settles what is pending, and writes the final types into the term. A type that nothing
+    /// determines, like that of the elements in `size([])`, is any type in a law, else integer.
+    fn finish(&mut self, term: &Term, is_law: bool) -> Result<Term> {
+        self.settle_all()?;
+        let finished = term.rewrite(&mut |term| {
+            let ty = self.types.ground(&term.ty, is_law);
+            let op = match &term.op {
+                Op::Undefined if ty == Type::Bool => Op::Bool(false),
+                Op::Prim(prim) => Op::Prim(calls::overload(*prim, &term.args)),
+                Op::Bind(binder, vars) => {
+                    let ground =
+                        |var: &Var| Var { ty: self.types.ground(&var.ty, is_law), ..var.clone() };
+                    Op::Bind(binder.clone(), vars.iter().map(ground).collect())
+                }
+                op => op.clone(),
+            };
+            Term::new(op, term.args.clone(), ty, &term.span)
+        });
+        match self.types.too_large() {
+            true => Err(Error::at(&term.span, "the types in this expression are too large")),
+            false => Ok(finished),
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! The conditions under which `inductive`, `once per` and `best-first by` have a meaning.
+
+use crate::{CallGraph, Theory};
+use clay_syntax::{Binder, Error, Function, Op, Result, Term, Type, Word};
+
+pub(super) fn check(theory: &Theory) -> Result<()> {
+    let calls = CallGraph::new(theory);
+    for function in theory.functions.values() {
+        let steers =
+            function.recursion.once_per.is_some() || function.recursion.best_first.is_some();
+        let group = calls.members(&function.name);
+        if steers && (group.len() != 1 || function.recursion.inductive) {
+            let message =
+                "`once per` and `best-first by` are for a function that calls itself directly";
+            return Err(Error::at(&function.span, message));
+        }
+        if let Some(clause) = function.code().skip(1).find(|c| calls.reenters(&function.name, c)) {
+            return Err(Error::at(&clause.span, "this cannot call the function that it steers"));
+        }
+        if steers && function.recursion.memoized.is_some() {
+            return Err(Error::at(
+                &function.span,
+                "a search that skips or queues calls cannot be memoized",
+            ));
+        }
+        let is_param = |word: &&Word| function.params.iter().any(|param| param.name == word.name);
+        if let Some(Word { name, span }) =
+            function.recursion.memoized.iter().flatten().find(|word| !is_param(word))
+        {
+            return Err(Error::at(span, format!("`{name}` is not a parameter"))
+                .suggest(name, function.params.iter().map(|p| &p.name)));
+        }
+        if function.recursion.inductive {
+            if let Some(other) =
+                group.iter().find(|name| !theory.functions[**name].recursion.inductive)
+            {
+                let message = format!("`{other}` must be inductive, as `{}` is", function.name);
+                return Err(Error::at(&theory.functions[*other].span, message));
+            }
+            inductive(&calls, function)?;
+        }
+    }
+    Ok(())
+}
+
+fn inductive(calls: &CallGraph, function: &Function) -> Result<()> {
+    let is_generic = |ty: &Type| ty.any(&mut |part| matches!(part, Type::Var(_)));
+    if function.result.ty != Type::Bool || function.params.iter().any(|param| is_generic(&param.ty))
+    {
+        return Err(Error::at(
+            &function.span,
+            "only a predicate with no type variables can be inductive",
+        ));
+    }
+    let recursive =
+        |term: &Term| term.callee().is_some_and(|name| calls.together(&function.name, name));
+    match function.body.as_ref().and_then(|body| not_positive(body, Some(true), &recursive)) {
+        Some(call) => Err(Error::at(&call.span, format!("`{}` depends on its own negation", function.name))
+            .help("a recursive predicate may use itself under `&`, `or`, `ex` and `fa`, but not under `~`")),
+        None => Ok(()),
+    }
+}
+
+/// A recursive call whose becoming true could make the whole false. `sign` is `None` where neither
+/// direction is known.
+fn not_positive<'a>(
+    term: &'a Term,
+    sign: Option<bool>,
+    recursive: &dyn Fn(&Term) -> bool,
+) -> Option<&'a Term> {
+    if recursive(term) && sign != Some(true) {
+        return Some(term);
+    }
+    term.args.iter().enumerate().find_map(|(i, arg)| {
+        let inner = match (&term.op, i) {
+            (Op::Not, _) | (Op::Implies, 0) => sign.map(|positive| !positive),
+            (Op::And | Op::Or | Op::Implies, _) | (Op::If | Op::Let | Op::Case, 1..) => sign,
+            (Op::Bind(Binder::Exists | Binder::Forall | Binder::Lambda | Binder::Arm(_), _), _) => {
+                sign
+            }
+            _ => None,
+        };
+        not_positive(arg, inner, recursive)
+    })
+}

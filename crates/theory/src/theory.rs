@@ -1,0 +1,128 @@
+use crate::check;
+use clay_syntax::{Constructor, Error, Function, Item, Law, Name, Op, Result, Span, Term};
+use clay_syntax::{Type, TypeBody, TypeDef, Var};
+use indexmap::{IndexMap, IndexSet};
+use std::fmt;
+use std::sync::Arc;
+
+/// Checked types, functions and laws in one namespace. Aliases are expanded in every term.
+#[derive(Clone, Debug, Default)]
+pub struct Theory {
+    pub types: IndexMap<Name, Arc<TypeDef>>,
+    pub functions: IndexMap<Name, Arc<Function>>,
+    pub laws: Vec<Arc<Law>>,
+}
+
+impl Theory {
+    /// Joins declarations to their definitions, and checks everything.
+    pub fn new(items: Vec<Item>) -> Result<Self> {
+        check::theory(items)
+    }
+
+    /// Checks a parsed expression, which may mention the variables of `scope`.
+    pub fn check(&self, term: &Term, scope: &[Var]) -> Result<Term> {
+        check::term(self, term, scope)
+    }
+
+    /// The function that the user means at `span`.
+    pub fn function(&self, name: &Name, span: &Span) -> Result<&Arc<Function>> {
+        self.functions.get(name).ok_or_else(|| {
+            Error::at(span, format!("unknown function `{name}`"))
+                .suggest(name, self.functions.keys())
+        })
+    }
+
+    /// Adds a function, or replaces the one of its name.
+    pub fn define(&mut self, function: Function) {
+        self.functions.insert(function.name.clone(), function.into());
+    }
+
+    /// Whether a new function or variable of this name would hide something.
+    pub fn knows(&self, name: &Name) -> bool {
+        self.functions.contains_key(name) || self.constructor(name).is_some()
+    }
+
+    /// The fields of a record type. Any other type has none.
+    pub fn fields(&self, ty: &Type) -> &[Var] {
+        if let Some(TypeBody::Record(fields)) = self.body_of(ty) { fields } else { &[] }
+    }
+
+    /// The constructors of a variant type. Any other type has none.
+    pub fn constructors(&self, ty: &Type) -> &[Constructor] {
+        if let Some(TypeBody::Variant(constructors)) = self.body_of(ty) {
+            constructors
+        } else {
+            &[]
+        }
+    }
+
+    pub fn body_of(&self, ty: &Type) -> Option<&TypeBody> {
+        let Type::Named(name) = ty else { return None };
+        Some(&self.types.get(name)?.body)
+    }
+
+    /// A constructor, and the type that it makes.
+    pub fn constructor(&self, name: &Name) -> Option<(Type, &Constructor)> {
+        self.types.keys().map(|ty| Type::Named(ty.clone())).find_map(|ty| {
+            let constructor = self.constructors(&ty).iter().find(|c| c.name == *name)?;
+            Some((ty, constructor))
+        })
+    }
+
+    /// The body of the function that a term calls, with the arguments in place.
+    pub fn unfold(&self, call: &Term) -> Option<Term> {
+        let function = &self.functions[call.callee()?];
+        Some(function.at_call(function.definition()?, call))
+    }
+
+    /// The functions that `roots` need, by way of code alone or of specifications too.
+    pub fn reachable<'a>(
+        &self,
+        roots: impl IntoIterator<Item = &'a Name>,
+        code_only: bool,
+    ) -> IndexSet<Name> {
+        let mut found: IndexSet<Name> = roots.into_iter().cloned().collect();
+        let mut next = 0;
+        while let Some(name) = found.get_index(next) {
+            let function = &self.functions[name];
+            let runs = function.code().chain(function.definition());
+            let terms: Vec<&Term> =
+                if code_only { runs.collect() } else { function.terms().collect() };
+            found.extend(terms.into_iter().flat_map(Term::callees).cloned());
+            next += 1;
+        }
+        found
+    }
+
+    /// The program that starts at `entry`: its types, what it needs, then the functions of `last`.
+    pub fn program(&self, entry: &Name, last: &IndexSet<Name>) -> Self {
+        let needed = self.reachable([entry], false);
+        let others = self.functions.keys().filter(|name| !last.contains(*name));
+        let order = others.chain(last).filter(|name| needed.contains(*name));
+        let functions = order.map(|name| (name.clone(), self.functions[name].clone())).collect();
+        Self { types: self.types.clone(), functions, laws: Vec::new() }
+    }
+
+    /// The position of a field or a constructor in its type.
+    pub fn position(&self, ty: &Type, name: &Name) -> usize {
+        let fields = self.fields(ty).iter().map(|field| &field.name);
+        let mut names = fields.chain(self.constructors(ty).iter().map(|c| &c.name));
+        names.position(|known| known == name).expect("the name was type-checked")
+    }
+
+    /// The position of the constructor that a term applies, if it applies one.
+    pub fn tag(&self, term: &Term) -> Option<usize> {
+        if let Op::Construct(name) = &term.op { Some(self.position(&term.ty, name)) } else { None }
+    }
+}
+
+/// As a `.refine` file.
+impl fmt::Display for Theory {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let types = self.types.values().map(ToString::to_string);
+        let functions = self.functions.values().map(ToString::to_string);
+        let items: Vec<_> =
+            types.chain(functions).chain(self.laws.iter().map(ToString::to_string)).collect();
+        writeln!(f, "{}", items.join("\n\n"))
+    }
+}

@@ -1,0 +1,93 @@
+//! Where `undefined` can arise, and where it spreads.
+
+use crate::Theory;
+use clay_syntax::{Binder, Name, Op, Term, Type};
+use indexmap::IndexSet;
+
+/// Knows which functions give a defined result whenever their arguments are defined and they end.
+#[derive(Clone, Debug, Default)]
+pub struct Totality {
+    total: IndexSet<Name>,
+    constructors: indexmap::IndexMap<Type, usize>,
+}
+
+impl Totality {
+    pub fn new(theory: &Theory) -> Self {
+        let named = theory.types.keys().map(|name| Type::Named(name.clone()));
+        let mut totality = Self {
+            total: theory.functions.keys().cloned().collect(),
+            constructors: named.map(|ty| (ty.clone(), theory.constructors(&ty).len())).collect(),
+        };
+        loop {
+            let is_partial = |name: &&Name| {
+                let function = &theory.functions[*name];
+                let searches = function.recursion.once_per.is_some()
+                    || function.recursion.best_first.is_some();
+                function.result.ty != Type::Bool
+                    && (searches
+                        || !function.definition().is_some_and(|body| totality.is_defined(body)))
+            };
+            let partial: Vec<Name> = totality.total.iter().filter(is_partial).cloned().collect();
+            if partial.is_empty() {
+                return totality;
+            }
+            totality.total.retain(|name| !partial.contains(name));
+        }
+    }
+
+    /// Whether the term is defined for all values of its variables, going by its form alone.
+    pub fn is_defined(&self, term: &Term) -> bool {
+        if term.ty == Type::Bool {
+            return true;
+        }
+        if let Some((_, fallback)) = term.as_fallback() {
+            return self.is_defined(fallback);
+        }
+        let is_total = match &term.op {
+            Op::Case => {
+                let arms = &term.args[1..];
+                arms.iter().any(|arm| !matches!(arm.binder(), Some(Binder::Arm(_))))
+                    || self.constructors.get(&term.args[0].ty) == Some(&arms.len())
+            }
+            Op::Reduce => term.args.len() == 3,
+            op => self.keeps_defined(op),
+        };
+        is_total && term.args.iter().all(|arg| self.is_defined(arg))
+    }
+
+    /// Whether an operator is defined on all defined arguments.
+    pub fn keeps_defined(&self, op: &Op) -> bool {
+        match op {
+            Op::Call(name) => self.total.contains(name),
+            Op::Prim(prim) => !prim.is_partial(),
+            Op::Undefined | Op::Hole | Op::Map | Op::Case | Op::Reduce => false,
+            Op::Bind(Binder::Some | Binder::MapOf, _) => false,
+            _ => true,
+        }
+    }
+
+    /// `DEFINED?(term)`, or true if that is plain.
+    pub fn guard(&self, term: &Term) -> Term {
+        if self.is_defined(term) { Term::bool(true) } else { term.defined() }
+    }
+
+    /// Whether `term` is undefined, or false, whenever `part` is undefined.
+    pub fn is_strict_in(term: &Term, part: &Term) -> bool {
+        // A boolean turns `undefined` into false, which its own context may well accept.
+        let spreads = |arg: &Term| arg.ty != Type::Bool && Self::is_strict_in(arg, part);
+        let strict = |arg: &Term| Self::is_strict_in(arg, part);
+        match &term.op {
+            _ if term == part => true,
+            Op::Undefined | Op::Bool(false) => true,
+            Op::And => term.args.iter().any(strict),
+            Op::Or => term.args.iter().all(strict),
+            Op::If => strict(&term.args[2]) && (strict(&term.args[0]) || strict(&term.args[1])),
+            Op::Bind(Binder::Exists | Binder::Some, vars) => {
+                !part.mentions_any(vars) && strict(&term.args[0])
+            }
+            Op::Let | Op::Case => spreads(&term.args[0]),
+            Op::Image | Op::Filter | Op::Reduce => term.args[1..].iter().any(spreads),
+            op => op.is_strict() && term.args.iter().any(spreads),
+        }
+    }
+}
