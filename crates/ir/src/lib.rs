@@ -1,0 +1,14 @@
+//! The intermediate representation: lowering to it, passes over it, and its interpreter.
+//! Internal: the stable API is the `clay` crate.
+
+mod interface;
+mod ir;
+mod lower;
+mod passes;
+mod vm;
+mod walk;
+
+pub use interface::shape;
+pub use ir::*;
+pub use lower::{lower, lower_functions};
+pub use vm::{Interpreter, Stop};

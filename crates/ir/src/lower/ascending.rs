@@ -1,0 +1,96 @@
+//! Solutions in ascending order, found as they are wanted.
+//!
+//! `some` and depth-first search usually take the first solution and no more, so building the whole
+//! set would be waste: with three independent variables of 300 values each, 27 million tuples.
+
+use super::Lowerer;
+use super::solve::{Found, Goal, Order, components, guarded, no_values};
+use crate::Stmt;
+use clay_syntax::{Prim, Result, Term, Var};
+use clay_theory::generator::Generator;
+
+/// The code that follows a choice is repeated for each former, so this bounds its growth.
+const MAX_FORMERS: usize = 16;
+const MAX_VARIABLES: usize = 8;
+
+impl<'a> Lowerer<'a> {
+    /// Binds the next variables of `key`: from one set if that is the best way to get them and has
+    /// them in order, else from the solutions of just the conjuncts that they are connected to.
+    pub(super) fn ascending(
+        &mut self,
+        goal: Goal,
+        key: &[Var],
+        found: Found<'_, 'a>,
+    ) -> Result<Vec<Stmt>> {
+        let order = Order::Ascending(key.to_vec());
+        let key: Vec<Var> = key.iter().filter(|var| goal.unbound.contains(var)).cloned().collect();
+        let parts = components(&goal.unbound, &goal.conjuncts);
+        let Some(part) = parts.iter().find(|part| part.unbound.contains(&key[0])) else {
+            return Err(no_values(&Goal::new(&key[..1], &[]), &order));
+        };
+        let without = |dropped: &[Term]| {
+            let kept = goal.conjuncts.iter().filter(|conjunct| !dropped.contains(conjunct));
+            Goal { unbound: goal.unbound.clone(), conjuncts: kept.cloned().collect() }
+        };
+        let is_in_order = |conjunct: &&Term| {
+            let generator = Generator::of(conjunct, &goal.unbound).expect("it was chosen as one");
+            !generator.ranges || key.starts_with(&generator.binds(&goal.unbound))
+        };
+        let best = self.best_generator(part, &order, false).map(|i| &part.conjuncts[i]);
+        if let Some(conjunct) = best.filter(is_in_order) {
+            return self.generate(conjunct, without(std::slice::from_ref(conjunct)), &order, found);
+        }
+        let leading = key.iter().take_while(|var| part.unbound.contains(var)).count();
+        let is_whole = !key[leading..].iter().any(|var| part.unbound.contains(var));
+        let rest = without(if is_whole { &part.conjuncts } else { &[] });
+        self.generate(&part.projection(&key[..leading]), rest, &order, found)
+    }
+
+    /// The formers of a union whose members can be found in ascending order, one former at a time.
+    pub(super) fn lazy_formers<'t>(&self, set: &'t Term) -> Option<Vec<&'t Term>> {
+        let formers = set.operands(Prim::Union);
+        let is_small =
+            |former: &&Term| self.is_plain_former(former) && former.bound().len() <= MAX_VARIABLES;
+        let takes_all = self.source.recursion.best_first.is_some();
+        if takes_all || formers.len() > MAX_FORMERS || !formers.iter().all(is_small) {
+            return None;
+        }
+        let tags: Option<Vec<usize>> =
+            formers.iter().map(|former| self.theory.tag(&former.args[0])).collect();
+        (formers.len() == 1 || tags?.is_sorted_by(|a, b| a < b)).then_some(formers)
+    }
+
+    /// Matches the pattern with each member of each former in turn.
+    pub(super) fn choices(
+        &mut self,
+        formers: &[&Term],
+        pattern: &Term,
+        goal: &Goal,
+        order: &Order,
+        found: Found<'_, 'a>,
+    ) -> Result<Vec<Stmt>> {
+        let mut statements = Vec::new();
+        for former in formers {
+            let former = former.avoiding(|name| self.is_taken(name, &goal.unbound));
+            let (vars, element, conjuncts) =
+                (former.bound(), &former.args[0], former.args[1].conjuncts());
+            let in_element =
+                element.free_vars().into_iter().filter_map(|v| vars.iter().find(|var| **var == v));
+            let key = Order::Ascending(in_element.cloned().collect());
+            let chosen = &mut |this: &mut Self| {
+                let mut goal = goal.clone();
+                goal.conjuncts.insert(0, Term::equal(pattern.clone(), element.clone()));
+                this.solve(goal, order, found)
+            };
+            let mut loops = self.solve(Goal::new(vars, conjuncts), &key, chosen)?;
+            // An inner loop that would be empty is found out once, not on each turn of the outer ones.
+            if components(vars, conjuncts).iter().filter(|part| !part.unbound.is_empty()).count()
+                > 1
+            {
+                loops = guarded(self.exists(vars, conjuncts)?, loops);
+            }
+            statements.extend(loops);
+        }
+        Ok(statements)
+    }
+}

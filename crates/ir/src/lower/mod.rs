@@ -1,0 +1,199 @@
+//! From checked functions to the IR.
+
+mod ascending;
+mod binders;
+mod expr;
+mod loops;
+mod memo;
+mod recursion;
+mod solve;
+
+use crate::interface::{self, shape};
+use crate::{Function, FunctionId, LocalId, Mode, Program, Role, passes};
+use clay_runtime::host::{Condition, Interface};
+use clay_syntax::{self as syntax, Error, Name, Result, Span, Type, TypeSubst, Var};
+use clay_theory::{CallGraph, Theory, Totality};
+use indexmap::IndexSet;
+use std::sync::Arc;
+
+/// The program that runs one function of a theory, and tests its input conditions. A condition
+/// that cannot be evaluated, for want of a generator or a definition, is not tested.
+pub fn lower(theory: &Theory, entry: &Name) -> Result<Program> {
+    let entry = theory.function(entry, &Span::default())?;
+    let mut theory = theory.clone();
+    let (mut refuters, mut conditions) = (Vec::new(), Vec::new());
+    for condition in interface::conditions(&theory, &CallGraph::new(&theory), &entry.requires) {
+        let (mut refuter, vars) = interface::refuter(entry, &condition);
+        refuter.name = refuter.name.fresh(|name| theory.knows(name));
+        let name = refuter.name.clone();
+        theory.define(refuter);
+        if Lowerer::new(&theory).functions(std::slice::from_ref(&name)).is_ok() {
+            let site = condition.span.excerpt().unwrap_or_else(|| condition.to_string());
+            conditions.push(Condition { site, variables: interface::named(&theory, &vars)? });
+            refuters.push(name);
+        }
+    }
+    refuters.insert(0, entry.name.clone());
+    let mut program = lower_functions(&theory, &refuters)?;
+    program.refuters = program.entries.split_off(1);
+    program.interface.conditions = conditions;
+    Ok(program)
+}
+
+/// A program with these entries, of which there is at least one, and no input conditions.
+pub fn lower_functions(theory: &Theory, names: &[Name]) -> Result<Program> {
+    let (functions, entries) = Lowerer::new(&memo::split(theory)).functions(names)?;
+    let first = &theory.functions[&names[0]];
+    let interface = Interface {
+        parameters: interface::named(theory, &first.params)?,
+        conditions: Vec::new(),
+        result: shape(theory, &first.result.ty, &first.span)?,
+    };
+    let theory = Theory { types: theory.types.clone(), ..Theory::default() };
+    let mut program = Program { theory, functions, entries, refuters: Vec::new(), interface };
+    passes::run(&mut program);
+    Ok(program)
+}
+
+struct Lowerer<'a> {
+    theory: &'a Theory,
+    calls: CallGraph,
+    totality: Totality,
+    /// Every function that is wanted, in the order of its id.
+    wanted: IndexSet<Instance>,
+    /// The theory's function being lowered, at its instance's types.
+    source: Arc<syntax::Function>,
+    function: Function,
+    scope: Vec<(Name, LocalId)>,
+    /// The tables and queue that the calls of the current recursion share.
+    shared: Vec<LocalId>,
+}
+
+/// One function of the IR.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Instance {
+    name: Name,
+    types: Vec<(Name, Type)>,
+    role: Role,
+}
+
+impl<'a> Lowerer<'a> {
+    fn new(theory: &'a Theory) -> Self {
+        let nothing = syntax::Term::bool(false);
+        let source =
+            syntax::Function::new(Name::default(), vec![], Type::Bool, nothing, &Span::default());
+        Self {
+            theory,
+            calls: CallGraph::new(theory),
+            totality: Totality::new(theory),
+            wanted: IndexSet::new(),
+            source: source.into(),
+            function: Function::default(),
+            scope: Vec::new(),
+            shared: Vec::new(),
+        }
+    }
+
+    fn functions(mut self, names: &[Name]) -> Result<(Vec<Function>, Vec<FunctionId>)> {
+        let mut entries = Vec::new();
+        for name in names {
+            let span = &self.theory.function(name, &Span::default())?.span;
+            entries.push(self.want(name, &TypeSubst::new(), self.outer_role(name), span)?);
+        }
+        let mut functions = Vec::new();
+        while let Some(instance) = self.wanted.get_index(functions.len()).cloned() {
+            functions.push(self.instance(&instance)?);
+        }
+        Ok((functions, entries))
+    }
+
+    /// The role in which a function is called from outside its own recursion.
+    fn outer_role(&self, name: &Name) -> Role {
+        if self.calls.group(name).is_some() { Role::Start } else { Role::Plain }
+    }
+
+    /// The id of an instance, which will be lowered in its turn. `span` is the call.
+    fn want(
+        &mut self,
+        name: &Name,
+        types: &TypeSubst,
+        role: Role,
+        span: &Span,
+    ) -> Result<FunctionId> {
+        const MAX_TYPE: usize = 500;
+        let function = &self.theory.functions[name];
+        if function.definition().is_none() {
+            return Err(Error::at(span, format!("`{name}` is declared but never defined"))
+                .note(&function.span, "it is declared here")
+                .help("import a theory that gives it a body"));
+        }
+        let mut parts = 0..;
+        if types.values().any(|ty| ty.any(&mut |_| parts.next() > Some(MAX_TYPE))) {
+            return Err(Error::at(span, format!("`{name}` calls itself at ever larger types")));
+        }
+        let types = types.clone().into_iter().collect();
+        Ok(self.wanted.insert_full(Instance { name: name.clone(), types, role }).0)
+    }
+
+    fn instance(&mut self, instance: &Instance) -> Result<Function> {
+        let types: TypeSubst = instance.types.iter().cloned().collect();
+        let mut source = self.theory.functions[&instance.name].subst_types(&types);
+        for var in source.params.iter().chain([&source.result]) {
+            shape(self.theory, &var.ty, &var.span)?;
+        }
+        source.body = source.definition().cloned();
+        self.function = Function {
+            name: instance.name.clone(),
+            role: instance.role,
+            result: source.result.ty.clone(),
+            memo: memo::context(&source).filter(|_| instance.role.is_counted()),
+            span: source.span.clone(),
+            ..Function::default()
+        };
+        (self.source, self.scope, self.shared) = (source.into(), Vec::new(), Vec::new());
+        for param in &self.source.clone().params {
+            self.declare(param);
+        }
+        self.function.arity = self.function.locals.len();
+        self.function.body = match instance.role {
+            Role::Plain => self.body()?,
+            Role::Start => self.start(&types)?,
+            Role::Step => self.step()?,
+            Role::Enqueue => self.enqueue()?,
+        };
+        Ok(std::mem::take(&mut self.function))
+    }
+
+    fn body(&mut self) -> Result<crate::Expr> {
+        self.expr(self.source.clone().body.as_ref().expect("`want` saw to it"))
+    }
+
+    /// Brings a variable into scope, until [`Self::scoped`] ends it.
+    fn declare(&mut self, var: &Var) -> LocalId {
+        let local = self.function.local(var.name.clone(), var.ty.clone(), Mode::Fixed);
+        self.scope.push((var.name.clone(), local));
+        local
+    }
+
+    fn scoped<T>(&mut self, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let outer = self.scope.len();
+        let lowered = lower(self);
+        self.scope.truncate(outer);
+        lowered
+    }
+
+    fn is_taken(&self, name: &Name, unbound: &[Var]) -> bool {
+        self.scope.iter().any(|(known, _)| known == name)
+            || unbound.iter().any(|var| var.name == *name)
+    }
+
+    /// A variable that hides no other.
+    fn fresh(&self, stem: &str, ty: &Type, unbound: &[Var]) -> Var {
+        Var::new(Name::new(stem).fresh(|name| self.is_taken(name, unbound)), ty.clone())
+    }
+
+    /// Whether evaluating a term can lead back into the function being lowered.
+    fn reenters(&self, term: &syntax::Term) -> bool {
+        self.calls.reenters(&self.source.name, term)
+    }
+}

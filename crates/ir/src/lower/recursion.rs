@@ -1,0 +1,202 @@
+//! Calls, and the tables and queues behind `inductive`, `once per` and `best-first by`.
+
+use super::Lowerer;
+use crate::{Expr, Kind, LocalId, Mode, Role, Stmt, TableOp};
+use clay_runtime::convert::MAX_TUPLE;
+use clay_syntax::{Error, Function, Name, Result, Term, Type, TypeSubst, Var};
+
+impl Lowerer<'_> {
+    pub(super) fn call(&mut self, term: &Term) -> Result<Expr> {
+        let name = term.callee().expect("it is a call");
+        let callee = &self.theory.functions[name];
+        let mut args = self.exprs(&term.args)?;
+        let mut role = self.outer_role(name);
+        if self.calls.together(&self.source.name, name) {
+            args.extend(self.shared.iter().map(|local| self.function.read(*local)));
+            role = if callee.recursion.best_first.is_some() { Role::Enqueue } else { Role::Step };
+        }
+        Ok(Kind::Call(self.want(name, &callee.types_at(term), role, &term.span)?, args)
+            .typed(&term.ty))
+    }
+
+    /// The outermost call.
+    pub(super) fn start(&mut self, types: &TypeSubst) -> Result<Expr> {
+        let source = self.source.clone();
+        self.share()?;
+        let call = |this: &mut Self, role| {
+            let callee = this.want(&source.name, types, role, &source.span)?;
+            let mut args = this.exprs(&source.formals())?;
+            args.extend(this.shared.iter().map(|local| this.function.read(*local)));
+            Ok(Kind::Call(callee, args).typed(&source.result.ty))
+        };
+        let label = self.function.label();
+        let mut statements: Vec<Stmt> =
+            self.shared.iter().map(|local| Stmt::Open(*local)).collect();
+        let mut last = Expr::undefined(&source.result.ty);
+        if source.recursion.inductive {
+            // A failure may rest on a call that was still open, so try again until nothing new is proved.
+            let mut round =
+                vec![Stmt::If(call(self, Role::Step)?, vec![Stmt::Yield(label, Expr::bool(true))])];
+            let mut progress = Vec::new();
+            for table in self.shared.clone() {
+                let retried = self.function.local("PROGRESSED".into(), Type::Bool, Mode::Fixed);
+                round.push(Stmt::Let(retried, Kind::Table(TableOp::Retry, table, None).test()));
+                progress.push(self.function.read(retried));
+            }
+            round.push(Stmt::If(
+                Kind::Or(progress).test().negated(),
+                vec![Stmt::Yield(label, Expr::bool(false))],
+            ));
+            statements.push(Stmt::Loop(round));
+        } else if source.recursion.best_first.is_some() {
+            let unused = self.function.local("FIRST".into(), source.result.ty.clone(), Mode::Maybe);
+            statements.push(Stmt::Maybe(unused, call(self, Role::Enqueue)?));
+            statements.push(Stmt::Loop(self.next_in_queue(label, |this| call(this, Role::Step))?));
+        } else {
+            last = call(self, Role::Step)?;
+        }
+        Ok(Expr::block(label, statements, last))
+    }
+
+    /// One call, with the shared tables as further parameters.
+    pub(super) fn step(&mut self) -> Result<Expr> {
+        let source = self.source.clone();
+        self.share()?;
+        self.function.arity = self.function.locals.len();
+        let body = self.body()?;
+        if source.recursion.best_first.is_some() {
+            return Ok(body);
+        }
+        self.function.group = self.calls.group(&source.name);
+        if !source.recursion.inductive {
+            return self.if_new(body);
+        }
+        let members = self.calls.members(&source.name);
+        let table = self.shared[members.iter().position(|name| **name == source.name).unwrap_or(0)];
+        let key = self.expr(&self.varying(&source)?)?;
+        let ask = |op| Kind::Table(op, table, Some(key.clone().into())).test();
+        let prove = Kind::And(vec![ask(TableOp::Visit), body, ask(TableOp::Prove)]).test();
+        Ok(Kind::Or(vec![ask(TableOp::IsProved), prove]).test())
+    }
+
+    /// Puts a call in the queue. For now the call is undefined, so the search goes on to the next.
+    pub(super) fn enqueue(&mut self) -> Result<Expr> {
+        let source = self.source.clone();
+        self.share()?;
+        self.function.arity = self.function.locals.len();
+        let entry = self.expr(&self.queue_entry(&source)?)?;
+        let queued = Kind::Table(TableOp::Enqueue, self.queue(), Some(entry.into())).test();
+        let undefined = Expr::undefined(&source.result.ty);
+        self.if_new(Expr::conditional(
+            Kind::Holds(queued.into()).test(),
+            undefined.clone(),
+            undefined,
+        ))
+    }
+
+    /// Makes the next call in the queue, and yields its result if it has one.
+    fn next_in_queue(
+        &mut self,
+        label: usize,
+        step: impl FnOnce(&mut Self) -> Result<Expr>,
+    ) -> Result<Vec<Stmt>> {
+        let source = self.source.clone();
+        let varying = self.varying(&source)?;
+        let next = self.function.local("NEXT".into(), varying.ty.clone(), Mode::Maybe);
+        let dequeue = Kind::Table(TableOp::Dequeue, self.queue(), None).typed(&varying.ty);
+        let is_empty = Kind::Defined(self.function.read(next).into()).test().negated();
+        let mut statements = vec![
+            Stmt::Maybe(next, dequeue),
+            Stmt::If(is_empty, vec![Stmt::Yield(label, Expr::undefined(&source.result.ty))]),
+        ];
+        self.scoped(|this| {
+            let (waiting, params) = (
+                this.function.local("CALL".into(), varying.ty.clone(), Mode::Fixed),
+                varying.free_vars(),
+            );
+            let mut body = Vec::new();
+            for (i, param) in params.iter().enumerate() {
+                let whole = this.function.read(waiting);
+                let value = if params.len() == 1 {
+                    whole
+                } else {
+                    Kind::Part(whole.into(), i).typed(&param.ty)
+                };
+                body.push(Stmt::Let(this.declare(param), value));
+            }
+            let result =
+                this.function.local("RESULT".into(), source.result.ty.clone(), Mode::Fixed);
+            body.push(match source.result.ty {
+                Type::Bool => Stmt::If(step(this)?, vec![Stmt::Yield(label, Expr::bool(true))]),
+                _ => Stmt::IfLet(
+                    result,
+                    step(this)?,
+                    vec![Stmt::Yield(label, this.function.read(result))],
+                ),
+            });
+            statements.push(Stmt::IfLet(waiting, this.function.read(next), body));
+            Ok(statements)
+        })
+    }
+
+    /// `then`, unless this call's `once per` key has been met before.
+    fn if_new(&mut self, then: Expr) -> Result<Expr> {
+        let Some(key) = self.source.recursion.once_per.clone() else { return Ok(then) };
+        let is_new =
+            Kind::Table(TableOp::Visit, self.shared[0], Some(self.expr(&key)?.into())).test();
+        let undefined = Expr::undefined(&then.ty);
+        Ok(Expr::conditional(Kind::Holds(is_new.into()).test(), then, undefined))
+    }
+
+    /// Declares the tables and the queue of the current recursion.
+    fn share(&mut self) -> Result<()> {
+        let source = self.source.clone();
+        let mut shared = Vec::new();
+        if source.recursion.inductive {
+            for name in self.calls.members(&source.name) {
+                let key = self.varying(&self.theory.functions[name])?;
+                shared.push((Name::new(&format!("{name}-TABLE")), key.ty.clone(), Mode::Table));
+            }
+        }
+        shared.extend(
+            source
+                .recursion
+                .once_per
+                .iter()
+                .map(|key| ("SEEN".into(), key.ty.clone(), Mode::Table)),
+        );
+        if source.recursion.best_first.is_some() {
+            shared.push(("QUEUE".into(), self.queue_entry(&source)?.ty.clone(), Mode::Queue));
+        }
+        self.shared = shared
+            .into_iter()
+            .map(|(name, ty, mode)| self.function.local(name, ty, mode))
+            .collect();
+        Ok(())
+    }
+
+    fn queue(&self) -> LocalId {
+        self.shared[self.shared.len() - 1]
+    }
+
+    fn queue_entry(&self, function: &Function) -> Result<Term> {
+        Ok(Term::tuple(
+            function.recursion.best_first.iter().cloned().chain([self.varying(function)?]),
+        ))
+    }
+
+    /// The tuple of the parameters that tell one call of a recursion from another.
+    fn varying(&self, function: &Function) -> Result<Term> {
+        let varies = |param: &&Var| !self.calls.is_fixed(self.theory, &function.name, &param.name);
+        let params: Vec<Term> = function.params.iter().filter(varies).map(Var::term).collect();
+        match params.len() {
+            0 => Ok(Term::int(0)),
+            1..=MAX_TUPLE => Ok(Term::tuple(params)),
+            _ => Err(Error::at(
+                &function.span,
+                format!("more than {MAX_TUPLE} parameters change from call to call"),
+            )
+            .help("gather some of them in a record")),
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! Orders conjuncts into tests and loops, so that every variable gets its values.
+
+use super::Lowerer;
+use crate::{Kind, Stmt};
+use clay_syntax::{Binder, Error, Op, Result, Term, Type, Var};
+use clay_theory::generator::{Generator, opened, ranged};
+
+/// Variables that have no values yet, and what must hold of them.
+#[derive(Clone)]
+pub(super) struct Goal {
+    pub unbound: Vec<Var>,
+    pub conjuncts: Vec<Term>,
+}
+
+/// Which solutions are wanted, and how they must come. Each holds the variables that are needed.
+pub(super) enum Order {
+    /// Any one, as the loops are left at once.
+    First,
+    /// All, in any order and perhaps repeated.
+    Any(Vec<Var>),
+    /// The generators nest as they are written, and each gives its elements in its own order.
+    Written(Vec<Var>),
+    /// As written, but each gives its elements in ascending order.
+    Search(Vec<Var>),
+    /// In ascending order of the tuple of these variables.
+    Ascending(Vec<Var>),
+}
+
+/// Makes the statements to run for each solution, with the variables in scope.
+pub(super) type Found<'f, 'a> = &'f mut dyn FnMut(&mut Lowerer<'a>) -> Result<Vec<Stmt>>;
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn solve(
+        &mut self,
+        mut goal: Goal,
+        order: &Order,
+        found: Found<'_, 'a>,
+    ) -> Result<Vec<Stmt>> {
+        let (all, unbound) = (std::mem::take(&mut goal.conjuncts), &goal.unbound);
+        // A recursive call waits for every other conjunct, since any of them may be its guard.
+        let only_recursion = all.iter().all(|conjunct| self.reenters(conjunct));
+        let is_ready = |c: &Term| !c.mentions_any(unbound) && (only_recursion || !self.reenters(c));
+        let tests: Vec<Term>;
+        (tests, goal.conjuncts) = all.into_iter().partition(is_ready);
+        if !tests.is_empty() {
+            let test = self.expr(&Term::and(tests))?;
+            return Ok(guarded(test, self.solve(goal, order, found)?));
+        }
+        let needed = order.needed().iter().find(|var| goal.unbound.contains(var));
+        match (needed, order) {
+            (None, _) if goal.conjuncts.is_empty() => found(self),
+            (None, Order::Any(_) | Order::Written(_) | Order::Search(_) | Order::Ascending(_)) => {
+                let rest = self.exists(&goal.unbound, &goal.conjuncts)?;
+                Ok(guarded(rest, found(self)?))
+            }
+            (_, Order::Ascending(key)) => self.ascending(goal, key, found),
+            _ => self.advance(goal, order, found),
+        }
+    }
+
+    /// The position of the generator to use next, among those that are, or are not, recursive.
+    pub(super) fn best_generator(
+        &self,
+        goal: &Goal,
+        order: &Order,
+        recursive: bool,
+    ) -> Option<usize> {
+        let cost = |conjunct: &Term| {
+            let generator = Generator::of(conjunct, &goal.unbound)?;
+            let pattern = &generator.pattern.args;
+            let open = pattern.iter().filter(|part| part.mentions_any(&goal.unbound)).count();
+            (self.reenters(conjunct) == recursive).then_some(match order {
+                _ if !generator.ranges => 0,
+                Order::Written(_) | Order::Search(_) => 1,
+                // With no sizes to go by: a lookup on some components beats a scan.
+                _ if open < pattern.len() => open,
+                _ => usize::MAX,
+            })
+        };
+        let costs = goal.conjuncts.iter().enumerate().filter_map(|(i, c)| Some((cost(c)?, i)));
+        costs.min().map(|(_, i)| i)
+    }
+
+    fn advance(
+        &mut self,
+        mut goal: Goal,
+        order: &Order,
+        found: Found<'_, 'a>,
+    ) -> Result<Vec<Stmt>> {
+        for recursive in [false, true] {
+            if let Some(i) = self.best_generator(&goal, order, recursive) {
+                let conjunct = goal.conjuncts.remove(i);
+                return self.generate(&conjunct, goal, order, found);
+            }
+            let helps =
+                |c: &Term| self.reenters(c) == recursive && !ranged(c, &goal.unbound).is_empty();
+            if let Some(i) = goal.conjuncts.iter().position(helps) {
+                return self.open(goal, i, order, found);
+            }
+        }
+        // Two existentials may each hold a generator that the other needs.
+        let is_existential =
+            |c: &Term| opened(c).is_some_and(|c| c.binder() == Some(&Binder::Exists));
+        match goal.conjuncts.iter().position(|c| c.mentions_any(&goal.unbound) && is_existential(c))
+        {
+            Some(i) if !matches!(order, Order::Written(_)) => self.open(goal, i, order, found),
+            _ => Err(no_values(&goal, order)),
+        }
+    }
+
+    /// Goes on with the generators inside an existential or a disjunction.
+    fn open(
+        &mut self,
+        mut goal: Goal,
+        i: usize,
+        order: &Order,
+        found: Found<'_, 'a>,
+    ) -> Result<Vec<Stmt>> {
+        let conjunct = goal.conjuncts.remove(i);
+        if let Order::Written(_) = order {
+            // A sequence must not get an element once for each way in which the conjunct holds.
+            let names = ranged(&conjunct, &goal.unbound);
+            let vars: Vec<Var> =
+                goal.unbound.iter().filter(|v| names.contains(&v.name)).cloned().collect();
+            let inner = Goal::new(&goal.unbound, std::slice::from_ref(&conjunct));
+            goal.conjuncts.insert(i, conjunct);
+            return self.generate(&inner.projection(&vars), goal, order, found);
+        }
+        let open = opened(&conjunct)
+            .expect("it gives values")
+            .avoiding(|name| self.is_taken(name, &goal.unbound));
+        goal.unbound.extend_from_slice(open.bound());
+        let mut statements = Vec::new();
+        for branch in
+            if open.op == Op::Or || open.bound().is_empty() { open.disjuncts() } else { &open.args }
+        {
+            let mut goal = goal.clone();
+            goal.conjuncts.splice(i..i, branch.conjuncts().iter().cloned());
+            statements.extend(self.solve(goal, order, found)?);
+        }
+        Ok(statements)
+    }
+}
+
+impl Goal {
+    pub fn new(unbound: &[Var], conjuncts: &[Term]) -> Self {
+        Self { unbound: unbound.to_vec(), conjuncts: conjuncts.to_vec() }
+    }
+
+    /// `<vars> in {<vars> | this goal}`, a generator for some of the variables.
+    pub fn projection(&self, vars: &[Var]) -> Term {
+        let pattern = Term::tuple(vars.iter().map(Var::term));
+        let values =
+            Term::set_of(&self.unbound, pattern.clone(), Term::and(self.conjuncts.clone()));
+        Term::member(pattern, values)
+    }
+}
+
+impl Order {
+    fn needed(&self) -> &[Var] {
+        match self {
+            Self::First => &[],
+            Self::Any(vars) | Self::Written(vars) | Self::Search(vars) | Self::Ascending(vars) => {
+                vars
+            }
+        }
+    }
+}
+
+/// Splits conjuncts into groups that share none of the variables, in order of first conjunct.
+pub(super) fn components(vars: &[Var], conjuncts: &[Term]) -> Vec<Goal> {
+    let mut groups: Vec<(Vec<usize>, Vec<usize>)> = Vec::new();
+    for (i, conjunct) in conjuncts.iter().enumerate() {
+        let mut mentioned: Vec<usize> =
+            (0..vars.len()).filter(|v| conjunct.mentions(&vars[*v].name)).collect();
+        let (joined, apart): (Vec<_>, _) = groups
+            .into_iter()
+            .partition(|(_, theirs)| theirs.iter().any(|v| mentioned.contains(v)));
+        let mut members = vec![i];
+        for (their_members, their_vars) in joined {
+            members.extend(their_members);
+            mentioned.extend(their_vars);
+        }
+        members.sort();
+        mentioned.sort();
+        mentioned.dedup();
+        groups = apart;
+        groups.push((members, mentioned));
+    }
+    groups.sort_by_key(|(members, mentioned)| (!mentioned.is_empty(), members[0]));
+    let goal = |(members, mentioned): (Vec<usize>, Vec<usize>)| Goal {
+        unbound: mentioned.into_iter().map(|v| vars[v].clone()).collect(),
+        conjuncts: members.into_iter().map(|i| conjuncts[i].clone()).collect(),
+    };
+    groups.into_iter().map(goal).collect()
+}
+
+/// `if test { body }`, joined with a test that the body starts with.
+pub(super) fn guarded(test: crate::Expr, body: Vec<Stmt>) -> Vec<Stmt> {
+    let conjuncts =
+        |test: crate::Expr| if let Kind::And(all) = test.kind { all } else { vec![test] };
+    match <[Stmt; 1]>::try_from(body) {
+        Ok([Stmt::If(inner, body)]) => {
+            vec![Stmt::If(Kind::And([conjuncts(test), conjuncts(inner)].concat()).test(), body)]
+        }
+        Ok(only) => vec![Stmt::If(test, only.into())],
+        Err(body) => vec![Stmt::If(test, body)],
+    }
+}
+
+pub(super) fn no_values(goal: &Goal, order: &Order) -> Error {
+    let matters = |var: &&Var| {
+        order.needed().contains(var) || goal.conjuncts.iter().any(|c| c.mentions(&var.name))
+    };
+    // Blame a variable that no conjunct would give values to even if the others had theirs.
+    let is_cause = |var: &&Var| {
+        goal.conjuncts.iter().all(|c| ranged(c, std::slice::from_ref(*var)).is_empty())
+    };
+    let candidates = || goal.unbound.iter().filter(matters);
+    let Var { name, span, ty, .. } =
+        candidates().find(is_cause).or(candidates().next()).expect("one is unbound");
+    let error =
+        Error::at(span, format!("this cannot run, because nothing gives `{name}` its values"))
+            .help(format!("add a conjunct such as `{name} in S` or `{name} = E`"));
+    match (order, ty) {
+        (Order::Any(_) | Order::Ascending(_), Type::Seq(_) | Type::Set(_) | Type::Map(_)) => {
+            error.help("a specification runs once a tactic has made a program of it")
+        }
+        _ => error,
+    }
+}

@@ -1,0 +1,79 @@
+//! The interpreter: a register machine whose frames are on the heap.
+
+mod assemble;
+mod code;
+mod machine;
+mod registers;
+
+use crate::{FunctionId, Program};
+use clay_runtime::error::{Error, Result};
+use clay_runtime::host;
+use clay_runtime::value::Value;
+use code::Code;
+use machine::Machine;
+
+pub struct Interpreter {
+    code: Code,
+    machine: Machine,
+    entries: Vec<FunctionId>,
+    refuters: Vec<FunctionId>,
+    counted: Vec<String>,
+}
+
+/// Why an evaluation gave no value.
+#[derive(Debug)]
+pub enum Stop {
+    Fault(Error),
+    OutOfFuel,
+}
+
+impl Interpreter {
+    pub fn new(program: &Program) -> Self {
+        let code = assemble::assemble(program);
+        let counted: Vec<String> = program.counted().iter().map(|name| name.to_string()).collect();
+        let machine = Machine::new(&code, counted.len());
+        Self {
+            code,
+            machine,
+            entries: program.entries.clone(),
+            refuters: program.refuters.clone(),
+            counted,
+        }
+    }
+
+    /// Runs the program's entry at this position, for at most `fuel` calls and turns of loops.
+    pub fn evaluate(
+        &mut self,
+        entry: usize,
+        arguments: &[Value],
+        fuel: u64,
+    ) -> std::result::Result<Value, Stop> {
+        self.machine.run(&self.code, self.entries[entry], arguments, fuel)
+    }
+
+    /// The calls and turns of loops that the last evaluation made.
+    pub fn work(&self) -> u64 {
+        self.machine.work
+    }
+
+    fn run(&mut self, function: FunctionId, arguments: &[Value]) -> Result<Value> {
+        self.machine.run(&self.code, function, arguments, u64::MAX).map_err(|stop| match stop {
+            Stop::Fault(error) => error,
+            Stop::OutOfFuel => unreachable!("no run lasts that long"),
+        })
+    }
+}
+
+impl host::Program for Interpreter {
+    fn call(&mut self, arguments: &[Value]) -> Result<Value> {
+        self.run(self.entries[0], arguments)
+    }
+
+    fn refute(&mut self, index: usize, arguments: &[Value]) -> Result<Value> {
+        self.run(self.refuters[index], arguments)
+    }
+
+    fn calls(&self) -> Vec<(String, u64)> {
+        self.counted.iter().cloned().zip(self.machine.calls.iter().copied()).collect()
+    }
+}

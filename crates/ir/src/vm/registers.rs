@@ -1,0 +1,156 @@
+//! The interpreter's inner loop: the instructions that only move and compare values.
+
+use super::code::{CONSTANT, Instr, Operand, Reg};
+use clay_runtime::value::Value;
+use std::cmp::Ordering;
+
+/// The stack, for as long as it keeps its size.
+pub(super) struct Registers<'a> {
+    pub values: &'a mut [Value],
+    pub base: usize,
+}
+
+impl Registers<'_> {
+    /// Runs until the fuel is gone, an addition overflows, or another kind of instruction comes.
+    /// Gives the position of that instruction, and the fuel that is left.
+    #[inline(never)]
+    pub fn run(
+        mut self,
+        instructions: &[Instr],
+        mut at: usize,
+        mut fuel: u64,
+        calls: &mut [u64],
+    ) -> (usize, u64) {
+        loop {
+            let jump = |test: bool, target: &u32| if test { *target as usize } else { at + 1 };
+            at = match &instructions[at] {
+                Instr::Copy { to, from } => {
+                    self.copy(*to, |this| Some(this.get(*from)));
+                    at + 1
+                }
+                Instr::Jump { target } => *target as usize,
+                Instr::JumpIf { test, when, target } => {
+                    jump(matches!(self.get(*test), Value::Bool(value) if value == when), target)
+                }
+                Instr::JumpIfUndefined { value, target } => {
+                    jump(matches!(self.get(*value), Value::Undefined), target)
+                }
+                Instr::Compare { left, right, when, target } => {
+                    match (self.get(*left), self.get(*right)) {
+                        (Value::Int(a), Value::Int(b)) => jump(is_one_of(a.cmp(b), *when), target),
+                        (a, b) => jump(is_one_of(a.cmp(b), *when), target),
+                    }
+                }
+                Instr::CompareAt { seq, index, with, when, target, fail } => {
+                    match self.element(*seq, *index) {
+                        Some(Value::Int(n)) => jump(is_one_of(n.cmp(with), *when), target),
+                        _ => *fail as usize,
+                    }
+                }
+                Instr::Switch { variant, targets } => match self.get(*variant) {
+                    Value::Variant(tag, _) => targets[*tag as usize] as usize,
+                    _ => unreachable!("it is typed"),
+                },
+                Instr::Tick { counter } => {
+                    calls[*counter] += 1;
+                    at + 1
+                }
+                Instr::Count { counter, end, target } if fuel > 0 => {
+                    fuel -= 1;
+                    let end = self.int(*end);
+                    match self.slot(*counter) {
+                        Value::Int(counter) if *counter < end => {
+                            *counter += 1;
+                            *target as usize
+                        }
+                        _ => at + 1,
+                    }
+                }
+                Instr::Next { to, elements, index, target } if fuel > 0 => {
+                    fuel -= 1;
+                    let position = self.int(*index);
+                    self.set_int(*index, position + 1);
+                    jump(
+                        self.copy(*to, |this| this.get(*elements).parts().get(position as usize)),
+                        target,
+                    )
+                }
+                Instr::Add { to, left, right } => {
+                    let Some(sum) = self.int(*left).checked_add(self.int(*right)) else {
+                        return (at, fuel);
+                    };
+                    self.set_int(*to, sum);
+                    at + 1
+                }
+                Instr::Size { to, collection } => {
+                    self.set_int(*to, self.get(*collection).parts().len() as i64);
+                    at + 1
+                }
+                Instr::At { to, seq, index, fail } => {
+                    jump(!self.copy(*to, |this| this.element(*seq, *index)), fail)
+                }
+                Instr::PartAt { to, seq, index, part, fail } => jump(
+                    !self.copy(*to, |this| this.element(*seq, *index)?.parts().get(*part as usize)),
+                    fail,
+                ),
+                Instr::Part { to, whole, index } => {
+                    self.copy(*to, |this| this.get(*whole).parts().get(*index as usize));
+                    at + 1
+                }
+                _ => return (at, fuel),
+            };
+        }
+    }
+
+    #[inline(always)]
+    fn get(&self, operand: Operand) -> &Value {
+        &self.values[position(self.base, operand)]
+    }
+
+    #[inline(always)]
+    fn slot(&mut self, register: Reg) -> &mut Value {
+        &mut self.values[self.base + register as usize]
+    }
+
+    #[inline(always)]
+    fn int(&self, operand: Operand) -> i64 {
+        if let Value::Int(n) = self.get(operand) { *n } else { unreachable!("it is typed") }
+    }
+
+    /// `None` too if the sequence is undefined.
+    #[inline(always)]
+    fn element(&self, seq: Operand, index: Operand) -> Option<&Value> {
+        if let Value::Seq(seq) = self.get(seq) { seq.at(self.int(index)) } else { None }
+    }
+
+    /// A register that held an integer usually gets another, and then there is nothing to drop.
+    #[inline(always)]
+    fn set_int(&mut self, register: Reg, n: i64) {
+        match self.slot(register) {
+            Value::Int(old) => *old = n,
+            slot => *slot = Value::Int(n),
+        }
+    }
+
+    /// Copies what `find` finds, and says whether it found anything.
+    #[inline(always)]
+    fn copy(&mut self, to: Reg, find: impl FnOnce(&Self) -> Option<&Value>) -> bool {
+        match find(self) {
+            None => return false,
+            Some(&Value::Int(n)) => self.set_int(to, n),
+            Some(other) => *self.slot(to) = other.clone(),
+        }
+        true
+    }
+}
+
+/// Where on the stack an operand is, for the frame that starts at `base`.
+#[inline(always)]
+pub(super) fn position(base: usize, operand: Operand) -> usize {
+    (operand & !CONSTANT) as usize + if operand & CONSTANT == 0 { base } else { 0 }
+}
+
+#[inline(always)]
+fn is_one_of(ordering: Ordering, orderings: u8) -> bool {
+    orderings & (1 << (ordering as i8 + 1)) != 0
+}

@@ -1,0 +1,165 @@
+//! One function, and the names and ownership of its locals.
+
+use crate::code::{Binding, Code, Form};
+use crate::names::{Names, Namespace};
+use crate::types::tuple;
+use clay_ir::{Expr, Function, FunctionId, Kind, Label, LocalId, Mode};
+use clay_syntax::{Span, Type};
+use indexmap::{IndexMap, IndexSet};
+
+pub(crate) struct Emitter<'a> {
+    pub names: &'a Names<'a>,
+    pub function: &'a Function,
+    id: FunctionId,
+    sites: &'a mut IndexSet<String>,
+    namespace: Namespace,
+    /// The locals in scope, innermost last, each with its identifier and how it holds its value.
+    scope: IndexMap<LocalId, (String, Form)>,
+    /// The blocks being emitted, and whether each yields an `Option`.
+    pub blocks: Vec<(Label, bool)>,
+}
+
+impl<'a> Emitter<'a> {
+    pub fn new(names: &'a Names<'a>, id: FunctionId, sites: &'a mut IndexSet<String>) -> Self {
+        let (function, namespace) = (&names.program.functions[id], names.locals());
+        Self { names, function, id, sites, namespace, scope: IndexMap::new(), blocks: Vec::new() }
+    }
+
+    pub fn function(mut self) -> String {
+        let function = self.function;
+        let params: Vec<String> = (0..function.arity).map(|param| self.param(param)).collect();
+        let result = self.names.ty(&function.result);
+        let result = if function.partial { format!("Option<{result}>") } else { result };
+        let counter = self.names.program.counted().get_index_of(&function.name);
+        let counter = counter.filter(|_| function.role.is_counted());
+        let params = match params.join(", ") {
+            long if long.len() > 60 => format!("\n{},\n", params.join(",\n")),
+            short => short,
+        };
+        format!(
+            "{}fn {}({params}) -> {result} {{\n{}{}\n}}\n\n",
+            if function.group.is_some() {
+                "async "
+            } else if function.is_small() {
+                "#[inline]\n"
+            } else {
+                ""
+            },
+            self.names.functions[self.id],
+            counter.map_or(String::new(), |counter| format!("tick({counter});\n")),
+            match &function.memo {
+                Some(context) => self.memoized(context, &result),
+                None => self.tail(&function.body, function.partial),
+            },
+        )
+    }
+
+    fn memoized(&mut self, context: &[LocalId], result: &str) -> String {
+        let key: Vec<LocalId> =
+            (0..self.function.arity).filter(|param| !context.contains(param)).collect();
+        let types =
+            |params: &[LocalId]| tuple(&Vec::from_iter(params.iter().map(|p| self.local_type(*p))));
+        let owned = |params: &[LocalId]| {
+            tuple(&Vec::from_iter(params.iter().map(|p| self.read(*p).owned().text)))
+        };
+        let same = |(i, param): (usize, &LocalId)| {
+            format!("&known.{i} == {}", self.read(*param).borrowed().text)
+        };
+        let same: Vec<String> = context.iter().enumerate().map(same).collect();
+        let (context_type, key_type) = (types(context), types(&key));
+        let (context, key) = (owned(context), owned(&key));
+        format!(
+            "thread_local!(static MEMO: RefCell<Memo<{context_type}, {key_type}, {result}>> = RefCell::default());\n\
+             let is_current = |known: &{context_type}| {};\n\
+             if let Some(known) = MEMO.with_borrow(|memo| memo.recall(is_current, &{key})) {{\nreturn known;\n}}\n\
+             let value = {};\n\
+             MEMO.with_borrow_mut(|memo| memo.remember(is_current, || {context}, {key}, value.clone()));\nvalue",
+            if same.is_empty() { "true".into() } else { same.join(" && ") },
+            self.tail(&self.function.body, self.function.partial),
+        )
+    }
+
+    fn param(&mut self, param: LocalId) -> String {
+        let local = &self.function.locals[param];
+        let (form, borrow) = match local.mode {
+            Mode::Fixed if self.names.is_copy(&local.ty) => (Form::Place, ""),
+            Mode::Fixed => (Form::Reference, "&"),
+            _ => (Form::Reference, "&mut "),
+        };
+        format!("{}: {borrow}{}", self.declare(param, form), self.local_type(param))
+    }
+
+    pub fn local_type(&self, local: LocalId) -> String {
+        let local = &self.function.locals[local];
+        let ty = |ty: &Type| self.names.ty(ty);
+        match local.mode {
+            Mode::Gathering => format!("Vec<{}>", ty(&local.ty.parts()[0])),
+            Mode::Table => format!("Table<{}>", ty(&local.ty)),
+            Mode::Queue => {
+                format!("Queue<{}, {}>", ty(&local.ty.parts()[0]), ty(&local.ty.parts()[1]))
+            }
+            _ => ty(&local.ty),
+        }
+    }
+
+    /// Brings a local into scope, and gives its identifier.
+    pub fn declare(&mut self, local: LocalId, form: Form) -> String {
+        let name = self.namespace.snake(&self.function.locals[local].name);
+        self.scope.insert(local, (name.clone(), form));
+        name
+    }
+
+    /// Emits something whose locals end with it.
+    pub fn scoped<T>(&mut self, emit: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.scope.len();
+        let emitted = emit(self);
+        self.scope.split_off(outer).values().for_each(|(name, _)| self.namespace.release(name));
+        emitted
+    }
+
+    pub fn name(&self, local: LocalId) -> &str {
+        &self.scope[&local].0
+    }
+
+    pub fn read(&self, local: LocalId) -> Code {
+        let (name, form) = self.scope[&local].clone();
+        let declared = &self.function.locals[local];
+        let is_copy = self.names.is_copy(&declared.ty);
+        let (text, form, binding) = match (declared.mode, form) {
+            (Mode::Maybe, Form::Place) if !is_copy => {
+                (name + ".as_ref()?", Form::Reference, Binding::Atom)
+            }
+            (Mode::Maybe, _) => (name + "?", form, Binding::Atom),
+            (Mode::Mutable, Form::Reference) => (format!("*{name}"), Form::Place, Binding::Unary),
+            _ => (name, form, Binding::Atom),
+        };
+        Code { text, form, binding, is_copy }
+    }
+
+    /// A mutable local, a table or a queue, as an argument.
+    pub fn lend(&self, local: LocalId) -> String {
+        let (name, form) = &self.scope[&local];
+        if *form == Form::Reference { name.clone() } else { format!("&mut {name}") }
+    }
+
+    /// Whether an expression is a part of a local that will not change, so can be held by reference.
+    pub fn is_stable(&self, expr: &Expr) -> bool {
+        match expr.kind {
+            Kind::Local(local) => self.function.locals[local].mode != Mode::Mutable,
+            _ => expr.selected_from().is_some_and(|whole| self.is_stable(whole)),
+        }
+    }
+
+    pub fn fails(&self, expr: &Expr) -> bool {
+        self.names.program.fails(self.function, expr)
+    }
+
+    pub fn suspends(&self, callee: FunctionId) -> bool {
+        self.function.group.is_some()
+            && self.names.program.functions[callee].group == self.function.group
+    }
+
+    pub fn site(&mut self, span: &Span) -> String {
+        format!("SITES[{}]", self.sites.insert_full(span.excerpt().unwrap_or_default()).0)
+    }
+}

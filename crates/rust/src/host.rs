@@ -1,0 +1,115 @@
+//! What makes the derived functions a program: `main`, and the run-time library.
+
+use crate::names::Names;
+use clay_ir::FunctionId;
+use clay_runtime::pddl::planner::Planner;
+use clay_runtime::shape::Shape;
+
+/// The command line that the program has.
+pub enum Main<'a> {
+    /// That of `clay run`.
+    Function,
+    /// That of `clay plan`.
+    Planner(&'a Planner),
+}
+
+pub(crate) fn main(names: &Names, main: &Main) -> String {
+    let program = names.program;
+    let counted: Vec<String> =
+        program.counted().iter().map(|name| format!("{:?}", &name[..])).collect();
+    let refuter = |(i, id): (usize, &FunctionId)| format!("{i} => {},\n", call(names, *id));
+    let refuters: String = program.refuters.iter().enumerate().map(refuter).collect();
+    let start = match main {
+        Main::Function => format!(
+            "rt::host::main(&mut Derived, &interface())\n}}\n\n\
+             fn interface() -> rt::host::Interface {{\n{}",
+            interface(names)
+        ),
+        Main::Planner(Planner { domain, actions, is_complete }) => format!(
+            "let domain = rt::source::Source::new({:?}, {:?});\n\
+             let planner = rt::pddl::planner::Planner::of(&domain, vec!{actions:?}, {is_complete});\n\
+             rt::pddl::planner::main(&mut Derived, &planner)",
+            domain.source.name, domain.source.text
+        ),
+    };
+    format!(
+        "thread_local!(static CALLS: [Cell<u64>; {count}] = const {{ [const {{ Cell::new(0) }}; {count}] }});\n\n\
+         /// Counts a call, for `--stats`.\n\
+         #[inline(always)]\nfn tick(function: usize) {{\n\
+         CALLS.with(|calls| calls[function].update(|n| n + 1));\n}}\n\n\
+         struct Derived;\n\n\
+         impl rt::host::Program for Derived {{\n\
+         fn call(&mut self, arguments: &[Value]) -> rt::error::Result<Value> {{\n\
+         CALLS.with(|calls| calls.iter().for_each(|n| n.set(0)));\n\
+         rt::fault::catch(|| {entry})\n}}\n\n\
+         fn refute(&mut self, index: usize, arguments: &[Value]) -> rt::error::Result<Value> {{\n\
+         rt::fault::catch(|| match index {{\n{refuters}_ => Value::Undefined,\n}})\n}}\n\n\
+         fn calls(&self) -> Vec<(String, u64)> {{\n\
+         let names = [{counted}];\n\
+         CALLS.with(|calls| names.iter().zip(calls).map(|(name, n)| (name.to_string(), n.get())).collect())\n}}\n}}\n\n\
+         #[global_allocator]\nstatic ALLOCATOR: rt::heap::Heap = rt::heap::Heap;\n\n\
+         fn main() -> std::process::ExitCode {{\n{start}\n}}\n",
+        count = counted.len(),
+        counted = counted.join(", "),
+        entry = call(names, program.entries[0]),
+    )
+}
+
+/// The source of the run-time library.
+pub fn runtime(with_pddl: bool) -> String {
+    let modules = |sources: &[(&str, &str)]| -> String {
+        sources.iter().map(|(name, text)| format!("pub mod {name} {{\n{text}}}\n\n")).collect()
+    };
+    let mut text = modules(clay_runtime::SOURCES);
+    if with_pddl {
+        text += &format!("pub mod pddl {{\n{}}}\n", modules(clay_runtime::pddl::SOURCES));
+    }
+    text
+}
+
+fn call(names: &Names, id: FunctionId) -> String {
+    let function = &names.program.functions[id];
+    let argument = |(i, param): (usize, &clay_ir::Local)| {
+        format!(
+            "{}Native::from_value(&arguments[{i}])",
+            if names.is_copy(&param.ty) { "" } else { "&" }
+        )
+    };
+    let arguments: Vec<String> =
+        function.locals[..function.arity].iter().enumerate().map(argument).collect();
+    format!("{}({}).to_value()", names.functions[id], arguments.join(", "))
+}
+
+fn interface(names: &Names) -> String {
+    let interface = &names.program.interface;
+    let condition = |condition: &clay_runtime::host::Condition| {
+        let (site, variables) = (&condition.site, named(&condition.variables));
+        format!("rt::host::Condition {{\nsite: {site:?}.into(),\nvariables: {variables},\n}},\n")
+    };
+    format!(
+        "rt::host::Interface {{\nparameters: {},\nconditions: vec![\n{}],\nresult: {},\n}}",
+        named(&interface.parameters),
+        interface.conditions.iter().map(condition).collect::<String>(),
+        shape(&interface.result),
+    )
+}
+
+fn named(entries: &[(String, Shape)]) -> String {
+    let entries: String =
+        entries.iter().map(|(name, of)| format!("({name:?}.into(), {}),\n", shape(of))).collect();
+    if entries.is_empty() { "vec![]".into() } else { format!("vec![\n{entries}]") }
+}
+
+fn shape(of: &Shape) -> String {
+    match of {
+        Shape::Bool | Shape::Int | Shape::Real => format!("Shape::{of:?}"),
+        Shape::Seq(element) => format!("Shape::Seq({}.into())", shape(element)),
+        Shape::Set(member) => format!("Shape::Set({}.into())", shape(member)),
+        Shape::Map(entry) => format!("Shape::Map({}.into())", shape(entry)),
+        Shape::Tuple(parts) => {
+            format!("Shape::Tuple(vec![{}])", Vec::from_iter(parts.iter().map(shape)).join(", "))
+        }
+        Shape::Record(fields) => format!("Shape::Record({})", named(fields)),
+        Shape::Variant(cases) => format!("Shape::Variant({})", named(cases)),
+    }
+}

@@ -1,0 +1,101 @@
+//! Rust identifiers for a program's names.
+
+use clay_ir::{Program, Role};
+use clay_syntax::{Name, Type};
+use indexmap::IndexMap;
+use std::collections::HashSet;
+
+/// Rust's keywords, and the names that the emitted code and its imports use.
+const RESERVED: &str = "abstract as async await become box break const continue crate do dyn else \
+    enum extern false final fn for gen if impl in let loop macro match mod move mut override priv \
+    pub ref return self static struct super trait true try type typeof unsafe unsized use virtual \
+    where while yield add attempt descend holds interface interval magnitude main modulo multiply quotient \
+    rt run subtract arguments index is_current known memo parts value tick with_room Cell Memo RefCell Box Clone Copy Debug Default Derived Eq Err From \
+    Hash Into Iterator Map Native None Ok Option Ord OrRaise PartialEq PartialOrd Queue Real Result \
+    Self Seq Set Shape Some String Table Value Vec";
+
+pub(crate) struct Names<'a> {
+    pub program: &'a Program,
+    pub functions: Vec<String>,
+    /// For each record or variant, its own name and those of its fields or constructors.
+    types: IndexMap<Type, (String, Vec<String>)>,
+}
+
+impl<'a> Names<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        let mut globals = Namespace::default();
+        let functions = program.functions.iter().map(|function| match function.role {
+            Role::Plain | Role::Start => globals.snake(&function.name),
+            Role::Step => globals.snake(&format!("{}-step", function.name)),
+            Role::Enqueue => globals.snake(&format!("{}-later", function.name)),
+        });
+        let (functions, mut types) = (functions.collect(), IndexMap::new());
+        for (name, ty) in program.theory.types.keys().map(|name| (name, Type::Named(name.clone())))
+        {
+            let mut members = Namespace::default();
+            let mut names: Vec<_> =
+                program.theory.fields(&ty).iter().map(|f| members.snake(&f.name)).collect();
+            names.extend(program.theory.constructors(&ty).iter().map(|c| members.camel(&c.name)));
+            types.insert(ty, (globals.camel(name), names));
+        }
+        Self { program, functions, types }
+    }
+
+    pub fn of_type(&self, ty: &Type) -> &str {
+        &self.types[ty].0
+    }
+
+    /// A field or a constructor, or the number of a tuple's component.
+    pub fn member(&self, ty: &Type, position: usize) -> String {
+        self.types.get(ty).map_or(position.to_string(), |(_, members)| members[position].clone())
+    }
+
+    /// A namespace for one function's locals, which must hide no function.
+    pub fn locals(&self) -> Namespace {
+        let mut namespace = Namespace::default();
+        namespace.0.extend(self.functions.iter().cloned());
+        namespace
+    }
+}
+
+/// Gives out identifiers, each once.
+pub(crate) struct Namespace(HashSet<String>);
+
+impl Default for Namespace {
+    fn default() -> Self {
+        Self(RESERVED.split(' ').map(String::from).collect())
+    }
+}
+
+impl Namespace {
+    pub fn snake(&mut self, name: &str) -> String {
+        self.claim(words(name).join("_"), "_")
+    }
+
+    /// Makes an identifier available again, when its scope has ended.
+    pub fn release(&mut self, identifier: &str) {
+        self.0.remove(identifier);
+    }
+
+    fn camel(&mut self, name: &Name) -> String {
+        let capitalised = |word: &String| word[..1].to_ascii_uppercase() + &word[1..];
+        self.claim(words(name).iter().map(capitalised).collect(), "")
+    }
+
+    fn claim(&mut self, stem: String, separator: &str) -> String {
+        let numbered = (2..).map(|n| format!("{stem}{separator}{n}"));
+        let free =
+            [stem.clone()].into_iter().chain(numbered).find(|name| self.0.insert(name.clone()));
+        free.expect("finitely many are taken")
+    }
+}
+
+/// Runs of letters and digits, in lower case. There is at least one, and it starts with a letter.
+fn words(name: &str) -> Vec<String> {
+    let runs = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|run| !run.is_empty());
+    let mut words: Vec<String> = runs.map(str::to_ascii_lowercase).collect();
+    if !words.first().is_some_and(|word| word.starts_with(|c: char| c.is_ascii_alphabetic())) {
+        words.insert(0, "x".into());
+    }
+    words
+}

@@ -1,0 +1,231 @@
+//! Statements, and the expressions that hold them or branch.
+
+use crate::code::{Binding, Form};
+use crate::function::Emitter;
+use crate::types::tuple;
+use clay_ir::{Arm, Change, Expr, Kind, Label, LocalId, Mode, Range, Stmt};
+
+impl Emitter<'_> {
+    /// An expression as the end of a Rust block: its value, or if `optional`, an `Option` of that.
+    pub fn tail(&mut self, expr: &Expr, optional: bool) -> String {
+        match &expr.kind {
+            Kind::Block(label, statements, last) if !yields(statements, *label) => {
+                self.scoped(|this| this.statements(statements) + &this.tail(last, optional))
+            }
+            _ if optional => self.optional(expr, false),
+            _ => self.owned(expr),
+        }
+    }
+
+    /// An `if`, a `match` or a block.
+    pub fn braced(&mut self, expr: &Expr, optional: bool) -> String {
+        match &expr.kind {
+            Kind::If(parts) => {
+                let (test, then) =
+                    (self.operand(&parts[0], Binding::Or), self.tail(&parts[1], optional));
+                match parts[2].kind {
+                    Kind::If(_) => format!(
+                        "if {test} {{\n{then}\n}} else {}",
+                        self.braced(&parts[2], optional)
+                    ),
+                    _ => format!(
+                        "if {test} {{\n{then}\n}} else {{\n{}\n}}",
+                        self.tail(&parts[2], optional)
+                    ),
+                }
+            }
+            Kind::Match(subject, arms, otherwise) => {
+                let mut text = format!("match {} {{\n", self.subject(subject));
+                for arm in arms {
+                    text += &self.scoped(|this| {
+                        let pattern = this.pattern(subject, arm);
+                        format!("{pattern} => {{\n{}\n}}\n", this.tail(&arm.body, optional))
+                    });
+                }
+                if let Some(otherwise) = otherwise {
+                    text += &format!("_ => {{\n{}\n}}\n", self.tail(otherwise, optional));
+                }
+                text + "}"
+            }
+            Kind::Block(label, statements, last) if yields(statements, *label) => {
+                self.blocks.push((*label, optional));
+                let inside =
+                    self.scoped(|this| this.statements(statements) + &this.tail(last, optional));
+                self.blocks.pop();
+                format!("'found{}: {{\n{inside}\n}}", self.blocks.len() + 1)
+            }
+            _ => format!("{{\n{}\n}}", self.tail(expr, optional)),
+        }
+    }
+
+    fn statements(&mut self, statements: &[Stmt]) -> String {
+        statements.iter().map(|statement| self.statement(statement) + "\n").collect()
+    }
+
+    fn statement(&mut self, statement: &Stmt) -> String {
+        match statement {
+            Stmt::Let(local, value) if self.borrows(*local, value) => {
+                let value = self.expr(value).borrowed().text;
+                format!("let {} = {value};", self.declare(*local, Form::Reference))
+            }
+            Stmt::Let(local, value) => {
+                let (value, ty) = (self.owned(value), self.local_type(*local));
+                let mutable =
+                    if self.function.locals[*local].mode == Mode::Mutable { "mut " } else { "" };
+                format!("let {mutable}{}: {ty} = {value};", self.declare(*local, Form::Place))
+            }
+            Stmt::Maybe(local, value) => {
+                let (value, name) = self.attempt(*local, value);
+                format!("let {name} = {value};")
+            }
+            Stmt::Open(local) => {
+                format!(
+                    "let mut {} = <{}>::default();",
+                    self.declare(*local, Form::Place),
+                    self.local_type(*local)
+                )
+            }
+            Stmt::Yield(label, value) => {
+                let depth = self
+                    .blocks
+                    .iter()
+                    .rposition(|(block, _)| block == label)
+                    .expect("it is inside its block");
+                let value = if self.blocks[depth].1 {
+                    self.optional(value, false)
+                } else {
+                    self.owned(value)
+                };
+                let value = if value.starts_with('\'') { format!("({value})") } else { value };
+                format!("break 'found{} {value};", depth + 1)
+            }
+            Stmt::Change(local, change) => {
+                let name = self.name(*local).to_owned();
+                match change {
+                    Change::Assign(value) => format!("{name} = {};", self.owned(value)),
+                    Change::Push(value) => format!("{name}.push({});", self.owned(value)),
+                    Change::Pop => format!("{name}.pop();"),
+                    Change::Insert(value) => format!("{name}.insert({});", self.owned(value)),
+                    Change::Remove(value) => {
+                        format!("{name}.remove({});", self.expr(value).borrowed().text)
+                    }
+                }
+            }
+            // The size is known beforehand, so one allocation will do.
+            Stmt::For(local, range @ (Range::Interval(..) | Range::Elements(_)), body)
+                if let [Stmt::Change(gathered, Change::Push(_))] = &body[..] =>
+            {
+                let range_text =
+                    format!("with_room({}, &mut {})", self.range(range), self.name(*gathered));
+                self.scoped(|this| {
+                    format!(
+                        "for {} in {range_text} {{\n{}}}",
+                        this.element(*local, range),
+                        this.statements(body)
+                    )
+                })
+            }
+            _ => self.scoped(|this| {
+                format!("{} {{\n{}}}", this.head(statement), this.statements(statement.body()))
+            }),
+        }
+    }
+
+    /// What comes before the body of a statement that has one.
+    fn head(&mut self, statement: &Stmt) -> String {
+        match statement {
+            Stmt::If(test, _) => format!("if {}", self.operand(test, Binding::Or)),
+            Stmt::IfLet(local, value, _) => {
+                let (value, name) = self.attempt(*local, value);
+                format!("if let Some({name}) = {value}")
+            }
+            Stmt::IfCase(subject, arm) => {
+                let value = self.subject(subject);
+                format!("if let {} = {value}", self.pattern(subject, arm))
+            }
+            Stmt::For(local, range, _) => {
+                let range_text = self.range(range);
+                format!("for {} in {range_text}", self.element(*local, range))
+            }
+            _ => "loop".into(),
+        }
+    }
+
+    /// Declares a loop's variable, and gives its pattern.
+    fn element(&mut self, local: LocalId, range: &Range) -> String {
+        match range {
+            Range::Interval(..) => self.declare(local, Form::Place),
+            _ if self.names.is_copy(&self.function.locals[local].ty) => {
+                format!("&{}", self.declare(local, Form::Place))
+            }
+            _ => self.declare(local, Form::Reference),
+        }
+    }
+
+    fn range(&mut self, range: &Range) -> String {
+        match range {
+            Range::Interval(low, high) => {
+                format!("interval({}, {})", self.owned(low), self.owned(high))
+            }
+            Range::Elements(collection) => format!("{}.iter()", self.lasting(collection)),
+            Range::Candidates(set, key) => {
+                let columns: u16 = key.iter().map(|(column, _)| 1 << column).sum();
+                let of = |member: &str| {
+                    tuple(&Vec::from_iter(key.iter().map(|(i, _)| format!("&{member}.{i}"))))
+                };
+                let set = self.lasting(set);
+                let key = tuple(&Vec::from_iter(
+                    key.iter().map(|(_, value)| self.expr(value).borrowed().text),
+                ));
+                let (a, b) = (of("a"), of("b"));
+                format!(
+                    "{set}.candidates({columns:#b}, {key}, |a, b| {a}.cmp(&{b}), |a, key| {a}.cmp(key))"
+                )
+            }
+        }
+    }
+
+    /// A receiver that stays as it is while a loop over it runs.
+    fn lasting(&mut self, expr: &Expr) -> String {
+        if self.is_stable(expr) {
+            self.receiver(expr)
+        } else {
+            self.expr(expr).owned().at_least(Binding::Atom)
+        }
+    }
+
+    fn subject(&mut self, variant: &Expr) -> String {
+        let code = self.expr(variant);
+        let code = if self.is_stable(variant) { code } else { code.owned() };
+        code.passed().at_least(Binding::Compare)
+    }
+
+    fn pattern<T>(&mut self, subject: &Expr, arm: &Arm<T>) -> String {
+        let form = if self.names.is_copy(&subject.ty) { Form::Place } else { Form::Reference };
+        let fields: Vec<String> =
+            arm.fields.iter().map(|field| self.declare(*field, form)).collect();
+        self.names.construct(&subject.ty, arm.tag, &fields)
+    }
+
+    /// An `Option` of the value, and the identifier of the local that is to hold it.
+    fn attempt(&mut self, local: LocalId, value: &Expr) -> (String, String) {
+        let borrows = self.borrows(local, value);
+        (
+            self.caught(value, borrows),
+            self.declare(local, if borrows { Form::Reference } else { Form::Place }),
+        )
+    }
+
+    /// Whether a local holds its value by reference.
+    fn borrows(&self, local: LocalId, value: &Expr) -> bool {
+        self.function.locals[local].mode != Mode::Mutable
+            && !self.names.is_copy(&value.ty)
+            && self.is_stable(value)
+    }
+}
+
+fn yields(statements: &[Stmt], label: Label) -> bool {
+    statements
+        .iter()
+        .any(|s| matches!(s, Stmt::Yield(target, _) if *target == label) || yields(s.body(), label))
+}

@@ -1,0 +1,107 @@
+//! Rust types for a program's types.
+
+use crate::names::Names;
+use clay_syntax::{Span, Type, TypeBody, Var};
+
+impl Names<'_> {
+    pub fn ty(&self, ty: &Type) -> String {
+        let parts: Vec<String> = ty.parts().iter().map(|part| self.ty(part)).collect();
+        match ty {
+            Type::Bool => "bool".into(),
+            Type::Int => "i64".into(),
+            Type::Real => "Real".into(),
+            Type::Seq(_) => format!("Seq<{}>", parts[0]),
+            Type::Set(_) => format!("Set<{}>", parts[0]),
+            Type::Map(_) => format!("Map<{}>", parts.join(", ")),
+            Type::Tuple(_) => tuple(&parts),
+            _ => self.of_type(ty).into(),
+        }
+    }
+
+    /// Whether values of a type hold no collection, and so are passed by value.
+    pub fn is_copy(&self, ty: &Type) -> bool {
+        let theory = &self.program.theory;
+        let arguments = theory.constructors(ty).iter().flat_map(|constructor| &constructor.params);
+        let mut parts =
+            theory.fields(ty).iter().chain(arguments).map(|var| &var.ty).chain(ty.parts());
+        !matches!(ty, Type::Seq(_) | Type::Set(_) | Type::Map(_))
+            && parts.all(|part| self.is_copy(part))
+    }
+
+    /// `Type::Constructor(a, b)`, as an expression or a pattern.
+    pub fn construct(&self, ty: &Type, tag: usize, parts: &[String]) -> String {
+        format!("{}::{}{}", self.of_type(ty), self.member(ty, tag), arguments(parts))
+    }
+}
+
+pub(crate) fn tuple(parts: &[String]) -> String {
+    format!("({}{})", parts.join(", "), if parts.len() == 1 { "," } else { "" })
+}
+
+/// Each record and variant that can have values, with its conversions.
+pub(crate) fn definitions(names: &Names) -> String {
+    let theory = &names.program.theory;
+    let mut out = String::new();
+    for (name, def) in &theory.types {
+        let ty = Type::Named(name.clone());
+        let (keyword, members, conversions) = match &def.body {
+            _ if clay_ir::shape(theory, &ty, &Span::default()).is_err() => continue,
+            TypeBody::Record(fields) => record(names, &ty, fields),
+            TypeBody::Variant(_) => variant(names, &ty),
+            _ => continue,
+        };
+        let (name, copy) = (names.of_type(&ty), if names.is_copy(&ty) { "Copy, " } else { "" });
+        let [from, to] = conversions;
+        out += &format!(
+            "#[derive(Clone, {copy}PartialEq, Eq, PartialOrd, Ord, Hash)]\n\
+             {keyword} {name} {{\n{members}}}\n\n\
+             impl Native for {name} {{\n\
+             fn from_value(value: &Value) -> Self {{\nlet parts = value.parts();\n{from}\n}}\n\n\
+             fn to_value(&self) -> Value {{\n{to}\n}}\n}}\n\n"
+        );
+    }
+    out
+}
+
+fn record(names: &Names, ty: &Type, fields: &[Var]) -> (&'static str, String, [String; 2]) {
+    let (mut members, mut from, mut to) = (String::new(), String::new(), String::new());
+    for (i, field) in fields.iter().enumerate() {
+        let name = names.member(ty, i);
+        members += &format!("{name}: {},\n", names.ty(&field.ty));
+        from += &format!("{name}: {},\n", read(i));
+        to += &format!("self.{name}.to_value(),\n");
+    }
+    (
+        "struct",
+        members,
+        [format!("Self {{\n{from}}}"), format!("Value::Tuple(Seq::from(vec![\n{to}]))")],
+    )
+}
+
+fn variant(names: &Names, ty: &Type) -> (&'static str, String, [String; 2]) {
+    let (mut members, mut from, mut to) = (String::new(), String::new(), String::new());
+    for (tag, constructor) in names.program.theory.constructors(ty).iter().enumerate() {
+        let each = |part: &dyn Fn(usize) -> String| {
+            Vec::from_iter((0..constructor.params.len()).map(part))
+        };
+        let types = each(&|i| names.ty(&constructor.params[i].ty));
+        members += &format!("{}{},\n", names.member(ty, tag), arguments(&types));
+        from +=
+            &format!("Value::Variant({tag}, _) => {},\n", names.construct(ty, tag, &each(&read)));
+        to += &format!(
+            "{} => Value::Variant({tag}, vec![{}].into()),\n",
+            names.construct(ty, tag, &each(&|i| format!("x{i}"))),
+            each(&|i| format!("x{i}.to_value()")).join(", ")
+        );
+    }
+    let from = format!("match value {{\n{from}_ => unreachable!(\"input is type-checked\"),\n}}");
+    ("enum", members, [from, format!("match self {{\n{to}}}")])
+}
+
+fn read(position: usize) -> String {
+    format!("Native::from_value(&parts[{position}])")
+}
+
+fn arguments(parts: &[String]) -> String {
+    if parts.is_empty() { String::new() } else { format!("({})", parts.join(", ")) }
+}
