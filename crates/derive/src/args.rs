@@ -1,0 +1,106 @@
+//! The words of one step.
+
+use clay_syntax::{Error, Name, Result, Span, Term, Word, parse};
+
+/// What is left of a line.
+pub(crate) struct Args {
+    rest: Span,
+}
+
+impl Args {
+    pub fn new(line: &Span) -> Self {
+        Self { rest: line.clone() }
+    }
+
+    /// Takes the next word if it is this one.
+    pub fn eat(&mut self, word: &str) -> bool {
+        let found = self.peek();
+        found.text().eq_ignore_ascii_case(word) && self.advance(&found)
+    }
+
+    pub fn word(&mut self, what: &str) -> Result<Span> {
+        let word = self.peek();
+        if word.text().is_empty() {
+            return Err(Error::at(&word, format!("expected {what}")));
+        }
+        self.advance(&word);
+        Ok(word)
+    }
+
+    pub fn last_word(&mut self, what: &str) -> Result<Span> {
+        self.word(what).and_then(|word| self.finish().map(|()| word))
+    }
+
+    pub fn name(&mut self, what: &str) -> Result<Word> {
+        let span = self.word(what)?;
+        if !parse::is_name(span.text()) {
+            return Err(Error::at(&span, format!("expected {what}, found `{}`", span.text())));
+        }
+        Ok(Word { name: Name::new(span.text()), span })
+    }
+
+    pub fn number(&mut self, what: &str) -> Result<usize> {
+        let word = self.word(what)?;
+        word.text()
+            .parse()
+            .map_err(|_| Error::at(&word, format!("expected {what}, found `{}`", word.text())))
+    }
+
+    /// An expression between backticks.
+    pub fn quoted(&mut self) -> Result<Term> {
+        let open = self.peek();
+        let inside = self.rest.slice(open.end - self.rest.start, self.rest.text().len());
+        let length = inside.text().find('`').filter(|_| open.text() == "`");
+        let length = length.ok_or_else(|| {
+            Error::at(&open, "expected a pattern between backticks, such as `F(##)`")
+        })?;
+        self.advance(&inside.slice(length, length + 1));
+        parse::term(&inside.slice(0, length))
+    }
+
+    /// `NAME = EXPRESSION`, to the end of the line.
+    pub fn definition(&mut self) -> Result<(Word, Term)> {
+        let name = self.name("a name for the new variable")?;
+        if !self.eat("=") {
+            return Err(Error::at(&self.peek(), "expected `=`, then an expression"));
+        }
+        Ok((name, self.term()?))
+    }
+
+    /// An expression, to the end of the line.
+    pub fn term(&mut self) -> Result<Term> {
+        let rest = self.rest.clone();
+        self.advance(&rest);
+        parse::term(&rest)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.peek().text().is_empty()
+    }
+
+    pub fn finish(&self) -> Result<()> {
+        self.refuse(&[]).map_or(Ok(()), Err)
+    }
+
+    /// An error for the next word, if there is one, which is none of those that could come.
+    pub fn refuse(&self, options: &[&str]) -> Option<Error> {
+        let word = self.peek();
+        let error = Error::at(&word, format!("this step does not take `{}`", word.text()));
+        (!self.is_empty()).then(|| error.suggest(word.text(), options))
+    }
+
+    fn peek(&self) -> Span {
+        let mut text = self.rest.text().trim_start();
+        while text.starts_with('%') {
+            text = text.split_once('\n').map_or("", |(_, rest)| rest.trim_start());
+        }
+        let start = self.rest.text().len() - text.len();
+        let end = text.find(|c: char| c.is_whitespace() || "=`%".contains(c)).unwrap_or(text.len());
+        self.rest.slice(start, start + if end == 0 { text.len().min(1) } else { end })
+    }
+
+    fn advance(&mut self, past: &Span) -> bool {
+        self.rest.start = past.end;
+        true
+    }
+}

@@ -1,0 +1,14 @@
+//! Derivation scripts, and the steps that they are made of. Internal: the stable API is the `clay`
+//! crate.
+
+mod args;
+mod place;
+mod replay;
+mod script;
+mod search;
+mod state;
+mod steps;
+
+pub use clay_rewrite::Reason;
+pub use replay::{Step, replay};
+pub use script::Script;

@@ -1,0 +1,74 @@
+//! A `.deriv` file: the theories to import, then one step a line.
+
+use crate::args::Args;
+use clay_syntax::{Error, Result, Source, Span};
+use clay_theory::Files;
+use std::sync::Arc;
+
+#[derive(Clone, Debug, Default)]
+pub struct Script {
+    /// The path of each theory, as it is written.
+    pub imports: Vec<Span>,
+    /// With those of included scripts in place.
+    pub steps: Vec<Span>,
+}
+
+impl Script {
+    pub fn parse(source: &Arc<Source>, files: &dyn Files) -> Result<Self> {
+        let mut script = Self::default();
+        script.read(source, files, &mut Vec::new())?;
+        Ok(script)
+    }
+
+    fn read(
+        &mut self,
+        source: &Arc<Source>,
+        files: &dyn Files,
+        open: &mut Vec<String>,
+    ) -> Result<()> {
+        const MAX_STEPS: usize = 10_000;
+        open.push(source.name.clone());
+        for line in lines(source) {
+            let mut args = Args::new(&line);
+            if args.eat("import") {
+                self.imports.push(args.last_word("the path of a theory")?);
+            } else if args.eat("include") {
+                let path = args.last_word("the path of a script")?;
+                let included = files.find(&path, path.text(), "deriv")?;
+                if open.contains(&included.name) {
+                    return Err(Error::at(
+                        &path,
+                        format!("include cycle: {} includes itself", included.name),
+                    ));
+                }
+                self.read(&included, files, open)?;
+            } else if self.steps.len() < MAX_STEPS {
+                self.steps.push(line);
+            } else {
+                return Err(Error::at(&line, format!("a script has at most {MAX_STEPS} steps")));
+            }
+        }
+        open.pop();
+        Ok(())
+    }
+}
+
+/// Each statement, without comments at its ends. A line that is indented further continues one.
+fn lines(source: &Arc<Source>) -> Vec<Span> {
+    let (mut statements, mut start, mut first_indent) = (Vec::<Span>::new(), 0, 0);
+    for line in source.text.split_inclusive('\n') {
+        let code = line.split('%').next().unwrap_or("").trim_end();
+        let indent = code.len() - code.trim_start().len();
+        let span = Span::new(source, start + indent, start + code.len());
+        start += line.len();
+        match statements.last_mut() {
+            _ if code.is_empty() => {}
+            Some(last) if indent > first_indent => *last = last.to(&span),
+            _ => {
+                statements.push(span);
+                first_indent = indent;
+            }
+        }
+    }
+    statements
+}

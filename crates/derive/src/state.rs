@@ -1,0 +1,166 @@
+//! A derivation in progress.
+
+use crate::args::Args;
+use clay_rewrite::{Context, Reason, Rules, Simplifier};
+use clay_syntax::{Error, Function, Law, Name, Result, Span, Term, Word};
+use clay_theory::{CallGraph, Files, Loader, Theory, Totality};
+use indexmap::IndexSet;
+use std::sync::Arc;
+
+pub(crate) struct State<'a> {
+    pub files: &'a dyn Files,
+    pub theory: Theory,
+    /// The focus, then the functions that steps have made for it or been pointed at.
+    pub derived: IndexSet<Name>,
+    /// The variables that steps have introduced by name.
+    pub named: Vec<Name>,
+    /// The laws of the built-in types.
+    base_laws: Vec<Arc<Law>>,
+    /// The step being taken, and what it has used and found so far.
+    pub line: Span,
+    pub reasons: IndexSet<Reason>,
+    pub notes: Vec<String>,
+}
+
+impl<'a> State<'a> {
+    pub fn new(theory: Theory, files: &'a dyn Files) -> Result<Self> {
+        let (derived, reasons) = Default::default();
+        let mut state = Self {
+            files,
+            theory,
+            derived,
+            named: vec![],
+            base_laws: vec![],
+            line: Span::default(),
+            reasons,
+            notes: vec![],
+        };
+        state.base_laws = state.load("base/laws", &Span::default())?.laws;
+        Ok(state)
+    }
+
+    /// A theory that a step works from, apart from the user's.
+    pub fn load(&self, path: &str, from: &Span) -> Result<Theory> {
+        let mut loader = Loader::new(self.files);
+        loader.import(path, from)?;
+        Theory::new(loader.finish())
+    }
+
+    pub fn refuse(&self, message: impl Into<String>) -> Error {
+        Error::at(&self.line, message)
+    }
+
+    /// With no binder hiding another variable, so that places have plain contexts.
+    pub fn function(&self, name: &Name) -> Function {
+        let mut function = (*self.theory.functions[name]).clone();
+        function.body = function.body.as_ref().map(|body| body.unshadowed(&function.params));
+        function
+    }
+
+    pub fn focus(&self) -> Function {
+        self.function(&self.derived[0])
+    }
+
+    /// The function after `in`, if the step names one next. Else all that are being derived.
+    pub fn targets(&mut self, args: &mut Args) -> Result<Vec<Name>> {
+        let named = self.named_target(args)?;
+        Ok(named.map_or_else(|| self.derived.iter().cloned().collect(), |name| vec![name]))
+    }
+
+    pub fn named_target(&mut self, args: &mut Args) -> Result<Option<Name>> {
+        if !args.eat("in") {
+            return Ok(None);
+        }
+        let Word { name, span } = args.name("the name of a function")?;
+        self.theory.function(&name, &span)?;
+        if !self.theory.reachable(self.derived.first(), true).contains(&name) {
+            return Err(Error::at(&span, format!("{} never calls `{name}`", self.derived[0])));
+        }
+        self.derived.insert(name.clone());
+        Ok(Some(name))
+    }
+
+    /// The function that a step about recursion applies to: the last target that calls itself.
+    pub fn recursive_target(&mut self, args: &mut Args) -> Result<Function> {
+        let calls = CallGraph::new(&self.theory);
+        let found = self.targets(args)?.into_iter().rfind(|name| calls.group(name).is_some());
+        found.map(|name| self.function(&name)).ok_or_else(|| {
+            self.refuse("this step needs a recursive function").help("apply a tactic first")
+        })
+    }
+
+    /// Refuses a name that is in use in a function.
+    pub fn claim(&mut self, word: &Word, function: &Function) -> Result<()> {
+        let Word { name, span } = word;
+        let is_param = function.params.iter().any(|param| param.name == *name);
+        if is_param || self.theory.knows(name) || function.code().any(|term| term.uses_name(name)) {
+            return Err(Error::at(
+                span,
+                format!("`{name}` already means something in {}", function.name),
+            )
+            .help("choose another name"));
+        }
+        self.named.push(name.clone());
+        Ok(())
+    }
+
+    /// Runs a simplifier on code of `owner`, and records what it uses.
+    pub fn reason<T>(
+        &mut self,
+        owner: &Name,
+        work: impl FnOnce(&mut Simplifier) -> Result<T>,
+    ) -> Result<T> {
+        let (totality, calls, rules) =
+            (Totality::new(&self.theory), CallGraph::new(&self.theory), self.rules());
+        let mut simplifier = Simplifier::new(&rules, &totality, &self.named);
+        simplifier.owner = Some((&calls, owner));
+        let outcome = work(&mut simplifier)?;
+        self.reasons.extend(simplifier.into_reasons());
+        Ok(outcome)
+    }
+
+    pub fn rules(&self) -> Rules {
+        Rules::new(&[&self.theory.laws[..], &self.base_laws].concat(), &Totality::new(&self.theory))
+    }
+
+    /// Simplifies all of a function's code, with a simplifier that `set_up` has adjusted.
+    pub fn simplify(&mut self, name: &Name, set_up: impl FnOnce(&mut Simplifier)) -> Result<()> {
+        let mut function = self.function(name);
+        let context = Context::of(&function);
+        self.reason(name, |simplifier| {
+            set_up(simplifier);
+            function
+                .code_mut()
+                .try_for_each(|term| simplifier.simplify(term, &context).map(|new| *term = new))
+        })?;
+        self.theory.define(function);
+        Ok(())
+    }
+
+    /// The functions whose code calls this one.
+    pub fn callers(&self, callee: &Name) -> Vec<Name> {
+        let calls_it = |function: &&Arc<Function>| {
+            function.code().flat_map(Term::callees).any(|name| name == callee)
+        };
+        self.theory
+            .functions
+            .values()
+            .filter(calls_it)
+            .map(|function| function.name.clone())
+            .collect()
+    }
+
+    /// Refuses to change the parameters of a function whose signature others rely on.
+    pub fn check_private(&self, function: &Function) -> Result<()> {
+        let name = &function.name;
+        let said = self.theory.functions.values().flat_map(|f| f.requires.iter().chain(&f.returns));
+        let mut mentions =
+            said.chain(self.theory.laws.iter().map(|law| &law.statement)).flat_map(Term::subterms);
+        match mentions.find(|term| term.callee() == Some(name)) {
+            Some(call) => Err(self
+                .refuse(format!("the parameters of {name} cannot change"))
+                .note(&call.span, "a law or a specification mentions it here")),
+            None => Ok(()),
+        }
+    }
+}

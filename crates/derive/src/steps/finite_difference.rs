@@ -1,0 +1,149 @@
+//! `finite-difference [in FUNCTION] NAME = EXPRESSION` has a recursive function carry an expression
+//! of its parameters as one more parameter, and works out each call's value from the last.
+//!
+//! With the law `SUM(append(S, X)) = SUM(S) + X`, `finite-difference T = SUM(V)` turns
+//! ```text
+//! function F (V) = if SUM(V) > 9 then V else F(append(V, 2))
+//! ```
+//! into
+//! ```text
+//! function F (V, T | T = SUM(V)) = if T > 9 then V else F(append(V, 2), T + 2)
+//! ```
+
+use crate::args::Args;
+use crate::place::{self, abridged};
+use crate::state::State;
+use clay_rewrite::Context;
+use clay_syntax::{Error, Function, Law, Name, Op, Result, Span, Term, Var};
+use clay_theory::CallGraph;
+
+pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
+    let mut old = state.recursive_target(args)?;
+    let (word, expression) = args.definition()?;
+    let expression = state.theory.check(&expression, &old.params)?;
+    state.claim(&word, &old)?;
+    state.check_private(&old)?;
+    if CallGraph::new(&state.theory).reenters(&old.name, &expression) {
+        return Err(Error::at(
+            &expression.span,
+            format!("this calls {}, so it cannot be a parameter of it", old.name),
+        ));
+    }
+    if old.name == state.derived[0] {
+        old = split_entry(state, old);
+    }
+    let param = Var::new(word.name, expression.ty.clone());
+    let mut new = old.clone();
+    new.params.push(param.clone());
+    new.requires.push(Term::equal(param.term(), expression.clone()));
+    state.theory.define(new);
+    for caller in state.callers(&old.name) {
+        state.derived.insert(caller.clone());
+        pass_argument(state, &caller, &old, &expression, &param)?;
+    }
+    // So that `in` keeps defaulting to this function.
+    state.derived.shift_remove(&old.name);
+    state.derived.insert(old.name.clone());
+    let mut new = state.function(&old.name);
+    new.code_mut().for_each(|term| *term = term.replace(&expression, &param.term()));
+    state.theory.define(new);
+    state.simplify(&old.name, |_| {})
+}
+
+/// The entry keeps its parameters, so its recursion moves to a new function.
+fn split_entry(state: &mut State, mut entry: Function) -> Function {
+    let name = Name::new(&format!("{}-AUX", entry.name)).fresh(|name| state.theory.knows(name));
+    let mut aux = Function { name: name.clone(), returns: None, ..entry.clone() };
+    let redirect = &mut |term: Term| match term.callee() {
+        Some(callee) if *callee == entry.name => term.with_op(Op::Call(name.clone())),
+        _ => term,
+    };
+    aux.code_mut().for_each(|term| *term = term.rewrite(redirect));
+    (entry.body, entry.recursion) = (Some(aux.call(entry.formals())), Default::default());
+    state.derived.insert(name);
+    state.theory.define(entry);
+    state.theory.define(aux.clone());
+    aux
+}
+
+/// Adds the expression's value to each call of `callee` in one function.
+fn pass_argument(
+    state: &mut State,
+    caller: &Name,
+    callee: &Function,
+    expression: &Term,
+    param: &Var,
+) -> Result<()> {
+    let (mut function, calls) = (state.function(caller), CallGraph::new(&state.theory));
+    let mut body = function.body.clone().expect("it makes calls");
+    // Inner calls first, so that the paths to the others stay good.
+    for path in
+        place::paths(&body, &mut |term| term.callee() == Some(&callee.name)).into_iter().rev()
+    {
+        function.body = Some(body.clone());
+        let call = place::get(&body, &path);
+        let naive = callee.at_call(expression, call);
+        if calls.reenters(caller, &naive) {
+            return Err(state
+                .refuse(format!("the value for {} would repeat a recursive call", param.name))
+                .help("name that call's result with `abstract` first"));
+        }
+        // The value matters only if the call is made: its arguments are then defined, and in order.
+        let made = call
+            .args
+            .iter()
+            .map(Term::defined)
+            .chain(callee.requires.iter().map(|r| callee.at_call(r, call)));
+        let context = Context::along(&function, &calls, &path)
+            .assuming(made.filter(|fact| !calls.reenters(caller, fact)));
+        let (value, is_defined) = state.reason(caller, |simplifier| {
+            Ok((
+                simplifier.simplify(&naive, &context)?,
+                simplifier.proves(&naive.defined(), &context)?,
+            ))
+        })?;
+        let is_recomputed =
+            expression.callee().is_some_and(|head| value.callees().any(|name| name == head));
+        if *caller == callee.name && is_recomputed && !value.mentions(&param.name) {
+            return Err(state
+                .refuse(format!("no law says how {} changes from one call to the next", param.name))
+                .note(
+                    &Span::default(),
+                    format!("each call would compute {} afresh", abridged(&value)),
+                )
+                .help(format!(
+                    "state what it is, in terms of {expression}:\n{}",
+                    wanted_law(&param.name, &naive, true)
+                )));
+        }
+        if !is_defined {
+            return Err(state
+                .refuse(format!(
+                    "{} may be undefined where {caller} calls {}",
+                    param.name, callee.name
+                ))
+                .note(&Span::default(), "an undefined argument would make the whole call undefined")
+                .help(format!(
+                    "if it never is, say so:\n{}",
+                    wanted_law(&param.name, &value.defined(), false)
+                )));
+        }
+        body = place::set(&body, &path, call.with_args(call.args.iter().cloned().chain([value])));
+    }
+    state.notes.push(format!("{} is defined wherever {caller} passes it", param.name));
+    function.body = Some(body);
+    state.theory.define(function);
+    Ok(())
+}
+
+/// A law to fill in, or to state as it is.
+fn wanted_law(name: &Name, subject: &Term, is_equation: bool) -> Law {
+    let blank = Term::new(Op::Hole, [], subject.ty.clone(), &Span::default());
+    let claim = if is_equation { Term::equal(subject.clone(), blank) } else { subject.clone() };
+    let name = Name::new(&format!("{name}-{}", if is_equation { "STEP" } else { "IS-DEFINED" }));
+    Law {
+        name,
+        statement: Term::forall(&Vec::from_iter(subject.free_vars()), claim),
+        span: Span::default(),
+    }
+}

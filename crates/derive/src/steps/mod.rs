@@ -1,0 +1,53 @@
+//! The derivation steps. A new one is a file here and a row in the table.
+
+mod abstraction;
+mod best_first;
+mod finite_difference;
+mod focus;
+mod fuse;
+mod global_search;
+mod simplify;
+mod skip_seen;
+mod unfold;
+
+use crate::args::Args;
+use crate::state::State;
+use clay_syntax::{Error, Result};
+
+type Apply = fn(&mut State, &mut Args) -> Result<()>;
+
+const STEPS: &[(&str, Apply)] = &[
+    ("focus", focus::apply),
+    ("tactic", |state, args| choose("tactic", TACTICS, state, args)),
+    ("simplify", simplify::apply),
+    ("finite-difference", finite_difference::apply),
+    ("abstract", abstraction::apply),
+    ("unfold", unfold::apply),
+    ("fuse", fuse::apply),
+    ("skip-seen", skip_seen::apply),
+    ("best-first", best_first::apply),
+];
+
+const TACTICS: &[(&str, Apply)] = &[("global-search", global_search::apply)];
+
+pub(crate) fn take(state: &mut State, args: &mut Args) -> Result<()> {
+    choose("step", STEPS, state, args)?;
+    args.finish()
+}
+
+fn choose(kind: &str, table: &[(&str, Apply)], state: &mut State, args: &mut Args) -> Result<()> {
+    let word = args.word(&format!("the name of a {kind}"))?;
+    let names = || table.iter().map(|(name, _)| *name);
+    let Some((name, apply)) = table.iter().find(|(name, _)| name.eq_ignore_ascii_case(word.text()))
+    else {
+        return Err(Error::at(&word, format!("unknown {kind} `{}`", word.text()))
+            .suggest(word.text(), names())
+            .help(format!("the {kind}s are: {}", names().collect::<Vec<_>>().join(", "))));
+    };
+    if state.derived.is_empty() && *name != "focus" {
+        return Err(
+            Error::at(&word, "no function has been chosen yet").help("start with `focus FUNCTION`")
+        );
+    }
+    apply(state, args)
+}

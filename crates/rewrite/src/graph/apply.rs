@@ -1,0 +1,266 @@
+//! Matching laws in the graph, and applying them.
+
+use super::language::{Node, children, is_closure};
+use super::{Equality, Graph};
+use crate::Reason;
+use crate::rules::{Rule, literal};
+use clay_syntax::{Op, Term, Type, TypeSubst};
+use clay_theory::Totality;
+use egg::Id;
+
+/// A rule, with a class for each of its variables that has been matched.
+#[derive(Clone)]
+pub(super) struct Instance {
+    rule: usize,
+    classes: Vec<Option<Id>>,
+    types: TypeSubst,
+    /// The classes below the root in which the pattern needed a particular operator.
+    inspected: Vec<Id>,
+}
+
+/// One pattern may match a large class in very many ways.
+const MAX_MATCHES: usize = 200;
+
+impl<'a> Graph<'a> {
+    /// Applies each rewrite wherever it matches and its premises hold, or with `mark_only`, just
+    /// notes where it would apply. Returns the matches that wait for a premise.
+    pub(super) fn apply_rewrites(&mut self, mark_only: bool) -> Vec<Instance> {
+        let (rules, mut matches) = (self.rules, Vec::new());
+        for (id, node) in self.nodes() {
+            for (index, rule) in rules.rewrites.iter().enumerate() {
+                if self.heads.op(&node).map_or(is_closure(&rule.left), |op| *op == rule.left.op) {
+                    let at_root =
+                        self.match_node(rule, &rule.left, &node, Instance::new(index, rule));
+                    let complete = self.match_facts(rule, at_root, false);
+                    matches.extend(complete.into_iter().map(|instance| (id, instance)));
+                }
+            }
+        }
+        let mut wanted = Vec::new();
+        for (id, instance) in matches {
+            let rule = &rules.rewrites[instance.rule];
+            if !rule
+                .premises
+                .iter()
+                .all(|premise| self.lookup_truth(rule, premise, &instance) == Some(true))
+            {
+                wanted.extend(self.truth_of(id).is_none().then_some(instance));
+            } else if let Some(guards) = self.guards(rule, &instance) {
+                if !self
+                    .redexes
+                    .iter()
+                    .any(|(known, inspected)| *known == id && *inspected == instance.inspected)
+                {
+                    self.redexes.push((id, instance.inspected.clone()));
+                }
+                if !mark_only && !self.is_full() {
+                    self.fire(rule, &instance, &guards);
+                }
+            }
+        }
+        wanted
+    }
+
+    /// Draws the conclusions of implications whose premises are known. Says whether any was new.
+    pub(super) fn apply_forward(&mut self) -> bool {
+        let (rules, before, mut matches) = (self.rules, self.unions.len(), Vec::new());
+        for (index, rule) in rules.forward.iter().enumerate() {
+            let start = vec![Instance::new(rules.rewrites.len() + index, rule)];
+            matches.extend(
+                self.match_facts(rule, start, true).into_iter().map(|instance| (rule, instance)),
+            );
+        }
+        for (rule, instance) in matches {
+            if self.guards(rule, &instance).is_some_and(|guards| guards.is_empty())
+                && !self.is_full()
+            {
+                self.fire(rule, &instance, &[]);
+            }
+        }
+        before < self.unions.len()
+    }
+
+    /// Adds the premises that rewrites wait for, so that they are reasoned about in their turn.
+    pub(super) fn add_premises(&mut self, wanted: &[Instance]) -> bool {
+        let before = self.egraph.total_size();
+        for instance in wanted {
+            let rule = &self.rules.rewrites[instance.rule];
+            for premise in &rule.premises {
+                self.instantiate(rule, premise, instance);
+            }
+        }
+        before < self.egraph.total_size()
+    }
+
+    /// A law speaks of defined values only. Gives the classes that the right side must test for
+    /// that, or `None` if the rule cannot be used.
+    fn guards(&self, rule: &Rule, instance: &Instance) -> Option<Vec<Id>> {
+        let mut guards = Vec::new();
+        for (var, class) in rule.vars.iter().zip(&instance.classes) {
+            let (class, var) = ((*class)?, var.term());
+            let is_strict = |side: &Term| Totality::is_strict_in(side, &var);
+            if self.definedness(class).is_some() || rule.premises.iter().any(is_strict) {
+                continue;
+            }
+            match (is_strict(&rule.left), is_strict(&rule.right), &rule.left.ty) {
+                (true, true, _) => {}
+                (true, false, Type::Bool) => guards.push(class),
+                _ => return None,
+            }
+        }
+        rule.allows(&instance.types).then_some(guards)
+    }
+
+    fn fire(&mut self, rule: &Rule, instance: &Instance, guards: &[Id]) {
+        let classes = || instance.classes.iter().flatten();
+        let key = classes()
+            .chain(&instance.inspected)
+            .chain(guards)
+            .map(|class| self.egraph.find(*class));
+        let left = self.lookup(rule, &rule.left, instance);
+        if !self.applied.insert((instance.rule, key.chain(left).collect())) {
+            return;
+        }
+        let mut premises: Vec<Equality> =
+            classes().flat_map(|c| self.definedness(*c).unwrap_or_default().to_vec()).collect();
+        for premise in &rule.premises {
+            let (atom, truth) = literal(premise);
+            let id = self.instantiate(rule, atom, instance);
+            premises.push(self.being(id, truth));
+        }
+        let (left, mut right) = (
+            self.instantiate(rule, &rule.left, instance),
+            self.instantiate(rule, &rule.right, instance),
+        );
+        if !guards.is_empty() {
+            let mut conjuncts: Vec<Id> =
+                guards.iter().map(|class| self.make(Op::Defined, &Type::Bool, &[*class])).collect();
+            conjuncts.push(right);
+            right = self.make(Op::And, &Type::Bool, &conjuncts);
+        }
+        self.union(left, right, Reason::Law(rule.law.clone()), premises);
+    }
+
+    /// Matches premises against what is known: all of them, or those with a variable still open.
+    fn match_facts(&self, rule: &Rule, mut instances: Vec<Instance>, all: bool) -> Vec<Instance> {
+        for premise in &rule.premises {
+            let (atom, truth) = literal(premise);
+            let extend = |instance: Instance| {
+                let mut vars = rule.vars.iter().zip(&instance.classes);
+                if !all && !vars.any(|(var, class)| class.is_none() && premise.mentions(&var.name))
+                {
+                    return vec![instance];
+                }
+                let inspected = instance.inspected.clone();
+                let found = self.match_class(rule, atom, self.truth[usize::from(truth)], instance);
+                found
+                    .into_iter()
+                    .map(|found| Instance { inspected: inspected.clone(), ..found })
+                    .collect()
+            };
+            instances = instances.into_iter().flat_map(extend).take(MAX_MATCHES).collect();
+        }
+        instances
+    }
+
+    fn match_class(
+        &self,
+        rule: &Rule,
+        pattern: &Term,
+        id: Id,
+        mut instance: Instance,
+    ) -> Vec<Instance> {
+        let class = &self.egraph[id];
+        if let Some(i) = variable(rule, pattern) {
+            let fits = pattern.ty.matches(self.heads.ty(&class.nodes[0]), &mut instance.types)
+                && self.egraph.find(*instance.classes[i].get_or_insert(id)) == class.id;
+            return if fits { vec![instance] } else { Vec::new() };
+        }
+        instance.inspected.push(class.id);
+        let candidates = class
+            .nodes
+            .iter()
+            .filter(|node| self.heads.op(node).is_none_or(|op| *op == pattern.op));
+        candidates
+            .flat_map(|node| self.match_node(rule, pattern, node, instance.clone()))
+            .take(MAX_MATCHES)
+            .collect()
+    }
+
+    fn match_node(
+        &self,
+        rule: &Rule,
+        pattern: &Term,
+        node: &Node,
+        mut instance: Instance,
+    ) -> Vec<Instance> {
+        let parts = children(pattern);
+        let is_alike = self.heads.op(node).is_none() == is_closure(pattern)
+            && parts.len() == node.children.len();
+        if !is_alike || !pattern.ty.matches(self.heads.ty(node), &mut instance.types) {
+            return Vec::new();
+        }
+        let mut instances = vec![instance];
+        for (part, child) in parts.iter().zip(&node.children) {
+            instances = instances
+                .into_iter()
+                .flat_map(|i| self.match_class(rule, part, *child, i))
+                .take(MAX_MATCHES)
+                .collect();
+        }
+        if is_closure(pattern) {
+            instances.retain(|instance| {
+                self.heads.find(&pattern.subst_types(&instance.types)) == Some(node.head)
+            });
+        }
+        instances
+    }
+
+    fn instantiate(&mut self, rule: &Rule, pattern: &Term, instance: &Instance) -> Id {
+        fn add(graph: &mut Graph, rule: &Rule, pattern: &Term, classes: &[Option<Id>]) -> Id {
+            if let Some(i) = variable(rule, pattern) {
+                return classes[i].expect("every variable was matched");
+            }
+            let (head, parts) = graph.heads.split(pattern);
+            let children = parts.iter().map(|part| add(graph, rule, part, classes)).collect();
+            graph.egraph.add_uncanonical(Node { head, children })
+        }
+        add(self, rule, &pattern.subst_types(&instance.types), &instance.classes)
+    }
+
+    /// The class of a pattern's instance, if the graph has it.
+    fn lookup(&self, rule: &Rule, pattern: &Term, instance: &Instance) -> Option<Id> {
+        fn find(graph: &Graph, rule: &Rule, pattern: &Term, classes: &[Option<Id>]) -> Option<Id> {
+            if let Some(i) = variable(rule, pattern) {
+                return classes[i];
+            }
+            let children = children(pattern)
+                .iter()
+                .map(|part| find(graph, rule, part, classes))
+                .collect::<Option<_>>()?;
+            graph.egraph.lookup(Node { head: graph.heads.find(pattern)?, children })
+        }
+        find(self, rule, &pattern.subst_types(&instance.types), &instance.classes)
+    }
+
+    fn lookup_truth(&self, rule: &Rule, premise: &Term, instance: &Instance) -> Option<bool> {
+        let (atom, truth) = literal(premise);
+        Some(self.truth_of(self.lookup(rule, atom, instance)?)? == truth)
+    }
+}
+
+impl Instance {
+    fn new(index: usize, rule: &Rule) -> Self {
+        Self {
+            rule: index,
+            classes: vec![None; rule.vars.len()],
+            types: TypeSubst::new(),
+            inspected: Vec::new(),
+        }
+    }
+}
+
+fn variable(rule: &Rule, pattern: &Term) -> Option<usize> {
+    let name = pattern.as_var()?;
+    rule.vars.iter().position(|var| var.name == *name)
+}

@@ -1,0 +1,21 @@
+//! The simplifier. Internal: the stable API is the `clay` crate.
+//!
+//! [`Simplifier`] walks a term's binders and connectives, and gathers what holds at each place. Each
+//! expression that it reaches gets an e-graph of its own, so no assumption outlives its scope.
+
+mod context;
+mod eliminate;
+mod graph;
+pub mod linear;
+mod matching;
+mod reason;
+mod rules;
+mod simplify;
+mod tidy;
+
+pub use context::Context;
+pub use matching::Match;
+pub use reason::Reason;
+pub use rules::{Clause, Rules};
+pub use simplify::{Depth, Simplifier};
+pub use tidy::{Tidier, bind};

@@ -1,0 +1,230 @@
+//! The walk over a term.
+
+use crate::graph::{Graph, Heads};
+use crate::{Context, Reason, Rules, Tidier};
+use clay_syntax::{Binder, Error, Name, Op, Result, Term, Type};
+use clay_theory::generator::{self, Generator};
+use clay_theory::{CallGraph, Totality};
+use indexmap::IndexSet;
+use std::collections::HashMap;
+
+/// How many implication laws may be chained: from what is assumed, and back from what is wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Depth {
+    pub forward: usize,
+    pub backward: usize,
+}
+
+impl Default for Depth {
+    fn default() -> Self {
+        Self { forward: 1, backward: 4 }
+    }
+}
+
+pub struct Simplifier<'a> {
+    pub depth: Depth,
+    /// Whether what holds at a place is used there.
+    pub in_context: bool,
+    /// The function whose code is being simplified, if any.
+    pub owner: Option<(&'a CallGraph, &'a Name)>,
+    rules: &'a Rules,
+    tidier: Tidier<'a>,
+    heads: Heads,
+    /// Expressions that no law improves, with what was assumed.
+    settled: HashMap<Term, Vec<Vec<Term>>>,
+}
+
+impl<'a> Simplifier<'a> {
+    pub fn new(rules: &'a Rules, totality: &'a Totality, kept: &'a [Name]) -> Self {
+        let (tidier, heads, settled) =
+            (Tidier::new(totality, kept), Heads::default(), HashMap::new());
+        Self {
+            depth: Depth::default(),
+            in_context: true,
+            owner: None,
+            rules,
+            tidier,
+            heads,
+            settled,
+        }
+    }
+
+    /// An equivalent term. It fails only if the laws contradict each other.
+    pub fn simplify(&mut self, term: &Term, context: &Context) -> Result<Term> {
+        const MAX_PASSES: usize = 6;
+        let mut term = term.clone();
+        for _ in 0..MAX_PASSES {
+            let before = term;
+            term = self.tidier.all(&before).unshadowed(&context.scope);
+            term = self.walk(&term, context)?;
+            if term == before {
+                break;
+            }
+        }
+        Ok(term)
+    }
+
+    /// Only the rewrites that need no law.
+    pub fn tidy(&mut self, term: &Term) -> Term {
+        self.tidier.all(term)
+    }
+
+    /// Whether the goal can be shown. What a failed attempt used is not recorded.
+    pub fn proves(&mut self, goal: &Term, context: &Context) -> Result<bool> {
+        let before = self.tidier.used.len();
+        let is_proved = self.simplify(goal, context)?.as_bool() == Some(true);
+        if !is_proved {
+            self.tidier.used.truncate(before);
+        }
+        Ok(is_proved)
+    }
+
+    /// What the results so far rest on, in order of first use.
+    pub fn into_reasons(self) -> IndexSet<Reason> {
+        self.tidier.used
+    }
+
+    fn walk(&mut self, term: &Term, context: &Context) -> Result<Term> {
+        let before = self.tidier.used.len();
+        let mut new = match &term.op {
+            Op::Bool(_) | Op::Int(_) | Op::Real(_) | Op::Undefined => return Ok(term.clone()),
+            op if op.is_strict() || term.args.is_empty() => self.parts(term, context, true)?,
+            _ => self.parts(term, context, false)?,
+        };
+        let is_connective = matches!(new.op, Op::And | Op::Or | Op::Not | Op::Implies | Op::If);
+        let has_law = || self.rules.rewrites.iter().any(|rule| rule.left.op == new.op);
+        let is_assumed = || {
+            context
+                .assumptions
+                .iter()
+                .any(|fact| fact.args.iter().chain([fact]).any(|f| f.op == new.op))
+        };
+        let is_scope = matches!(new.binder(), Some(Binder::Lambda | Binder::Arm(_)));
+        if !is_scope && (!is_connective || has_law() || is_assumed()) {
+            let rewritten = self.rewrite(&new, context)?;
+            if self.still_runs(&new, &rewritten, context) {
+                new = rewritten;
+            } else if Generator::of(&new, &context.unranged).is_some() || new.as_member().is_some()
+            {
+                self.tidier.used.truncate(before);
+                new = self.parts(term, context, false)?;
+            }
+        }
+        if self.loses_generator(term, &new) {
+            self.tidier.used.truncate(before);
+            return Ok(term.clone());
+        }
+        Ok(new)
+    }
+
+    /// Simplifies the arguments. With `nested_only`, only what the term's own e-graph cannot see
+    /// into, or would see without the assumptions that it has.
+    fn parts(&mut self, term: &Term, context: &Context, nested_only: bool) -> Result<Term> {
+        let mut args = term.args.clone();
+        for i in 0..args.len() {
+            // A sequence former's order is that of its generators, so they stay as they are.
+            if term.binder() == Some(&Binder::SeqOf) && i == 1 {
+                continue;
+            }
+            let mut inner = context.inside(term, &args, i, &|sibling| self.reenters(sibling));
+            if !self.in_context {
+                inner.assumptions.clear();
+            }
+            let is_pattern =
+                Generator::of(term, &context.unranged).is_some_and(|g| *g.pattern == args[i]);
+            args[i] = match &args[i] {
+                arg if is_pattern => arg.clone(),
+                arg if nested_only && (arg.op.is_strict() || arg.args.is_empty()) => {
+                    self.parts(arg, &inner, true)?
+                }
+                arg => self.walk(arg, &inner)?,
+            };
+        }
+        Ok(self.tidier.top(&term.with_args(args)))
+    }
+
+    /// The best term that the laws and the assumptions show equal to this one.
+    fn rewrite(&mut self, term: &Term, context: &Context) -> Result<Term> {
+        let assumptions = if self.in_context { &context.assumptions[..] } else { &[] };
+        if self
+            .settled
+            .get(term)
+            .is_some_and(|known| known.iter().any(|facts| facts == assumptions))
+        {
+            return Ok(term.clone());
+        }
+        let mut graph = Graph::new(&mut self.heads, self.rules, self.tidier.totality);
+        let root = graph.add_root(term);
+        assumptions.iter().for_each(|fact| graph.assume(fact));
+        graph.infer(self.depth);
+        if let Some(reasons) = graph.contradiction() {
+            if !reasons.iter().any(|reason| matches!(reason, Reason::Assumption(_))) {
+                return Err(conflict(term, &reasons));
+            }
+            // This place is never reached, so anything will do here.
+            self.tidier.used.extend(reasons);
+            return Ok(if term.ty == Type::Bool { Term::bool(false) } else { term.clone() });
+        }
+        let best = graph.best(root, term);
+        if best.alike(term) {
+            self.settled.entry(term.clone()).or_default().push(assumptions.to_vec());
+            return Ok(term.clone());
+        }
+        self.tidier.used.extend(graph.explain(root, &best));
+        Ok(self.tidier.all(&best).unshadowed(&context.scope))
+    }
+
+    /// Whether a replacement gives the same variables their values, and starts no new recursion.
+    fn still_runs(&self, old: &Term, new: &Term, context: &Context) -> bool {
+        let owner_calls = |term: &Term| {
+            term.callees().any(|name| self.owner.is_some_and(|(_, owner)| name == owner))
+        };
+        if (self.reenters(new) || owner_calls(new)) && !self.reenters(old) {
+            return false;
+        }
+        let keeps = |var| {
+            let var = std::slice::from_ref(var);
+            Generator::of(old, var).is_none_or(|before| {
+                Generator::of(new, var).is_some_and(|after| {
+                    after.pattern == before.pattern && after.ranges == before.ranges && {
+                        let needs = |other: &&clay_syntax::Var| after.source.mentions(&other.name);
+                        context
+                            .unranged
+                            .iter()
+                            .filter(needs)
+                            .all(|other| before.source.mentions(&other.name))
+                    }
+                })
+            })
+        };
+        new.as_bool() == Some(false) || context.unranged.iter().all(keeps)
+    }
+
+    /// Whether a binder that could be run has become one that cannot.
+    fn loses_generator(&self, old: &Term, new: &Term) -> bool {
+        let is_stuck = |term: &Term| {
+            generator::domain(term).is_some_and(|(vars, conjuncts)| {
+                generator::unranged(vars, &conjuncts)
+                    .iter()
+                    .any(|var| term.args.iter().any(|arg| arg.mentions(&var.name)))
+            })
+        };
+        old.binder().is_some() && new != old && is_stuck(new) && !is_stuck(old)
+    }
+
+    fn reenters(&self, term: &Term) -> bool {
+        self.owner.is_some_and(|(calls, owner)| calls.reenters(owner, term))
+    }
+}
+
+fn conflict(term: &Term, reasons: &IndexSet<Reason>) -> Error {
+    let laws = || {
+        reasons
+            .iter()
+            .filter_map(|reason| if let Reason::Law(law) = reason { Some(law) } else { None })
+    };
+    let names: Vec<&str> = laws().map(|law| &*law.name).collect();
+    let error =
+        Error::at(&term.span, format!("the laws contradict each other: {}", names.join(", ")));
+    laws().fold(error, |error, law| error.note(&law.span, format!("{} is stated here", law.name)))
+}
