@@ -1,0 +1,144 @@
+//! Rules over the sequence of states, by progression.
+//!
+//! A temporal formula asks something of the present state, and leaves something owed by the next.
+//! What is owed is kept in the state, as a set of argument tuples for each temporal operator. So two
+//! states count as the same only if they owe the same, and skipping a seen state loses nothing.
+
+use super::Monitor;
+use super::expand::{Expander, Scope, World};
+use crate::terms::{self, STATE, bind, field, named, node, prim, tuple, var, vars};
+use clay_syntax::{Binder, Error, Name, Op, Prim, Result, Term, Type, Var};
+
+/// The variables and the conditions under which a part of a rule is in force.
+#[derive(Clone, Default)]
+struct When {
+    variables: Vec<Var>,
+    conditions: Vec<Term>,
+    scope: Scope,
+}
+
+impl Expander<'_, '_> {
+    /// What a rule `always FORMULA` asks of each state.
+    pub(super) fn always(&mut self, formula: &Term) -> Result<Term> {
+        self.progress(formula, &When::default())
+    }
+
+    /// What a formula asks of the present. What it leaves owed goes into the monitors.
+    fn progress(&mut self, formula: &Term, when: &When) -> Result<Term> {
+        let temporal = |this: &Self, part: &Term| this.is_temporal(part, &when.scope);
+        if !temporal(self, formula) {
+            let claim =
+                Term::implies(Term::and(when.conditions.clone()), self.term(formula, &when.scope)?);
+            return Ok(if when.variables.is_empty() {
+                claim
+            } else {
+                self.words.forall(&when.variables, Vec::new(), &claim)
+            });
+        }
+        let name = formula.callee().map_or("", |name| name);
+        match (&formula.op, name, &formula.args[..]) {
+            (Op::And, _, parts) => Ok(Term::and(parts.iter().map(|p| self.progress(p, when)).collect::<Result<Vec<_>>>()?)),
+            (Op::Implies, _, [premise, claim]) if !temporal(self, premise) => {
+                let when = self.given(premise, when)?;
+                self.progress(claim, &when)
+            }
+            (Op::Or, _, parts) if parts.iter().filter(|part| temporal(self, part)).count() == 1 => {
+                let (claim, others): (Vec<Term>, Vec<Term>) = parts.iter().cloned().partition(|part| temporal(self, part));
+                let when = self.given(&Term::and(Term::or(others).refutation()), when)?;
+                self.progress(&claim[0], &when)
+            }
+            (Op::Bind(Binder::Forall, written), _, [body]) => {
+                let mut inner = when.clone();
+                let (declared, guards) = self.declare(written, &mut inner.scope)?;
+                inner.variables.extend(declared);
+                inner.conditions.extend(guards);
+                self.progress(body, &inner)
+            }
+            (_, "NEXT", [then]) => {
+                let (_, due) = self.owe(then, when)?;
+                self.progress(then, &due)
+            }
+            (_, "ALWAYS", [claim]) => self.until(formula, claim, &Term::bool(false), when),
+            (_, "UNTIL", [claim, release]) if !temporal(self, release) => self.until(formula, claim, release, when),
+            _ => Err(Error::at(&formula.span, "this leaves open which of several futures is required").help(
+                "put `next`, `always` and `until` only under `&`, `fa`, one side of `or`, the right of `=>` and the left of `until`",
+            )),
+        }
+    }
+
+    /// Unless released, the claim holds now and the whole is owed again, whether it is new or was owed.
+    fn until(&mut self, whole: &Term, claim: &Term, release: &Term, when: &When) -> Result<Term> {
+        let fresh = self.given(&release.negated(), when)?;
+        let (monitor, due) = self.owe(whole, &fresh)?;
+        let still = self.given(&release.negated(), &due)?;
+        let again = self.owed(&due.variables, &still);
+        self.monitors[monitor].next =
+            prim(Prim::Union, [self.monitors[monitor].next.clone(), again]);
+        Ok(Term::and([self.progress(claim, &fresh)?, self.progress(claim, &still)?]))
+    }
+
+    /// Adds a monitor for a formula that the next state owes. Gives its position, and when it is due.
+    fn owe(&mut self, formula: &Term, when: &When) -> Result<(usize, When)> {
+        const MAX_MONITORS: usize = 1000;
+        if self.monitors.len() == MAX_MONITORS {
+            return Err(Error::at(&formula.span, "temporal operators nest too deeply here"));
+        }
+        let is_used = |v: &&Var| {
+            when.scope
+                .variables
+                .iter()
+                .any(|(own, (ours, _))| ours.as_var() == Some(&v.name) && formula.mentions(own))
+        };
+        let variables: Vec<Var> = when.variables.iter().filter(is_used).cloned().collect();
+        let is_taken = |name: &Name| {
+            self.words.predicates.contains(name)
+                || self.monitors.iter().any(|m| m.field.name == *name)
+        };
+        let types = variables
+            .iter()
+            .map(|v| if v.ty == Type::Unknown { named(terms::OBJECT) } else { v.ty.clone() });
+        let monitor = Var::new(
+            Name::new("OWED").fresh(is_taken),
+            Type::set(terms::tuple_type(types.collect())),
+        );
+        let is_due = prim(Prim::InSet, [tuple(vars(&variables)), field(var(STATE), &monitor.name)]);
+        self.monitors.push(Monitor { field: monitor, next: self.owed(&variables, when) });
+        Ok((
+            self.monitors.len() - 1,
+            When { variables, conditions: vec![is_due], scope: when.scope.clone() },
+        ))
+    }
+
+    /// The values of some variables for which a part of a rule is in force.
+    fn owed(&self, variables: &[Var], when: &When) -> Term {
+        let (element, condition) = (
+            tuple(vars(variables)),
+            self.words.ranging(&when.variables, &when.conditions, Vec::new()),
+        );
+        match when.variables.is_empty() {
+            true => node(Op::If, [condition, node(Op::Set, [element]), node(Op::Set, [])]),
+            false => bind(Binder::SetOf, &when.variables, [element, condition]),
+        }
+    }
+
+    fn given(&mut self, condition: &Term, when: &When) -> Result<When> {
+        let mut inner = when.clone();
+        inner.conditions.extend_from_slice(self.term(condition, &when.scope)?.conjuncts());
+        Ok(inner)
+    }
+
+    fn is_temporal(&self, formula: &Term, scope: &Scope) -> bool {
+        let is_operator = |part: &Term| match part
+            .callee()
+            .map(|name| (&**name, self.words.domain.predicates.number(&name.to_lowercase())))
+        {
+            Some(("NEXT", Some(_))) => {
+                self.modality(part, scope) == Some(World::Next)
+                    && part.args[0].as_var().is_none_or(|name| self.knows(name))
+            }
+            Some(("NEXT" | "ALWAYS" | "UNTIL", None)) => true,
+            _ => false,
+        };
+        formula.subterms().any(is_operator)
+    }
+}

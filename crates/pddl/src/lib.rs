@@ -1,0 +1,13 @@
+//! A PDDL domain and its control as a theory, and a validator for plans. Internal: the stable API is
+//! the `clay` crate. Nothing here searches, and the validator shares only the reader with planners.
+
+mod control;
+mod dynamics;
+mod goal;
+mod terms;
+mod translate;
+mod validate;
+mod vocabulary;
+
+pub use translate::{Translation, translate};
+pub use validate::{Step, read_plan, validate};

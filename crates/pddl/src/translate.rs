@@ -1,0 +1,149 @@
+//! The theory of one domain under one control, which completes `planning/relational`.
+
+use crate::control::Control;
+use crate::terms::{
+    self, ACTION, OBJECT, STATE, TASK, constructor, field, function, named, param, type_def, var,
+};
+use crate::vocabulary::Vocabulary;
+use crate::{dynamics, goal};
+use clay_runtime::pddl::domain::{Domain, Kind};
+use clay_runtime::pddl::task::{self, Field};
+use clay_syntax::{Function, Item, Name, Result, Span, Term, Type, TypeBody, Var};
+use clay_theory::{CallGraph, Theory};
+
+pub struct Translation {
+    pub items: Vec<Item>,
+    /// For each constructor of `ACTION`, the domain's action.
+    pub actions: Vec<usize>,
+    /// Whether it defines `RANK`, for best-first search.
+    pub has_rank: bool,
+    /// Each rule that can refuse a step, and a predicate of `TASK`, `STATE` and `ACTION` that is
+    /// false if it does.
+    pub rules: Vec<(Span, Name)>,
+}
+
+/// `beside` holds the items of the theories that the result will be read with.
+pub fn translate(
+    domain: &Domain,
+    control: Option<Vec<Item>>,
+    beside: &[Item],
+) -> Result<Translation> {
+    let has_control = control.is_some();
+    let (mut rules, mut items) = (Vec::new(), Vec::new());
+    for item in control.unwrap_or_default() {
+        match item {
+            Item::Rule(rule) => rules.push(rule),
+            other => items.push(other),
+        }
+    }
+    let defined = beside.iter().chain(&items).flat_map(defined_names).chain(["RANK".into()]);
+    let mut words = Vocabulary::new(domain, defined);
+    let own: Vec<Name> = items.iter().flat_map(defined_names).collect();
+    let mut control = Control::new(&mut words, &rules, &own)?;
+    if !has_control {
+        control.rank = Some((Type::Int, goal::open_goals(&words, &var(STATE))));
+    }
+    let (condition, goal_test) = goal::test(&mut words);
+    items.extend(types(&mut words, &control).into_iter().chain([condition]));
+    let constants = words
+        .constants
+        .iter()
+        .zip(1..)
+        .map(|(name, n)| function(name, [], named(OBJECT), Term::int(n)));
+    let mut functions: Vec<Function> = constants.collect();
+    functions.extend(inductive(dynamics::axioms(&words)));
+    functions.extend([
+        start(&words, &control),
+        dynamics::applicable(&words, &control.schemas),
+        dynamics::result(&words, &control),
+    ]);
+    functions.extend(goal_test);
+    functions.extend(control.functions(&words));
+    items.extend(functions.into_iter().map(|function| Item::Function(function.into())));
+    Ok(Translation {
+        items,
+        actions: control.schemas.iter().map(|schema| schema.action).collect(),
+        has_rank: control.rank.is_some(),
+        rules: control
+            .checks
+            .iter()
+            .map(|check| (check.span.clone(), check.name.clone()))
+            .collect(),
+    })
+}
+
+/// Marks the predicates that are recursive, which mean their least fixed points.
+pub(crate) fn inductive(mut functions: Vec<Function>) -> Vec<Function> {
+    let mut theory = Theory::default();
+    functions.iter().for_each(|function| theory.define(function.clone()));
+    let calls = CallGraph::new(&theory);
+    for function in &mut functions {
+        function.recursion.inductive =
+            function.result.ty == Type::Bool && calls.group(&function.name).is_some();
+    }
+    functions
+}
+
+fn defined_names(item: &Item) -> Vec<Name> {
+    match item {
+        Item::Function(function) => vec![function.name.clone()],
+        Item::Type(def) => match &def.body {
+            TypeBody::Variant(constructors) => {
+                constructors.iter().map(|c| c.name.clone()).collect()
+            }
+            _ => Vec::new(),
+        },
+        _ => Vec::new(),
+    }
+}
+
+fn types(words: &mut Vocabulary, control: &Control) -> Vec<Item> {
+    const FACTS: &str = "FACTS";
+    let fluents = task::predicates(words.domain, Kind::Fluent);
+    let facts: Vec<Var> =
+        fluents.map(|p| Var::new(words.predicates[p].clone(), words.relation_type(p))).collect();
+    let remembers = !control.monitors.is_empty();
+    let field = |(field, name): &(Field, Name)| {
+        let ty = match *field {
+            Field::Objects(_) => Type::set(named(OBJECT)),
+            Field::Static(predicate) | Field::Goal(predicate) => words.relation_type(predicate),
+            Field::Init => named(if remembers { FACTS } else { STATE }),
+            Field::Conditions => Type::seq(named(goal::CONDITION)),
+        };
+        Var::new(name.clone(), ty)
+    };
+    let task = words.fields.iter().map(field).collect();
+    let schemas = control.schemas.iter();
+    let mut actions: Vec<_> = schemas
+        .map(|s| constructor(&words.actions[s.action], s.variables().into_iter().map(|v| v.ty)))
+        .collect();
+    if actions.is_empty() {
+        actions.push(constructor(&words.global("no-action"), []));
+    }
+    let state = facts
+        .iter()
+        .chain(control.monitors.iter().map(|monitor| &monitor.field))
+        .cloned()
+        .collect();
+    let mut types = vec![
+        type_def(OBJECT, TypeBody::Alias(Type::Int)),
+        type_def(STATE, TypeBody::Record(state)),
+        type_def(TASK, TypeBody::Record(task)),
+        type_def(ACTION, TypeBody::Variant(actions)),
+    ];
+    types.extend(remembers.then(|| type_def(FACTS, TypeBody::Record(facts))));
+    types
+}
+
+/// The initial facts, with nothing yet owed to any temporal rule.
+fn start(words: &Vocabulary, control: &Control) -> Function {
+    let mut state = words.task(Field::Init);
+    if !control.monitors.is_empty() {
+        let names = task::predicates(words.domain, Kind::Fluent).map(|p| &words.predicates[p]);
+        let facts = names.map(|name| (name.clone(), field(state.clone(), name)));
+        let owed =
+            control.monitors.iter().map(|monitor| (monitor.field.name.clone(), terms::union(&[])));
+        state = terms::update(var(STATE), facts.chain(owed).collect());
+    }
+    function("START", [param(TASK)], named(STATE), state)
+}

@@ -1,0 +1,146 @@
+//! The command line.
+
+mod check;
+mod native;
+mod plan;
+mod replay;
+mod run;
+
+use crate::files::{Finder, Shelf};
+use crate::{Derivation, Planner, Step};
+use clap::{Args, Parser};
+use clay_runtime::host;
+use clay_runtime::pddl::domain::Domain;
+use clay_syntax::{Error, Result, count};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+/// Derives fast programs, and planners, from declarative specifications.
+#[derive(Parser)]
+#[command(
+    name = "clay",
+    version,
+    after_help = "\
+Examples:
+  clay replay bw-p-h2 --diff
+  clay run queens input.json --native
+  clay plan domain.pddl problem.pddl --control blocksworld"
+)]
+enum Command {
+    /// Check theories, scripts, control and PDDL domains
+    Check(check::Check),
+    /// Print the value of an expression, as JSON
+    Eval(run::Eval),
+    /// Replay a derivation, and print the program that it gives
+    Replay(replay::Replay),
+    /// Run a derived program on a JSON input
+    Run(run::Run),
+    /// Compile a derived program, or the planner for a PDDL domain
+    Compile(native::Compile),
+    /// Derive the planner for a PDDL domain, and solve a problem with it
+    Plan(plan::Plan),
+    /// Check a plan against a PDDL domain and problem
+    Validate(plan::Validate),
+    /// List the derivations, control and theories that are built in
+    List,
+}
+
+/// Runs the command line of this process.
+pub fn main() -> ExitCode {
+    let command = Command::parse();
+    crate::with_stack(|| match command {
+        Command::Check(check) => check.execute(),
+        Command::Eval(eval) => host::exit(eval.execute()),
+        Command::Replay(replay) => host::exit(replay.execute()),
+        Command::Run(run) => run.execute().unwrap_or_else(|error| host::fail(&error, 1)),
+        Command::Compile(compile) => host::exit(compile.execute()),
+        Command::Plan(plan) => plan.execute(),
+        Command::Validate(validate) => host::exit(validate.execute()),
+        Command::List => host::exit(list()),
+    })
+}
+
+/// What to derive.
+#[derive(Args)]
+struct Subject {
+    /// A .deriv file, a derivation in the library, or a PDDL domain
+    derivation: PathBuf,
+    /// For a PDDL domain: a control file, or control in the library
+    #[arg(long, value_name = "CONTROL")]
+    control: Option<PathBuf>,
+    /// The program after step N, where 0 is the specification [default: the last]
+    #[arg(long, value_name = "N")]
+    step: Option<usize>,
+}
+
+enum Derived {
+    Function(Derivation),
+    Planner(Box<Planner>),
+}
+
+impl Subject {
+    fn derive(&self) -> Result<Derived> {
+        let finder = Finder::default();
+        let source = finder.open(&self.derivation, Shelf::Derivations)?;
+        if is_pddl(&source) {
+            return Ok(Derived::Planner(
+                Planner::of(Domain::parse(&source)?, self.control.as_deref())?.into(),
+            ));
+        } else if self.control.is_some() {
+            return Err(Error::new(format!(
+                "--control is for a PDDL domain, and {} is a derivation",
+                source.name
+            )));
+        }
+        Derivation::of(&source, Vec::new(), &finder).map(Derived::Function)
+    }
+
+    /// The steps as far as the one that was asked for.
+    fn steps<'a>(&self, derived: &'a Derived) -> Result<&'a [Step]> {
+        let steps = match derived {
+            Derived::Function(derivation) => derivation.steps(),
+            Derived::Planner(planner) => planner.derivation().steps(),
+        };
+        let last = self.step.unwrap_or(steps.len() - 1);
+        steps.get(..last.saturating_add(1)).ok_or_else(|| {
+            Error::new(format!(
+                "there is no step {last}: this has {}, from 0 to {}",
+                count(steps.len(), "step"),
+                steps.len() - 1
+            ))
+        })
+    }
+
+    fn step<'a>(&self, derived: &'a Derived) -> Result<&'a Step> {
+        self.steps(derived).map(|steps| &steps[steps.len() - 1])
+    }
+}
+
+/// No theory or script starts with a parenthesis or a semicolon.
+fn is_pddl(source: &clay_syntax::Source) -> bool {
+    source.name.to_lowercase().ends_with(".pddl")
+        || source.text.trim_start().starts_with(['(', ';'])
+}
+
+fn list() -> Result<()> {
+    let mut text = String::new();
+    for (title, shelf) in [
+        ("Derivations", Shelf::Derivations),
+        ("Control", Shelf::Control),
+        ("Theories", Shelf::Theories),
+    ] {
+        text += &format!("{}{title}\n", if text.is_empty() { "" } else { "\n" });
+        for name in shelf.names().iter().filter(|name| !name.starts_with("control/")) {
+            let source = shelf.entry(name).expect("it is listed");
+            let comment = source
+                .text
+                .lines()
+                .map_while(|line| line.strip_prefix("%% "))
+                .collect::<Vec<_>>()
+                .join(" ");
+            let sentence = comment.split_inclusive(". ").next().unwrap_or("");
+            text += &format!("  {name:32} {}\n", sentence.trim_end());
+        }
+    }
+    host::print(&text)
+}

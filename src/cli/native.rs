@@ -1,0 +1,131 @@
+//! `clay compile`, and the builds behind it and `--native`.
+
+use super::{Derived, Subject};
+use crate::cache::Cache;
+use clap::{Args, ValueEnum};
+use clay_ir::Program;
+use clay_runtime::host;
+use clay_rust::Main;
+use clay_syntax::{Error, Result};
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+use std::{env, fs, io};
+
+const FLAGS: [&str; 3] = ["--edition=2024", "-Copt-level=3", "-Cstrip=debuginfo"];
+
+#[derive(Args)]
+pub struct Compile {
+    #[command(flatten)]
+    subject: Subject,
+    /// Where to put the result. Rust goes to standard output without this
+    #[arg(short, long, value_name = "FILE", required_unless_present = "emit")]
+    output: Option<PathBuf>,
+    /// Write source code instead of a binary
+    #[arg(long)]
+    emit: Option<Emit>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Emit {
+    /// One file, which plain rustc builds
+    Rust,
+}
+
+impl Compile {
+    pub fn execute(&self) -> Result<()> {
+        let derived = self.subject.derive()?;
+        let program = self.subject.step(&derived)?.lower()?;
+        let main = match &derived {
+            Derived::Function(_) => Main::Function,
+            Derived::Planner(planner) => Main::Planner(&planner.host),
+        };
+        let Some(output) = &self.output else {
+            return host::print(&clay_rust::emit(&program, &main));
+        };
+        let inputs =
+            [Some(&self.subject.derivation), self.subject.control.as_ref()].into_iter().flatten();
+        host::refuse_to_overwrite(output, inputs.filter(|input| input.extension().is_some()))?;
+        match self.emit {
+            Some(Emit::Rust) => {
+                host::replace(output, |draft| fs::write(draft, clay_rust::emit(&program, &main)))
+            }
+            None => build(&program, &main).and_then(|binary| {
+                host::replace(output, |draft| fs::copy(binary, draft).map(drop))
+            }),
+        }
+    }
+}
+
+/// The path of a program's binary in the cache, which is built if it is not there.
+pub fn build(program: &Program, main: &Main) -> Result<PathBuf> {
+    let (cache, derived, runtime) =
+        (Cache::open()?, clay_rust::derived(program, main), clay_rust::runtime(true));
+    cache.file(&[&FLAGS.concat(), &runtime, &derived], env::consts::EXE_SUFFIX, |binary| {
+        // Most of a program is the library, so that is built once for each compiler.
+        let version = rustc(&["-vV".as_ref()])?;
+        let library = cache.file(&[&FLAGS.concat(), &runtime, &version], ".rlib", |library| {
+            compile("rt", &runtime, "--crate-type=rlib".as_ref(), library)
+        })?;
+        compile(
+            "derived",
+            &derived,
+            &OsString::from_iter(["--extern=rt=".as_ref(), library.as_os_str()]),
+            binary,
+        )
+    })
+}
+
+/// Hands this process over to a binary.
+pub fn execute(binary: &Path, arguments: Vec<OsString>) -> Result<ExitCode> {
+    let mut command = Command::new(binary);
+    command.args(arguments);
+    #[cfg(unix)]
+    let outcome: io::Result<std::process::ExitStatus> =
+        Err(std::os::unix::process::CommandExt::exec(&mut command));
+    #[cfg(not(unix))]
+    let outcome = command.status();
+    let status =
+        outcome.map_err(|error| Error::new(format!("cannot run {}: {error}", binary.display())))?;
+    Ok(ExitCode::from(status.code().unwrap_or(1) as u8))
+}
+
+/// A path as an argument that cannot be taken for a flag.
+pub fn operand(path: PathBuf) -> OsString {
+    if path.to_string_lossy().starts_with("--") {
+        Path::new(".").join(path).into()
+    } else {
+        path.into()
+    }
+}
+
+/// Builds one crate. `output` is in a folder that is free to use.
+fn compile(name: &str, source: &str, flag: &OsStr, output: &Path) -> Result<()> {
+    let file = output.with_file_name(name).with_extension("rs");
+    host::replace(&file, |draft| fs::write(draft, source))?;
+    let folder = output.parent().unwrap_or(output).as_os_str();
+    let remap = OsString::from_iter(["--remap-path-prefix=".as_ref(), folder, "=.".as_ref()]);
+    let particular = [flag, &remap, file.as_os_str(), "-o".as_ref(), output.as_os_str()];
+    rustc(&[&FLAGS.map(OsStr::new)[..], &particular].concat()).map(drop)
+}
+
+/// Runs the compiler, and gives what it prints.
+fn rustc(arguments: &[&OsStr]) -> Result<String> {
+    let rustc = env::var_os("RUSTC").unwrap_or("rustc".into());
+    let output = Command::new(&rustc).args(arguments).output().map_err(|error| {
+        Error::new(format!("cannot run `{}`: {error}", rustc.display())).help(
+            "native code needs rustc: install Rust, or set RUSTC. The interpreter needs neither",
+        )
+    })?;
+    if output.status.success() {
+        return Ok(String::from_utf8_lossy(&output.stdout).into());
+    }
+    let said: Vec<String> =
+        String::from_utf8_lossy(&output.stderr).lines().take(40).map(String::from).collect();
+    Err(Error::new(format!(
+        "`{}` could not build the derived program:\n{}",
+        rustc.display(),
+        said.join("\n")
+    ))
+    .help("it must be as recent as the Rust that built Clay. If it is, this is a fault in Clay"))
+}

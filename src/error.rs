@@ -1,0 +1,21 @@
+use std::fmt;
+
+/// A mistake in the input, or a step that was refused. It prints as the command line reports it:
+/// what is wrong, the source line, and what to do next.
+#[derive(Clone, Debug)]
+pub struct Error(pub(crate) clay_syntax::Error);
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Runs the engine for a caller of the public API.
+pub(crate) fn api<T: Send>(
+    work: impl FnOnce() -> clay_syntax::Result<T> + Send,
+) -> Result<T, Error> {
+    crate::with_stack(work).map_err(Error)
+}

@@ -1,0 +1,155 @@
+//! Finding theories, scripts and control: on disk, or in the library that is built in.
+
+use clay_runtime::host;
+use clay_syntax::{Error, Item, Result, Source, Span};
+use clay_theory::{Files, Loader};
+use include_dir::{Dir, include_dir};
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+static THEORIES: Dir = include_dir!("$CARGO_MANIFEST_DIR/theories");
+static DERIVATIONS: Dir = include_dir!("$CARGO_MANIFEST_DIR/derivations");
+
+/// A part of the library, and the kind of file that it holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Shelf {
+    Theories,
+    Derivations,
+    Control,
+}
+
+/// Remembers what it has read, so that one file has one name however it is reached.
+#[derive(Default)]
+pub(crate) struct Finder {
+    read: RefCell<HashMap<PathBuf, Arc<Source>>>,
+}
+
+impl Finder {
+    /// What an argument names: a file with the usual extension, which may be left out, or else an
+    /// entry of the library, or else any other file.
+    pub fn open(&self, argument: &Path, shelf: Shelf) -> Result<Arc<Source>> {
+        let usual = shelf.with_extension(argument);
+        if usual.is_file() {
+            return self.read(&usual);
+        }
+        match shelf.get(&usual).filter(|_| usual != argument) {
+            Some(entry) => Ok(entry),
+            None if argument.exists()
+                || argument.extension().is_some()
+                || argument == Path::new("-") =>
+            {
+                self.read(argument)
+            }
+            None => Err(shelf.missing(&argument.to_string_lossy(), &Span::default())),
+        }
+    }
+
+    /// The items of a file and of all that it imports.
+    pub fn items(&self, source: &Arc<Source>) -> Result<Vec<Item>> {
+        let mut loader = Loader::new(self);
+        loader.add(source)?;
+        Ok(loader.finish())
+    }
+
+    fn read(&self, path: &Path) -> Result<Arc<Source>> {
+        let key = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if let Some(known) = self.read.borrow().get(&key) {
+            return Ok(known.clone());
+        }
+        let source = host::read(path)?;
+        self.read.borrow_mut().insert(key, source.clone());
+        Ok(source)
+    }
+}
+
+impl Files for Finder {
+    /// Beside the file that asks, then in the library.
+    fn find(&self, from: &Span, path: &str, extension: &str) -> Result<Arc<Source>> {
+        let shelf = if extension == Shelf::Derivations.extension() {
+            Shelf::Derivations
+        } else {
+            Shelf::Theories
+        };
+        let file = shelf.with_extension(Path::new(path));
+        let folder = from.source.as_ref().and_then(|source| Path::new(&source.name).parent());
+        let beside = match folder.map(|folder| (folder.join(&file), folder.strip_prefix(LIBRARY))) {
+            Some((_, Ok(inside))) => inside
+                .strip_prefix(shelf.folder())
+                .ok()
+                .and_then(|inside| shelf.get(&inside.join(&file))),
+            Some((on_disk, _)) if on_disk.is_file() => Some(self.read(&on_disk)?),
+            _ => None,
+        };
+        beside.or_else(|| shelf.get(&file)).ok_or_else(|| shelf.missing(path, from))
+    }
+}
+
+/// What the names of the library's files start with.
+const LIBRARY: &str = "<library>";
+
+impl Shelf {
+    /// The name of each entry.
+    pub fn names(self) -> Vec<String> {
+        let (mut folders, mut names) = (vec![self.contents()], Vec::new());
+        while let Some(folder) = folders.pop() {
+            folders.extend(folder.dirs());
+            let inside = folder
+                .files()
+                .filter_map(|file| file.path().strip_prefix(self.contents().path()).ok());
+            names.extend(inside.map(|path| slashed(&path.with_extension(""))));
+        }
+        names.sort();
+        names
+    }
+
+    /// An entry, by its name.
+    pub fn entry(self, name: &str) -> Option<Arc<Source>> {
+        self.get(&self.with_extension(Path::new(name)))
+    }
+
+    fn get(self, file: &Path) -> Option<Arc<Source>> {
+        let found = self.contents().get_file(self.contents().path().join(file))?;
+        Some(Source::decode(
+            format!("{LIBRARY}/{}/{}", self.folder(), slashed(found.path())),
+            found.contents().to_vec(),
+        ))
+    }
+
+    fn contents(self) -> &'static Dir<'static> {
+        match self {
+            Self::Theories => &THEORIES,
+            Self::Derivations => &DERIVATIONS,
+            Self::Control => THEORIES.get_dir("control").expect("the library has control"),
+        }
+    }
+
+    fn folder(self) -> &'static str {
+        if self == Self::Derivations { "derivations" } else { "theories" }
+    }
+
+    fn extension(self) -> &'static str {
+        if self == Self::Derivations { "deriv" } else { "refine" }
+    }
+
+    fn with_extension(self, path: &Path) -> PathBuf {
+        let has_it = path.extension().is_some_and(|extension| extension == self.extension());
+        if has_it { path.to_owned() } else { path.with_added_extension(self.extension()) }
+    }
+
+    fn missing(self, name: &str, from: &Span) -> Error {
+        let kind = match self {
+            Self::Theories => "theory",
+            Self::Derivations => "derivation",
+            Self::Control => "control",
+        };
+        Error::at(from, format!("cannot find the {kind} `{name}`, as a file or in the library"))
+            .suggest(name, self.names())
+            .help("`clay list` shows the library")
+    }
+}
+
+fn slashed(path: &Path) -> String {
+    path.to_string_lossy().replace('\\', "/")
+}

@@ -1,0 +1,36 @@
+//! Clay derives fast programs from declarative specifications, by recorded steps.
+//!
+//! ```
+//! let derivation = clay::Derivation::replay("queens")?;
+//! let last = derivation.last();
+//! assert!(last.program().contains("function QUEENS-AUX"));
+//! assert_eq!(last.run(r#"{"K": 4}"#)?, "[[2,4,1,3],[3,1,4,2]]");
+//! # Ok::<(), clay::Error>(())
+//! ```
+//!
+//! This crate is the stable API. The `clay-*` crates that it is made of are internal.
+
+#![warn(missing_docs)]
+
+mod cache;
+#[doc(hidden)]
+pub mod cli;
+mod derivation;
+mod error;
+mod files;
+mod planner;
+
+pub use derivation::{Derivation, Step};
+pub use error::Error;
+pub use planner::Planner;
+
+/// Runs on a stack that is deep enough for the most deeply nested input that the parsers accept.
+/// Only the pages that are used take memory.
+fn with_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    const BYTES: usize = 256 << 20;
+    let outcome = std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(BYTES).spawn_scoped(scope, work);
+        thread.expect("the system can start a thread").join()
+    });
+    outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}

@@ -1,0 +1,8 @@
+use clay_runtime::heap::Heap;
+
+#[global_allocator]
+static ALLOCATOR: Heap = Heap;
+
+fn main() -> std::process::ExitCode {
+    clay::cli::main()
+}
