@@ -1,6 +1,6 @@
 use crate::error::{Error, api};
 use crate::files::{Finder, Shelf};
-use clay_derive::{Reason, Script};
+use clay_derive::Script;
 use clay_ir::{Interpreter, Program};
 use clay_runtime::host::Program as _;
 use clay_runtime::json;
@@ -43,7 +43,12 @@ impl Derivation {
         extra: Vec<Item>,
         finder: &Finder,
     ) -> clay_syntax::Result<Self> {
-        let steps = clay_derive::replay(&Script::parse(script, finder)?, extra, finder)?;
+        let steps = clay_derive::replay(
+            &Script::parse(script, finder)?,
+            extra,
+            finder,
+            &crate::verdicts::test,
+        )?;
         Ok(Self { steps: steps.into_iter().map(Step).collect() })
     }
 }
@@ -61,10 +66,7 @@ impl Step {
 
     /// The names of the laws that it used.
     pub fn laws(&self) -> Vec<String> {
-        let name = |reason: &Reason| {
-            if let Reason::Law(law) = reason { Some(law.name.to_string()) } else { None }
-        };
-        self.0.reasons.iter().filter_map(name).collect()
+        self.0.laws.iter().map(|(law, _)| law.name.to_string()).collect()
     }
 
     /// Interprets the program on a JSON object keyed by parameter name, and gives the result as JSON.

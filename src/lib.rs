@@ -17,8 +17,10 @@ mod cache;
 pub mod cli;
 mod derivation;
 mod error;
+mod explain;
 mod files;
 mod planner;
+mod verdicts;
 
 pub use derivation::{Derivation, Step};
 pub use error::Error;

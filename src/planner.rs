@@ -2,11 +2,12 @@ use crate::Derivation;
 use crate::error::{Error, api};
 use crate::files::{Finder, Shelf};
 use clay_ir::Interpreter;
+use clay_pddl::Search;
 use clay_runtime::host;
 use clay_runtime::pddl::domain::Domain;
 use clay_runtime::pddl::planner;
 use clay_runtime::pddl::problem::Problem;
-use clay_syntax::{Source, Span};
+use clay_syntax::{Name, Source, Span};
 use clay_theory::Files;
 use std::path::Path;
 
@@ -15,6 +16,8 @@ use std::path::Path;
 pub struct Planner {
     derivation: Derivation,
     pub(crate) host: planner::Planner,
+    /// Each rule of the control that can refuse a step, and the function that asks it alone.
+    pub(crate) rules: Vec<(Span, Name)>,
 }
 
 impl Planner {
@@ -43,6 +46,16 @@ impl Planner {
         })
     }
 
+    /// The library's control that speaks of nothing but this domain's actions and predicates.
+    pub(crate) fn fitting_control(domain: &Domain) -> Vec<String> {
+        let finder = Finder::default();
+        let fits = |name: &String| {
+            let rules = Shelf::Control.entry(name).and_then(|source| finder.items(&source).ok());
+            rules.is_some_and(|rules| clay_pddl::translate(domain, Some(rules), &[]).is_ok())
+        };
+        Shelf::Control.names().into_iter().filter(fits).collect()
+    }
+
     pub(crate) fn of(domain: Domain, control: Option<&Path>) -> clay_syntax::Result<Self> {
         let finder = Finder::default();
         let library = |path, extension| finder.find(&Span::default(), path, extension);
@@ -54,7 +67,11 @@ impl Planner {
             rules,
             &finder.items(&library("planning/pddl", "refine")?)?,
         )?;
-        let script = if translation.has_rank { "steps/pddl-best-first" } else { "steps/pddl" };
+        let script = match translation.search {
+            Search::DepthFirst => "steps/pddl",
+            Search::BestFirst => "steps/pddl-best-first",
+            Search::NovelFirst => "steps/pddl-novel-first",
+        };
         Ok(Self {
             derivation: Derivation::of(&library(script, "deriv")?, translation.items, &finder)?,
             host: planner::Planner {
@@ -62,6 +79,7 @@ impl Planner {
                 actions: translation.actions,
                 is_complete: translation.rules.is_empty(),
             },
+            rules: translation.rules,
         })
     }
 }

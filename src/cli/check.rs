@@ -4,9 +4,10 @@ use super::is_pddl;
 use crate::files::{Finder, Shelf};
 use crate::{Derivation, Planner};
 use clap::Args;
+use clay_laws::testing::Verdict;
 use clay_runtime::host;
 use clay_runtime::pddl::domain::Domain;
-use clay_syntax::{Item, Result, count};
+use clay_syntax::{Error, Item, Result, count};
 use clay_theory::Theory;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -61,9 +62,18 @@ impl Check {
                 "the syntax is ok; give --domain to check this control's names and types".into()
             );
         }
-        let theory = Theory::new(items)?;
+        let (theory, mut tested) = (Theory::new(items)?, 0);
+        for law in &theory.laws {
+            match crate::verdicts::test(&theory, law)? {
+                Verdict::Tested(_) => tested += 1,
+                verdict => host::remark(&format!(
+                    "warning: {}",
+                    Error::at(&law.span, format!("{} is {verdict}", law.name))
+                )),
+            }
+        }
         Ok(format!(
-            "ok, {} and {}",
+            "ok, {}, {tested} of {} tested",
             count(theory.functions.len(), "function"),
             count(theory.laws.len(), "law")
         ))

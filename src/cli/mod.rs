@@ -1,8 +1,10 @@
 //! The command line.
 
 mod check;
+mod laws;
 mod native;
 mod plan;
+mod problems;
 mod replay;
 mod run;
 
@@ -27,10 +29,12 @@ Examples:
   clay plan domain.pddl problem.pddl --control blocksworld"
 )]
 enum Command {
-    /// Check theories, scripts, control and PDDL domains
+    /// Check theories and test their laws; check scripts, control and PDDL domains
     Check(check::Check),
     /// Print the value of an expression, as JSON
     Eval(run::Eval),
+    /// Derive the laws of a function from its definition
+    Laws(laws::Laws),
     /// Replay a derivation, and print the program that it gives
     Replay(replay::Replay),
     /// Run a derived program on a JSON input
@@ -41,6 +45,12 @@ enum Command {
     Plan(plan::Plan),
     /// Check a plan against a PDDL domain and problem
     Validate(plan::Validate),
+    /// Write a first control file for a PDDL domain
+    Init(plan::Init),
+    /// Print one of the paper's problems, as state variables or as PDDL
+    Generate(problems::Generate),
+    /// Print a STRIPS task as state variables, for the paper's planners
+    Convert(problems::Convert),
     /// List the derivations, control and theories that are built in
     List,
 }
@@ -51,11 +61,15 @@ pub fn main() -> ExitCode {
     crate::with_stack(|| match command {
         Command::Check(check) => check.execute(),
         Command::Eval(eval) => host::exit(eval.execute()),
+        Command::Laws(laws) => host::exit(laws.execute()),
         Command::Replay(replay) => host::exit(replay.execute()),
         Command::Run(run) => run.execute().unwrap_or_else(|error| host::fail(&error, 1)),
         Command::Compile(compile) => host::exit(compile.execute()),
         Command::Plan(plan) => plan.execute(),
         Command::Validate(validate) => host::exit(validate.execute()),
+        Command::Generate(generate) => host::exit(generate.execute()),
+        Command::Convert(convert) => host::exit(convert.execute()),
+        Command::Init(init) => host::exit(init.execute()),
         Command::List => host::exit(list()),
     })
 }

@@ -4,13 +4,13 @@ use super::{Derived, Subject};
 use crate::cache::Cache;
 use clap::{Args, ValueEnum};
 use clay_ir::Program;
-use clay_runtime::host;
+use clay_runtime::{host, limits};
 use clay_rust::Main;
 use clay_syntax::{Error, Result};
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
-use std::{env, fs, io};
+use std::process::Command;
+use std::{env, fs};
 
 const FLAGS: [&str; 3] = ["--edition=2024", "-Copt-level=3", "-Cstrip=debuginfo"];
 
@@ -76,18 +76,18 @@ pub fn build(program: &Program, main: &Main) -> Result<PathBuf> {
     })
 }
 
-/// Hands this process over to a binary.
-pub fn execute(binary: &Path, arguments: Vec<OsString>) -> Result<ExitCode> {
-    let mut command = Command::new(binary);
-    command.args(arguments);
-    #[cfg(unix)]
-    let outcome: io::Result<std::process::ExitStatus> =
-        Err(std::os::unix::process::CommandExt::exec(&mut command));
-    #[cfg(not(unix))]
-    let outcome = command.status();
+/// Runs a binary with this process's input and output, and gives its exit code.
+pub fn execute(binary: &Path, arguments: Vec<OsString>) -> Result<u8> {
+    let status = Command::new(binary)
+        .args(arguments)
+        .env(limits::PARENT, std::process::id().to_string())
+        .status();
     let status =
-        outcome.map_err(|error| Error::new(format!("cannot run {}: {error}", binary.display())))?;
-    Ok(ExitCode::from(status.code().unwrap_or(1) as u8))
+        status.map_err(|error| Error::new(format!("cannot run {}: {error}", binary.display())))?;
+    status
+        .code()
+        .map(|code| code as u8)
+        .ok_or_else(|| Error::new(format!("the compiled program was ended by {status}")))
 }
 
 /// A path as an argument that cannot be taken for a flag.

@@ -1,14 +1,15 @@
-//! `clay plan` and `clay validate`.
+//! `clay plan`, `clay validate` and `clay init`.
 
 use super::native;
 use crate::Planner;
+use crate::explain::Explainer;
 use clap::Args;
 use clay_ir::Interpreter;
 use clay_runtime::pddl::domain::Domain;
 use clay_runtime::pddl::planner::{self, PlanOptions};
 use clay_runtime::pddl::problem::Problem;
 use clay_runtime::{host, limits};
-use clay_syntax::{Result, count};
+use clay_syntax::{Error, Result, count};
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -36,13 +37,13 @@ pub struct Plan {
     /// Heap memory
     #[arg(long, value_name = "MB")]
     memory_limit: Option<u64>,
-    /// Report the calls of each function, and the time
+    /// Report the calls of each function, the time, and the actions that each rule refused
     #[arg(long)]
     stats: bool,
 }
 
 impl Plan {
-    pub fn execute(self) -> ExitCode {
+    pub fn execute(&self) -> ExitCode {
         let start = Instant::now();
         limits::impose(self.time_limit, self.memory_limit);
         let (planner, program) = match self.derive() {
@@ -50,31 +51,86 @@ impl Plan {
             Err(error) => return planner::exit(Err(error)),
         };
         if self.native {
-            let binary = native::build(&program, &clay_rust::Main::Planner(&planner.host));
-            let outcome =
-                binary.and_then(|binary| native::execute(&binary, self.arguments(start.elapsed())));
-            return outcome.unwrap_or_else(|error| host::fail(&error, 1));
+            return self
+                .natively(&planner, &program, start)
+                .unwrap_or_else(|error| host::fail(&error, 1));
         }
-        let Self { problem, plan_file, stats, .. } = self;
-        planner
-            .host
-            .run(&mut Interpreter::new(&program), &PlanOptions { problem, plan_file, stats })
+        let options = PlanOptions {
+            problem: self.problem.clone(),
+            plan_file: self.plan_file.clone(),
+            stats: self.stats,
+        };
+        let outcome = planner.host.run(&mut Interpreter::new(&program), &options);
+        planner::exit(outcome.map(|(code, problem)| self.explain(&planner, code, || Ok(problem))))
     }
 
     fn derive(&self) -> Result<(Planner, clay_ir::Program)> {
         if let Some(plan_file) = &self.plan_file {
             host::refuse_to_overwrite(plan_file, self.control.iter().chain([&self.domain]))?;
         }
-        let planner =
-            Planner::of(Domain::parse(&host::read(&self.domain)?)?, self.control.as_deref())?;
+        let domain = Domain::parse(&host::read(&self.domain)?)?;
+        let lacks_control = self.control.is_none().then_some(&domain);
+        for name in lacks_control.into_iter().flat_map(Planner::fitting_control) {
+            host::remark(&format!(
+                "note: the library has control that fits this domain: --control {name}"
+            ));
+        }
+        let planner = Planner::of(domain, self.control.as_deref())?;
         let program = planner.derivation().last().lower()?;
         Ok((planner, program))
     }
 
+    fn natively(
+        &self,
+        planner: &Planner,
+        program: &clay_ir::Program,
+        start: Instant,
+    ) -> Result<ExitCode> {
+        let binary = native::build(program, &clay_rust::Main::Planner(&planner.host))?;
+        limits::lift();
+        let code = native::execute(&binary, self.arguments(start.elapsed()))?;
+        Ok(self
+            .explain(planner, code, || {
+                Problem::parse(&planner.host.domain, &host::read(&self.problem)?)
+            })
+            .into())
+    }
+
+    /// Says what the control did, if that was asked for or there is no plan. Gives the code back.
+    fn explain(
+        &self,
+        planner: &Planner,
+        code: u8,
+        problem: impl FnOnce() -> Result<Problem>,
+    ) -> u8 {
+        let is_stuck = code == planner::NO_PLAN_UNDER_CONTROL;
+        let report = || -> Result<()> {
+            let problem = problem()?;
+            let mut explainer = Explainer::new(planner, &problem)?;
+            if self.stats {
+                host::remark(&explainer.prunes()?);
+            }
+            if is_stuck {
+                host::remark(&explainer.dead_end()?);
+            }
+            Ok(())
+        };
+        if !planner.rules.is_empty()
+            && (is_stuck || self.stats && code == 0)
+            && let Err(error) = report()
+        {
+            host::remark(&format!(
+                "warning: the control's work cannot be shown: {}",
+                error.message()
+            ));
+        }
+        code
+    }
+
     /// Those of the compiled planner, which gets the time that is left.
-    fn arguments(self, elapsed: Duration) -> Vec<OsString> {
+    fn arguments(&self, elapsed: Duration) -> Vec<OsString> {
         let flags = [
-            ("--plan-file", self.plan_file.map(OsString::from)),
+            ("--plan-file", self.plan_file.clone().map(OsString::from)),
             (
                 "--time-limit",
                 self.time_limit
@@ -86,7 +142,7 @@ impl Plan {
             flags.into_iter().filter_map(|(flag, value)| Some([flag.into(), value?])).flatten();
         given
             .chain(self.stats.then(|| "--stats".into()))
-            .chain([native::operand(self.problem)])
+            .chain([native::operand(self.problem.clone())])
             .collect()
     }
 }
@@ -97,6 +153,9 @@ pub struct Validate {
     problem: PathBuf,
     /// One (action argument ...) a line, or - for standard input
     plan: PathBuf,
+    /// Also name the first rule of this control that would forbid the plan
+    #[arg(long, value_name = "CONTROL")]
+    control: Option<PathBuf>,
 }
 
 impl Validate {
@@ -105,10 +164,35 @@ impl Validate {
         let problem = Problem::parse(&domain, &host::read(&self.problem)?)?;
         let mut plan = clay_pddl::read_plan(&domain, &problem, &host::read(&self.plan)?)?;
         let cost = clay_pddl::validate(&domain, &problem, &mut plan)?;
+        if let Some(control) = &self.control {
+            Explainer::new(&Planner::of(domain.clone(), Some(control))?, &problem)?
+                .check_plan(&plan)?;
+        }
         host::print(&format!(
             "valid: {}, cost = {}\n",
             count(plan.len(), "step"),
             problem.show_cost(&domain, cost)
         ))
+    }
+}
+
+#[derive(Args)]
+pub struct Init {
+    domain: PathBuf,
+    /// Write to this file, which must be new, and not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+impl Init {
+    pub fn execute(&self) -> Result<()> {
+        let text = clay_pddl::starter(&Domain::parse(&host::read(&self.domain)?)?);
+        match &self.output {
+            Some(path) if path.is_file() => {
+                Err(Error::new(format!("{} exists already", path.display())))
+            }
+            Some(path) => host::replace(path, |draft| std::fs::write(draft, text)),
+            None => host::print(&text),
+        }
     }
 }

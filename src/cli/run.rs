@@ -69,7 +69,8 @@ impl Run {
             return native::execute(
                 &native::build(&program, &clay_rust::Main::Function)?,
                 arguments.collect(),
-            );
+            )
+            .map(ExitCode::from);
         }
         host::run(
             &mut Interpreter::new(&program),

@@ -1,9 +1,8 @@
 //! The shipped control for blocks.
 
-use crate::support::{BACK_ENDS, Outcome, Sandbox, clay, corpus, entries, repo};
+use crate::support::{BACK_ENDS, Outcome, Sandbox, check_property, clay, corpus, entries, repo};
 use clay::Planner;
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 #[test]
 fn the_example_is_solved_in_both_back_ends() {
@@ -57,13 +56,7 @@ fn any_part_of_any_state_is_reached_in_at_most_two_moves_a_block() {
         states(),
         states().prop_flat_map(|facts| prop::sample::subsequence(facts.clone(), 0..=facts.len())),
     );
-    let config = Config {
-        cases: 300,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..Config::default()
-    };
-    let outcome = TestRunner::new(config).run(&problems, |(init, goal)| {
+    check_property(300, problems, |(init, goal)| {
         let objects: String = (0..BLOCKS).map(|block| format!("b{block} ")).collect();
         let problem = format!(
             "(define (problem p) (:objects {objects}) (:init {}) (:goal (and {})))",
@@ -75,7 +68,6 @@ fn any_part_of_any_state_is_reached_in_at_most_two_moves_a_block() {
         prop_assert!(sandbox.validate(&domain, "p.pddl", &plan) <= 4 * BLOCKS + 1);
         Ok(())
     });
-    outcome.unwrap();
 }
 
 #[test]

@@ -1,9 +1,16 @@
 //! The tests, as one binary. They use Clay as its users do: by its command line, or its API.
 
 mod blocksworld;
+mod competitions;
+mod control;
+mod docs;
 mod errors;
+mod instances;
 mod language;
+mod laws;
 mod paper;
 mod pddl;
+mod planners;
+mod properties;
 mod steps;
 mod support;

@@ -117,9 +117,14 @@ fn h2_finds_the_expected_plans_at_every_step() {
 }
 
 #[test]
+fn the_planner_with_no_control_finds_the_expected_plans() {
+    expected_plans("indep-p", 8..=8);
+}
+
+#[test]
 fn a_partial_initial_state_keeps_its_plans() {
     let input = r#"{"INIT": [0, 1], "GOAL": [1, 0], "OPERS": [[[0, 1], [1, 0]]]}"#;
-    assert_eq!(Derivation::replay("bw-p-h1").unwrap().last().run(input).unwrap(), "[1]");
+    assert_eq!(Derivation::replay("indep-p").unwrap().last().run(input).unwrap(), "[1]");
 }
 
 #[test]

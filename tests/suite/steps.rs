@@ -201,15 +201,19 @@ fn without_the_law_that_a_step_needs_the_result_changes() {
         Sandbox::new(&[("mine.refine", &kept.join("\n\n")), ("d.deriv", &script)])
             .clay(&["replay", "d"])
     };
-    assert_contains!(
-        body(&without("NO-MOVES-BACK-OF-SINGLETON").ok(), "PLANNER"),
-        "if NO-MOVES-BACK([INIT], INIT, GOAL)"
-    );
-    assert_contains!(
-        without("VISITED-STATES-OF-APPEND").fails(1),
-        "no law says how VS changes",
-        "VISITED-STATES(append(V, I), INIT, GOAL, OPERS) = ##"
-    );
+    let derived = without("NO-MOVES-BACK-OF-APPEND").ok();
+    assert_contains!(body(&derived, "PLANNER-AUX"), "CROSS-NO-MOVES-BACK-1(VS, NS)");
+
+    // No law can be derived for this one.
+    let theory = "function SUM (S: seq(integer)): integer = reduce(+, range(S)) + reduce(+, REPEATS(S, {}))
+        function REPEATS (S: seq(integer), SEEN: set(integer)): seq(integer)
+          = if empty(S) then [] else concat([X | X in [first(S)] & X in SEEN], REPEATS(rest(S), SEEN with first(S)))
+        function F (V: seq(integer)): integer = if SUM(V) > 9 then size(V) else F(append(V, 2))
+        law IS-TOTAL: fa (S) (DEFINED?(SUM(S)))";
+    let law = "law SUM-OF-APPEND: fa (S, X) (SUM(append(S, X)) = SUM(S) + X)";
+    let program = replay(&format!("{theory} {law}"), "finite-difference T = SUM(V)").ok();
+    assert_eq!(body(&program, "F-AUX"), "if T > 9 then size(V) else F-AUX(append(V, 2), T + 2)");
+    refuses(theory, "finite-difference T = SUM(V)", "SUM(append(S, NEW)) = ##");
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Running `clay`, in a folder of a test's own.
 
+use proptest::strategy::Strategy;
+use proptest::test_runner::{Config, RngSeed, TestCaseResult, TestRunner};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
@@ -144,6 +146,23 @@ pub fn body(program: &str, name: &str) -> String {
         .map(String::from)
         .reduce(|a, b| format!("{a}{}({b}", if is_name(&a) { "" } else { " " }))
         .unwrap()
+}
+
+/// Tests a property on the same random cases every time.
+#[track_caller]
+pub fn check_property<S: Strategy>(
+    cases: u32,
+    strategy: S,
+    property: impl Fn(S::Value) -> TestCaseResult,
+) {
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 300,
+        ..Config::default()
+    };
+    TestRunner::new(config).run(&strategy, property).unwrap_or_else(|error| panic!("{error}"));
 }
 
 #[macro_export]

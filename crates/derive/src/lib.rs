@@ -8,7 +8,8 @@ mod script;
 mod search;
 mod state;
 mod steps;
+mod verify;
 
-pub use clay_rewrite::Reason;
-pub use replay::{Step, replay};
+pub use replay::{Standing, Step, replay};
 pub use script::Script;
+pub use verify::verify;

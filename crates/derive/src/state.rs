@@ -1,9 +1,10 @@
 //! A derivation in progress.
 
 use crate::args::Args;
-use clay_rewrite::{Context, Reason, Rules, Simplifier};
-use clay_syntax::{Error, Function, Law, Name, Result, Span, Term, Word};
-use clay_theory::{CallGraph, Files, Loader, Theory, Totality};
+use clay_laws::{Deriver, Obstacle};
+use clay_rewrite::{Context, Form, Need, Reason, Simplifier};
+use clay_syntax::{Error, Function, Name, Result, Span, Term, Word};
+use clay_theory::{CallGraph, Files, Theory};
 use indexmap::IndexSet;
 use std::sync::Arc;
 
@@ -14,8 +15,7 @@ pub(crate) struct State<'a> {
     pub derived: IndexSet<Name>,
     /// The variables that steps have introduced by name.
     pub named: Vec<Name>,
-    /// The laws of the built-in types.
-    base_laws: Vec<Arc<Law>>,
+    pub deriver: Deriver,
     /// The step being taken, and what it has used and found so far.
     pub line: Span,
     pub reasons: IndexSet<Reason>,
@@ -24,26 +24,17 @@ pub(crate) struct State<'a> {
 
 impl<'a> State<'a> {
     pub fn new(theory: Theory, files: &'a dyn Files) -> Result<Self> {
-        let (derived, reasons) = Default::default();
-        let mut state = Self {
+        let (derived, reasons, deriver) = (IndexSet::new(), IndexSet::new(), Deriver::load(files)?);
+        Ok(Self {
             files,
             theory,
             derived,
             named: vec![],
-            base_laws: vec![],
+            deriver,
             line: Span::default(),
             reasons,
             notes: vec![],
-        };
-        state.base_laws = state.load("base/laws", &Span::default())?.laws;
-        Ok(state)
-    }
-
-    /// A theory that a step works from, apart from the user's.
-    pub fn load(&self, path: &str, from: &Span) -> Result<Theory> {
-        let mut loader = Loader::new(self.files);
-        loader.import(path, from)?;
-        Theory::new(loader.finish())
+        })
     }
 
     pub fn refuse(&self, message: impl Into<String>) -> Error {
@@ -104,37 +95,40 @@ impl<'a> State<'a> {
         Ok(())
     }
 
-    /// Runs a simplifier on code of `owner`, and records what it uses.
+    /// Runs a simplifier on code of `owner`, and records what it uses. The work is run again if it
+    /// wanted laws that can be derived.
     pub fn reason<T>(
         &mut self,
         owner: &Name,
-        work: impl FnOnce(&mut Simplifier) -> Result<T>,
+        work: impl FnMut(&mut Simplifier) -> Result<T>,
     ) -> Result<T> {
-        let (totality, calls, rules) =
-            (Totality::new(&self.theory), CallGraph::new(&self.theory), self.rules());
-        let mut simplifier = Simplifier::new(&rules, &totality, &self.named);
-        simplifier.owner = Some((&calls, owner));
-        let outcome = work(&mut simplifier)?;
-        self.reasons.extend(simplifier.into_reasons());
+        self.deriver.unsettled = self.derived.clone();
+        let (outcome, reasons) =
+            self.deriver.reason(&mut self.theory, &self.named, Some(owner), work)?;
+        self.reasons.extend(reasons);
         Ok(outcome)
     }
 
-    pub fn rules(&self) -> Rules {
-        Rules::new(&[&self.theory.laws[..], &self.base_laws].concat(), &Totality::new(&self.theory))
-    }
-
     /// Simplifies all of a function's code, with a simplifier that `set_up` has adjusted.
-    pub fn simplify(&mut self, name: &Name, set_up: impl FnOnce(&mut Simplifier)) -> Result<()> {
-        let mut function = self.function(name);
-        let context = Context::of(&function);
-        self.reason(name, |simplifier| {
+    pub fn simplify(&mut self, name: &Name, set_up: impl Fn(&mut Simplifier)) -> Result<()> {
+        let (mut function, context) =
+            (self.function(name), Context::of(&self.theory.functions[name]));
+        let simpler: Vec<Term> = self.reason(name, |simplifier| {
             set_up(simplifier);
-            function
-                .code_mut()
-                .try_for_each(|term| simplifier.simplify(term, &context).map(|new| *term = new))
+            function.code().map(|term| simplifier.simplify(term, &context)).collect()
         })?;
+        function.code_mut().zip(simpler).for_each(|(term, simpler)| *term = simpler);
         self.theory.define(function);
         Ok(())
+    }
+
+    /// What has kept a law about one of a term's functions from being derived.
+    pub fn obstacle(&self, term: &Term) -> Option<&Obstacle> {
+        let is_relevant = |need: &Need| {
+            !matches!(need.form, Form::Empty | Form::Singleton)
+                && term.callees().any(|name| *name == need.function)
+        };
+        self.deriver.obstacles().find(|(need, _)| is_relevant(need)).map(|(_, obstacle)| obstacle)
     }
 
     /// The functions whose code calls this one.

@@ -174,6 +174,8 @@ pub enum Change {
     Assign(Expr),
     Push(Expr),
     Pop,
+    PushFront(Expr),
+    PopFront,
     Insert(Expr),
     Remove(Expr),
 }

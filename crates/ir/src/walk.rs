@@ -35,11 +35,12 @@ macro_rules! parts {
             /// The expressions that are evaluated before the body.
             pub fn $operands(&$($mut)? self) -> Vec<&$($mut)? Expr> {
                 match self {
-                    Self::Open(_) | Self::Loop(_) | Self::Change(_, Change::Pop) => vec![],
+                    Self::Open(_) | Self::Loop(_) | Self::Change(_, Change::Pop | Change::PopFront) => vec![],
                     Self::Let(_, only) | Self::Maybe(_, only) | Self::If(only, _)
                     | Self::IfLet(_, only, _) | Self::IfCase(only, _) | Self::Yield(_, only)
                     | Self::For(_, Range::Elements(only), _)
                     | Self::Change(_, Change::Assign(only) | Change::Push(only))
+                    | Self::Change(_, Change::PushFront(only))
                     | Self::Change(_, Change::Insert(only) | Change::Remove(only)) => vec![only],
                     Self::For(_, Range::Interval(low, high), _) => vec![low, high],
                     Self::For(_, Range::Candidates(set, key), _) => {

@@ -1,4 +1,4 @@
-//! The goal test, and the rank of a planner that has no control.
+//! The goal test, and what a best-first search asks about a state.
 
 use crate::terms::{
     self, OBJECT, STATE, TASK, bind, call, constructor, function, holds, named, node, param, prim,
@@ -6,13 +6,14 @@ use crate::terms::{
 };
 use crate::vocabulary::Vocabulary;
 use clay_runtime::pddl::domain::Kind;
-use clay_runtime::pddl::task::{CONNECTIVES, Field};
+use clay_runtime::pddl::task::{self, CONNECTIVES, Field};
 use clay_syntax::{Binder, Function, Item, Name, Op, Prim, Term, Type, TypeBody, Var};
 
 pub const CONDITION: &str = "CONDITION";
 
-/// The type of the goal's further conditions, the function that evaluates one, and `IS-GOAL`.
-pub(crate) fn test(words: &mut Vocabulary) -> (Item, [Function; 2]) {
+/// The type of the goal's further conditions, the function that evaluates one, `IS-GOAL`,
+/// `OPEN-GOALS` and `FACTS`.
+pub(crate) fn test(words: &mut Vocabulary) -> (Item, [Function; 4]) {
     let domain = words.domain;
     let (meets, connectives) = (words.global("meets"), CONNECTIVES.map(|name| words.global(name)));
     let facts: Vec<Name> =
@@ -55,17 +56,22 @@ pub(crate) fn test(words: &mut Vocabulary) -> (Item, [Function; 2]) {
     let is_goal = function("IS-GOAL", [TASK, STATE].map(param), Type::Bool, reached);
     (
         terms::type_def(CONDITION, TypeBody::Variant(constructors)),
-        [function(&meets, params, Type::Bool, evaluate), is_goal],
+        [
+            function(&meets, params, Type::Bool, evaluate),
+            is_goal,
+            open_goals(words),
+            self::facts(words),
+        ],
     )
 }
 
 /// How many of the goal's facts are false.
-pub(crate) fn open_goals(words: &Vocabulary, state: &Term) -> Term {
+fn open_goals(words: &Vocabulary) -> Function {
     let count = |predicate: usize| {
         let (arguments, wanted) = (arguments(words, predicate), words.task(Field::Goal(predicate)));
         let open = Term::and([
             holds(wanted, vars(&arguments)),
-            words.fact(predicate, vars(&arguments), state).negated(),
+            words.fact(predicate, vars(&arguments), &var(STATE)).negated(),
         ]);
         match arguments.len() {
             0 => node(Op::If, [open, Term::int(1), Term::int(0)]),
@@ -77,8 +83,38 @@ pub(crate) fn open_goals(words: &Vocabulary, state: &Term) -> Term {
     };
     let changing = (0..words.domain.predicates.len())
         .filter(|p| words.domain.predicates[*p].kind != Kind::Static);
-    terms::sum(&Vec::from_iter(changing.map(count)))
+    function(
+        "OPEN-GOALS",
+        [TASK, STATE].map(param),
+        Type::Int,
+        terms::sum(&Vec::from_iter(changing.map(count))),
+    )
 }
+
+/// A state's facts, each as a number for its predicate and one for its arguments. Two facts may
+/// share those, which costs a search some novelty and nothing else.
+fn facts(words: &Vocabulary) -> Function {
+    let former = |predicate: usize| {
+        let arguments = arguments(words, predicate);
+        let mix = |code: Term, object: Term| {
+            prim(Prim::Add, [prim(Prim::Multiply, [code, Term::int(MIXER)]), object])
+        };
+        let code = vars(&arguments).into_iter().take(MIXED).reduce(mix).unwrap_or(Term::int(0));
+        let element = terms::tuple(vec![Term::int(predicate as i64), code]);
+        bind(
+            Binder::SetOf,
+            &arguments,
+            [element, words.fact(predicate, vars(&arguments), &var(STATE))],
+        )
+    };
+    let body =
+        terms::union(&Vec::from_iter(task::predicates(words.domain, Kind::Fluent).map(former)));
+    function("FACTS", [param(STATE)], Type::set(Type::tuple([Type::Int, Type::Int])), body)
+}
+
+/// With fewer than 2^32 objects, mixing this many arguments so cannot overflow.
+const MIXED: usize = 4;
+const MIXER: i64 = 1009;
 
 /// Whether all the goal's facts of one predicate are true.
 fn reached(words: &Vocabulary, predicate: usize) -> Term {

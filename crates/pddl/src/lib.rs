@@ -4,10 +4,12 @@
 mod control;
 mod dynamics;
 mod goal;
+mod starter;
 mod terms;
 mod translate;
 mod validate;
 mod vocabulary;
 
-pub use translate::{Translation, translate};
+pub use starter::starter;
+pub use translate::{Search, Translation, translate};
 pub use validate::{Step, read_plan, validate};

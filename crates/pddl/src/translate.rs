@@ -8,19 +8,29 @@ use crate::vocabulary::Vocabulary;
 use crate::{dynamics, goal};
 use clay_runtime::pddl::domain::{Domain, Kind};
 use clay_runtime::pddl::task::{self, Field};
-use clay_syntax::{Function, Item, Name, Result, Span, Term, Type, TypeBody, Var};
+use clay_syntax::{Function, Item, Name, Result, Source, Span, Term, Type, TypeBody, Var, parse};
 use clay_theory::{CallGraph, Theory};
 
 pub struct Translation {
     pub items: Vec<Item>,
     /// For each constructor of `ACTION`, the domain's action.
     pub actions: Vec<usize>,
-    /// Whether it defines `RANK`, for best-first search.
-    pub has_rank: bool,
+    pub search: Search,
     /// Each rule that can refuse a step, and a predicate of `TASK`, `STATE` and `ACTION` that is
     /// false if it does.
     pub rules: Vec<(Span, Name)>,
 }
+
+/// The order of search that the control asks for. Beyond depth first, the theory defines `RANK`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Search {
+    DepthFirst,
+    BestFirst,
+    NovelFirst,
+}
+
+/// It forbids nothing, so the planner is complete.
+const NO_CONTROL: &str = "search novel-first by relaxed-cost";
 
 /// `beside` holds the items of the theories that the result will be read with.
 pub fn translate(
@@ -28,21 +38,20 @@ pub fn translate(
     control: Option<Vec<Item>>,
     beside: &[Item],
 ) -> Result<Translation> {
-    let has_control = control.is_some();
+    let control =
+        control.map_or_else(|| parse::file(&Source::new("<no control>", NO_CONTROL)), Ok)?;
     let (mut rules, mut items) = (Vec::new(), Vec::new());
-    for item in control.unwrap_or_default() {
+    for item in control {
         match item {
             Item::Rule(rule) => rules.push(rule),
             other => items.push(other),
         }
     }
-    let defined = beside.iter().chain(&items).flat_map(defined_names).chain(["RANK".into()]);
+    let defined =
+        beside.iter().chain(&items).flat_map(defined_names).chain(["RANK", "FACTS"].map(Name::new));
     let mut words = Vocabulary::new(domain, defined);
     let own: Vec<Name> = items.iter().flat_map(defined_names).collect();
-    let mut control = Control::new(&mut words, &rules, &own)?;
-    if !has_control {
-        control.rank = Some((Type::Int, goal::open_goals(&words, &var(STATE))));
-    }
+    let control = Control::new(&mut words, &rules, &own)?;
     let (condition, goal_test) = goal::test(&mut words);
     items.extend(types(&mut words, &control).into_iter().chain([condition]));
     let constants = words
@@ -58,12 +67,13 @@ pub fn translate(
         dynamics::result(&words, &control),
     ]);
     functions.extend(goal_test);
+    functions.push(dynamics::relax(&words));
     functions.extend(control.functions(&words));
     items.extend(functions.into_iter().map(|function| Item::Function(function.into())));
     Ok(Translation {
         items,
         actions: control.schemas.iter().map(|schema| schema.action).collect(),
-        has_rank: control.rank.is_some(),
+        search: control.search,
         rules: control
             .checks
             .iter()

@@ -22,6 +22,11 @@ impl Context {
         }
     }
 
+    /// Where nothing is known of some variables.
+    pub fn over(scope: &[Var]) -> Self {
+        Self { scope: scope.to_vec(), ..Self::default() }
+    }
+
     pub fn assuming(mut self, facts: impl IntoIterator<Item = Term>) -> Self {
         self.assumptions.extend(facts.into_iter().flat_map(|fact| fact.conjuncts().to_vec()));
         self

@@ -8,6 +8,7 @@ mod eliminate;
 mod graph;
 pub mod linear;
 mod matching;
+mod need;
 mod reason;
 mod rules;
 mod simplify;
@@ -15,6 +16,7 @@ mod tidy;
 
 pub use context::Context;
 pub use matching::Match;
+pub use need::{Form, Need};
 pub use reason::Reason;
 pub use rules::{Clause, Rules};
 pub use simplify::{Depth, Simplifier};

@@ -1,7 +1,7 @@
 //! The walk over a term.
 
 use crate::graph::{Graph, Heads};
-use crate::{Context, Reason, Rules, Tidier};
+use crate::{Context, Need, Reason, Rules, Tidier};
 use clay_syntax::{Binder, Error, Name, Op, Result, Term, Type};
 use clay_theory::generator::{self, Generator};
 use clay_theory::{CallGraph, Totality};
@@ -30,6 +30,7 @@ pub struct Simplifier<'a> {
     rules: &'a Rules,
     tidier: Tidier<'a>,
     heads: Heads,
+    needs: IndexSet<Need>,
     /// Expressions that no law improves, with what was assumed.
     settled: HashMap<Term, Vec<Vec<Term>>>,
 }
@@ -45,6 +46,7 @@ impl<'a> Simplifier<'a> {
             rules,
             tidier,
             heads,
+            needs: IndexSet::new(),
             settled,
         }
     }
@@ -79,9 +81,9 @@ impl<'a> Simplifier<'a> {
         Ok(is_proved)
     }
 
-    /// What the results so far rest on, in order of first use.
-    pub fn into_reasons(self) -> IndexSet<Reason> {
-        self.tidier.used
+    /// What the results rest on, in order of first use, and the laws that might have helped.
+    pub fn finish(self) -> (Vec<Reason>, IndexSet<Need>) {
+        (self.tidier.used.into_iter().collect(), self.needs)
     }
 
     fn walk(&mut self, term: &Term, context: &Context) -> Result<Term> {
@@ -157,6 +159,7 @@ impl<'a> Simplifier<'a> {
         let root = graph.add_root(term);
         assumptions.iter().for_each(|fact| graph.assume(fact));
         graph.infer(self.depth);
+        self.needs.extend(graph.needs());
         if let Some(reasons) = graph.contradiction() {
             if !reasons.iter().any(|reason| matches!(reason, Reason::Assumption(_))) {
                 return Err(conflict(term, &reasons));
@@ -165,12 +168,12 @@ impl<'a> Simplifier<'a> {
             self.tidier.used.extend(reasons);
             return Ok(if term.ty == Type::Bool { Term::bool(false) } else { term.clone() });
         }
-        let best = graph.best(root, term);
+        let (best, id) = graph.best(root, term);
         if best.alike(term) {
             self.settled.entry(term.clone()).or_default().push(assumptions.to_vec());
             return Ok(term.clone());
         }
-        self.tidier.used.extend(graph.explain(root, &best));
+        self.tidier.used.extend(graph.reasons((root, id)));
         Ok(self.tidier.all(&best).unshadowed(&context.scope))
     }
 

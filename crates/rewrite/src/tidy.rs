@@ -29,6 +29,7 @@ impl<'a> Tidier<'a> {
     pub fn top(&mut self, term: &Term) -> Term {
         let mut outcome =
             self.logic(term).filter(|new| new != term).map(|new| (new, Reason::LOGIC));
+        outcome = outcome.or_else(|| Some((self.on_literal(term)?, Reason::LOGIC)));
         outcome = outcome.or_else(|| Some((self.arithmetic(term)?, Reason::ARITHMETIC)));
         outcome = outcome.or_else(|| Some((self.eliminate(term)?, Reason::ELIMINATION)));
         let Some((new, reason)) = outcome else { return term.clone() };
@@ -51,7 +52,6 @@ impl<'a> Tidier<'a> {
                 (Op::If, [inner, then, _]) if inner.alike(test) => {
                     term.with_args([test, then, b].map(Term::clone))
                 }
-                _ if a.as_bool() == Some(false) && b.as_bool() == Some(true) => test.negated(),
                 _ => Term::conditional(test.clone(), a.clone(), b.clone()),
             },
             (Op::Defined, [value]) if is_defined(value) => Term::bool(true),
@@ -104,7 +104,11 @@ impl<'a> Tidier<'a> {
                 };
                 match condition.as_bool() {
                     Some(false) => literal(&[]),
-                    _ if vars.is_empty() && element.as_var().is_some() => {
+                    truth
+                        if vars.is_empty()
+                            && (element.as_var().is_some()
+                                || truth.is_some() && !matches!(element.op, Op::Construct(_))) =>
+                    {
                         Term::conditional(condition.clone(), literal(&args[..1]), literal(&[]))
                     }
                     _ => return None,
@@ -114,6 +118,57 @@ impl<'a> Tidier<'a> {
                 if empty.op == Op::Set && empty.args.is_empty() =>
             {
                 set.clone()
+            }
+            _ => return None,
+        })
+    }
+
+    /// A traversal of a collection that is written out, and has at most one element.
+    fn on_literal(&self, term: &Term) -> Option<Term> {
+        let collection =
+            term.args.get(usize::from(matches!(term.op, Op::Image | Op::Filter | Op::Reduce)))?;
+        if collection.op == Op::Undefined
+            && matches!(term.op, Op::Image | Op::Filter | Op::Reduce | Op::Let | Op::Case)
+        {
+            return Some(Term::undefined(&term.ty));
+        } else if term.op == Op::Reduce
+            && collection.op == Op::If
+            && term.args.get(2).is_none_or(|start| start.args.is_empty())
+        {
+            let on = |branch: &Term| {
+                self.on_literal(&term.with_args(
+                    [&term.args[..1], std::slice::from_ref(branch), &term.args[2..]].concat(),
+                ))
+            };
+            return Some(Term::conditional(
+                collection.args[0].clone(),
+                on(&collection.args[1])?,
+                on(&collection.args[2])?,
+            ));
+        }
+        let elements = Some(&collection.args[..])
+            .filter(|all| matches!(collection.op, Op::Seq | Op::Set) && all.len() <= 1)?;
+        let literal = |elements: &[Term]| {
+            Term::new(collection.op.clone(), elements.to_vec(), term.ty.clone(), &term.span)
+        };
+        let is_defined = self.totality.is_defined(collection);
+        Some(match (&term.op, elements, term.args.get(2)) {
+            (Op::Prim(Prim::Count), ..) if is_defined => Term::int(elements.len() as i64),
+            (
+                Op::Prim(Prim::LeastElement | Prim::GreatestElement | Prim::Least | Prim::Greatest),
+                ..,
+            )
+            | (Op::Reduce, _, None) => {
+                elements.first().cloned().unwrap_or_else(|| Term::undefined(&term.ty))
+            }
+            (Op::Image | Op::Filter, [], _) => literal(&[]),
+            (Op::Image, _, _) if is_defined => literal(&[bind(&term.args[0], elements)]),
+            (Op::Filter, [only], _) if only.as_var().is_some() => {
+                Term::conditional(bind(&term.args[0], elements), literal(elements), literal(&[]))
+            }
+            (Op::Reduce, [], Some(start)) => start.clone(),
+            (Op::Reduce, [only], Some(start)) => {
+                bind(&term.args[0], &[start.clone(), only.clone()])
             }
             _ => return None,
         })

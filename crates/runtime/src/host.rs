@@ -1,7 +1,7 @@
 //! The command line of a derived function: `clay run`, and a compiled program's `main`.
 
 use super::error::{Error, Result};
-use super::json;
+use super::{json, limits};
 use super::shape::Shape;
 use super::source::Source;
 use super::value::Value;
@@ -85,6 +85,7 @@ pub fn run(program: &mut dyn Program, interface: &Interface, options: &RunOption
 
 /// The `main` of a compiled function.
 pub fn main(program: &mut dyn Program, interface: &Interface) -> ExitCode {
+    limits::start_watching(None);
     let mut options = RunOptions::default();
     let usage = "INPUT.json [--names] [--stats]";
     let input = arguments(usage, |flag, _| {

@@ -21,3 +21,5 @@ modules!(
 
 /// Only planners contain these.
 pub mod pddl;
+/// No emitted program contains this.
+pub mod random;

@@ -66,6 +66,14 @@ impl<T: Clone> Seq<T> {
         self.elements_mut().pop();
     }
 
+    pub fn push_front(&mut self, element: T) {
+        self.elements_mut().insert(0, element);
+    }
+
+    pub fn pop_front(&mut self) {
+        self.elements_mut().remove(0);
+    }
+
     #[inline]
     fn elements_mut(&mut self) -> &mut Vec<T> {
         Rc::make_mut(&mut self.0)

@@ -1,5 +1,7 @@
 //! The memory of a function that is marked `once per` or `inductive`.
 
+use super::limits;
+use std::sync::atomic::Ordering::Relaxed;
 use std::collections::HashSet;
 use std::hash::{BuildHasherDefault, Hash, Hasher};
 
@@ -14,7 +16,12 @@ impl<K: Hash + Eq> Table<K> {
     /// Records a visit, and says whether it is the first.
     #[inline]
     pub fn visit(&mut self, key: K) -> bool {
-        self.visited.insert(key)
+        const REPORT_EVERY: usize = 256;
+        let is_first = self.visited.insert(key);
+        if self.visited.len().is_multiple_of(REPORT_EVERY) {
+            limits::STATES.fetch_max(self.visited.len() as u64, Relaxed);
+        }
+        is_first
     }
 
     #[inline]

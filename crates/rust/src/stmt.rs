@@ -105,6 +105,10 @@ impl Emitter<'_> {
                     Change::Assign(value) => format!("{name} = {};", self.owned(value)),
                     Change::Push(value) => format!("{name}.push({});", self.owned(value)),
                     Change::Pop => format!("{name}.pop();"),
+                    Change::PushFront(value) => {
+                        format!("{name}.push_front({});", self.owned(value))
+                    }
+                    Change::PopFront => format!("{name}.pop_front();"),
                     Change::Insert(value) => format!("{name}.insert({});", self.owned(value)),
                     Change::Remove(value) => {
                         format!("{name}.remove({});", self.expr(value).borrowed().text)

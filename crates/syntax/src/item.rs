@@ -8,6 +8,7 @@ pub enum Item {
     Type(TypeDef),
     Function(Box<Function>),
     Law(Law),
+    Examples(Examples),
     /// Control knowledge, which has a meaning only beside a PDDL domain.
     Rule(Rule),
 }
@@ -75,6 +76,8 @@ pub struct Recursion {
     pub once_per: Option<Term>,
     /// `best-first by RANK`: calls wait in a queue, and the one of least rank is made next.
     pub best_first: Option<Term>,
+    /// `novelty FEATURES`: a call goes ahead of the others if a member of this set is new for its rank.
+    pub novelty: Option<Term>,
     /// `memoized per <A, B>`: results are remembered for as long as these parameters stay the same.
     pub memoized: Option<Vec<Word>>,
 }
@@ -84,6 +87,14 @@ pub struct Law {
     pub name: Name,
     pub statement: Term,
     pub span: Span,
+}
+
+/// Arguments that meet a function's input conditions, for testing.
+#[derive(Clone, Debug)]
+pub struct Examples {
+    pub function: Word,
+    /// A sequence or a set, of one argument or of tuples of several.
+    pub values: Term,
 }
 
 #[derive(Clone, Debug)]
@@ -103,7 +114,8 @@ pub enum RuleKind {
     /// `always FORMULA`
     Always(Term),
     /// `search best-first by RANK`, or `search breadth-first`, whose rank is a constant.
-    Search(Term),
+    /// With `novel-first`, a state that has a new fact for its rank goes first.
+    Search { rank: Term, by_novelty: bool },
 }
 
 /// A name, with variables for its arguments if it is given any.
@@ -134,12 +146,13 @@ impl Function {
 
     /// The terms that run: the body, and the clauses that steer its recursion.
     pub fn code(&self) -> impl Iterator<Item = &Term> {
-        self.body.iter().chain(&self.recursion.once_per).chain(&self.recursion.best_first)
+        let Recursion { once_per, best_first, novelty, .. } = &self.recursion;
+        self.body.iter().chain(once_per).chain(best_first).chain(novelty)
     }
 
     pub fn code_mut(&mut self) -> impl Iterator<Item = &mut Term> {
-        let Recursion { once_per, best_first, .. } = &mut self.recursion;
-        self.body.iter_mut().chain(once_per).chain(best_first)
+        let Recursion { once_per, best_first, novelty, .. } = &mut self.recursion;
+        self.body.iter_mut().chain(once_per).chain(best_first).chain(novelty)
     }
 
     /// The code, and what is said about it.
@@ -148,9 +161,9 @@ impl Function {
     }
 
     pub fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
-        let Recursion { once_per, best_first, .. } = &mut self.recursion;
+        let Recursion { once_per, best_first, novelty, .. } = &mut self.recursion;
         let said = self.requires.iter_mut().chain(&mut self.returns);
-        said.chain(&mut self.body).chain(once_per).chain(best_first)
+        said.chain(&mut self.body).chain(once_per).chain(best_first).chain(novelty)
     }
 
     /// Whether it returns every solution of its specification, and not just one.
@@ -204,7 +217,9 @@ impl Rule {
             RuleKind::Prefer(list) => {
                 parts.extend(list.iter_mut().map(|(h, t)| (Some(h), t.as_mut())))
             }
-            RuleKind::Always(term) | RuleKind::Search(term) => parts.push((None, Some(term))),
+            RuleKind::Always(term) | RuleKind::Search { rank: term, .. } => {
+                parts.push((None, Some(term)))
+            }
         }
         for (head, term) in parts {
             let mut scope = Vec::new();

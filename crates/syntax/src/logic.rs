@@ -58,6 +58,8 @@ impl Term {
             (Some(false), ..) => otherwise,
             (_, _, Some(false)) => Self::and([condition, then]),
             (_, Some(true), _) => Self::or([condition, otherwise]),
+            (_, _, Some(true)) => Self::implies(condition, then),
+            (_, Some(false), _) => Self::and([condition.negated(), otherwise]),
             _ if then == otherwise => then,
             _ => {
                 let ty = then.ty.clone();

@@ -9,6 +9,6 @@ mod theory;
 mod totality;
 
 pub use calls::CallGraph;
-pub use load::{Files, Loader, SingleFiles};
+pub use load::{Files, Loader, load};
 pub use theory::Theory;
 pub use totality::Totality;

@@ -1,5 +1,6 @@
 //! Following imports.
 
+use crate::Theory;
 use clay_syntax::{Error, Import, Item, Result, Source, Span, parse};
 use indexmap::IndexSet;
 use std::sync::Arc;
@@ -11,13 +12,11 @@ pub trait Files {
     fn find(&self, from: &Span, path: &str, extension: &str) -> Result<Arc<Source>>;
 }
 
-/// For sources that import nothing.
-pub struct SingleFiles;
-
-impl Files for SingleFiles {
-    fn find(&self, from: &Span, path: &str, _: &str) -> Result<Arc<Source>> {
-        Err(Error::at(from, format!("cannot find `{path}`")))
-    }
+/// A theory that the engine itself works from.
+pub fn load(files: &dyn Files, path: &str, from: &Span) -> Result<Theory> {
+    let mut loader = Loader::new(files);
+    loader.import(path, from)?;
+    Theory::new(loader.finish())
 }
 
 /// Gathers the items of some theories and of all that they import, each theory once.

@@ -1,5 +1,7 @@
 use crate::check;
-use clay_syntax::{Constructor, Error, Function, Item, Law, Name, Op, Result, Span, Term};
+use clay_syntax::{
+    Constructor, Error, Examples, Function, Item, Law, Name, Op, Result, Span, Term,
+};
 use clay_syntax::{Type, TypeBody, TypeDef, Var};
 use indexmap::{IndexMap, IndexSet};
 use std::fmt;
@@ -11,6 +13,7 @@ pub struct Theory {
     pub types: IndexMap<Name, Arc<TypeDef>>,
     pub functions: IndexMap<Name, Arc<Function>>,
     pub laws: Vec<Arc<Law>>,
+    pub examples: Vec<Examples>,
 }
 
 impl Theory {
@@ -100,7 +103,7 @@ impl Theory {
         let others = self.functions.keys().filter(|name| !last.contains(*name));
         let order = others.chain(last).filter(|name| needed.contains(*name));
         let functions = order.map(|name| (name.clone(), self.functions[name].clone())).collect();
-        Self { types: self.types.clone(), functions, laws: Vec::new() }
+        Self { types: self.types.clone(), functions, ..Self::default() }
     }
 
     /// The position of a field or a constructor in its type.
@@ -121,8 +124,11 @@ impl fmt::Display for Theory {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let types = self.types.values().map(ToString::to_string);
         let functions = self.functions.values().map(ToString::to_string);
-        let items: Vec<_> =
-            types.chain(functions).chain(self.laws.iter().map(ToString::to_string)).collect();
+        let items: Vec<_> = types
+            .chain(functions)
+            .chain(self.laws.iter().map(ToString::to_string))
+            .chain(self.examples.iter().map(ToString::to_string))
+            .collect();
         writeln!(f, "{}", items.join("\n\n"))
     }
 }

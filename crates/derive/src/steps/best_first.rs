@@ -3,12 +3,15 @@
 //!
 //! The body stays as it is, under the clause `best-first by RANK`. Every call is still made unless a
 //! solution is found first, so none is lost, though another may be the first.
+//!
+//! `novelty [in FUNCTION] FEATURES` then puts a call ahead of all others if that set has a member
+//! which no earlier call of the same rank had. This draws a search off a plateau.
 
 use crate::args::Args;
 use crate::search::Search;
 use crate::state::State;
 use clay_rewrite::Context;
-use clay_syntax::{Error, Result};
+use clay_syntax::{Error, Function, Result, Term, Type};
 use clay_theory::CallGraph;
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
@@ -25,16 +28,40 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
             function.name
         )));
     }
-    let context = Context::of(&function);
-    if !state.reason(&function.name, |simplifier| simplifier.proves(&rank.defined(), &context))? {
-        return Err(Error::at(
-            &rank.span,
-            "this may be undefined, and a call with no rank would be lost",
-        )
-        .help("give it a value in every case, or state the law that it is DEFINED?"));
-    }
+    check_defined(state, &function, &rank)?;
     state.notes.push("every call has a rank, and its result is only ever returned".into());
     function.recursion.best_first = Some(rank);
     state.theory.define(function);
     Ok(())
+}
+
+pub(super) fn novelty(state: &mut State, args: &mut Args) -> Result<()> {
+    let mut function = state.recursive_target(args)?;
+    let features = state.theory.check(&args.term()?, &function.params)?;
+    if function.recursion.best_first.is_none() {
+        return Err(state
+            .refuse(format!("{} has no queue to reorder", function.name))
+            .help("take the step `best-first` first"));
+    } else if !matches!(features.ty, Type::Set(_))
+        || CallGraph::new(&state.theory).reenters(&function.name, &features)
+    {
+        return Err(Error::at(
+            &features.span,
+            format!("expected a set that does not call {}", function.name),
+        ));
+    }
+    check_defined(state, &function, &features)?;
+    state.notes.push("only the order of the waiting calls changes".into());
+    function.recursion.novelty = Some(features);
+    state.theory.define(function);
+    Ok(())
+}
+
+fn check_defined(state: &mut State, function: &Function, term: &Term) -> Result<()> {
+    let context = Context::of(function);
+    if state.reason(&function.name, |simplifier| simplifier.proves(&term.defined(), &context))? {
+        return Ok(());
+    }
+    Err(Error::at(&term.span, "this may be undefined, and a call for which it is would be lost")
+        .help("give it a value in every case, or state the law that it is DEFINED?"))
 }

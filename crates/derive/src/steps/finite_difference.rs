@@ -105,16 +105,21 @@ fn pass_argument(
         let is_recomputed =
             expression.callee().is_some_and(|head| value.callees().any(|name| name == head));
         if *caller == callee.name && is_recomputed && !value.mentions(&param.name) {
-            return Err(state
+            let error = state
                 .refuse(format!("no law says how {} changes from one call to the next", param.name))
                 .note(
                     &Span::default(),
                     format!("each call would compute {} afresh", abridged(&value)),
-                )
-                .help(format!(
+                );
+            return Err(match state.obstacle(expression) {
+                Some(obstacle) => obstacle.explain(error),
+                None if naive.args.iter().all(|arg| matches!(arg.op, Op::Var(_))) => error
+                    .help("`simplify` first, so that the call shows how its arguments are built"),
+                None => error.help(format!(
                     "state what it is, in terms of {expression}:\n{}",
                     wanted_law(&param.name, &naive, true)
-                )));
+                )),
+            });
         }
         if !is_defined {
             return Err(state

@@ -63,7 +63,7 @@ fn algorithm_theory(state: &State, args: &mut Args, output: &Type) -> Result<(Th
                 .help("write one after tactics/global-search/sequences, and name it with `over`"));
         }
     };
-    let theory = state.load(&path, &from)?;
+    let theory = clay_theory::load(state.files, &path, &from)?;
     for name in COMPONENTS.map(Name::new) {
         if theory.functions.get(&name).is_none_or(|function| function.body.is_none()) {
             return Err(state.refuse(format!("`{path}` does not define the component {name}")));
@@ -104,7 +104,7 @@ impl Instance {
 
     /// A conjunct, or failing that a consequence of it, prunes if splitting cannot make it true.
     fn infer_filters(&mut self, state: &mut State) -> Result<()> {
-        let rules = state.rules();
+        let rules = state.deriver.rules(&state.theory);
         for conjunct in self.conjuncts.clone() {
             if self.bounds.as_ref().is_some_and(|(bounding, _)| *bounding == conjunct) {
                 continue;
@@ -126,8 +126,13 @@ impl Instance {
                 }
             }
             if known == self.filters.len() {
+                let obstacle =
+                    state.obstacle(&conjunct).and_then(|obstacle| obstacle.subterm.as_ref());
+                let cause = obstacle.map_or(String::new(), |part| {
+                    format!(" (none can be derived past {})", abridged(part))
+                });
                 state.notes.push(format!(
-                    "no filter: no law shows that {} holds of every part of a solution",
+                    "no filter: no law shows that {} holds of every part of a solution{cause}",
                     abridged(&conjunct)
                 ));
             }
@@ -149,6 +154,7 @@ impl Instance {
         let mut context = Context::of(&self.spec);
         context.scope.push(space.clone());
         state.reason(&self.spec.name, |simplifier| {
+            let mut context = context.clone();
             let split = simplifier.tidy(&some_split).unshadowed(&context.scope);
             context.scope.extend_from_slice(split.bound());
             let facts =

@@ -26,6 +26,7 @@ const STEPS: &[(&str, Apply)] = &[
     ("fuse", fuse::apply),
     ("skip-seen", skip_seen::apply),
     ("best-first", best_first::apply),
+    ("novelty", best_first::novelty),
 ];
 
 const TACTICS: &[(&str, Apply)] = &[("global-search", global_search::apply)];

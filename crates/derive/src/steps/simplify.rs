@@ -49,7 +49,7 @@ fn at(
     state: &mut State,
     pattern: &Term,
     targets: &[Name],
-    set_up: impl FnOnce(&mut Simplifier),
+    set_up: impl Fn(&mut Simplifier),
 ) -> Result<()> {
     let functions: Vec<_> = targets.iter().map(|name| Arc::new(state.function(name))).collect();
     let (function, path) = place::find(pattern, &functions)?;

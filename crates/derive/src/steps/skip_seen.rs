@@ -142,11 +142,8 @@ fn check_history(
         .chain(failing)
         .chain(steering.map(|(_, arg)| arg))
         .find(|term| term.mentions_any(&history));
-    let mut passed = search
-        .results
-        .iter()
-        .chain(args().map(|(_, arg)| arg))
-        .chain(&function.recursion.best_first);
+    let mut passed =
+        search.results.iter().chain(args().map(|(_, arg)| arg)).chain(function.code().skip(1));
     match decisive.or_else(|| passed.find(|term| term.mentions(&function.params[seen].name))) {
         Some(term) => Err(state
             .refuse(format!("the search depends on how {} was reached", function.params[key].name))

@@ -82,7 +82,7 @@ impl<'a> Lowerer<'a> {
                 goal.conjuncts.insert(0, Term::equal(pattern.clone(), element.clone()));
                 this.solve(goal, order, found)
             };
-            let mut loops = self.solve(Goal::new(vars, conjuncts), &key, chosen)?;
+            let mut loops = self.solve(self.goal(vars, conjuncts), &key, chosen)?;
             // An inner loop that would be empty is found out once, not on each turn of the outer ones.
             if components(vars, conjuncts).iter().filter(|part| !part.unbound.is_empty()).count()
                 > 1

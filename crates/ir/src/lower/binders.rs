@@ -21,7 +21,7 @@ impl Lowerer<'_> {
 
     /// Parts that share no variable are tested one after the other, not one inside the other.
     pub(super) fn exists(&mut self, vars: &[Var], conjuncts: &[Term]) -> Result<Expr> {
-        let mut parts = components(vars, conjuncts);
+        let mut parts = components(vars, &self.goal(vars, conjuncts).conjuncts);
         parts.sort_by_key(|part| part.conjuncts.iter().any(|conjunct| self.reenters(conjunct)));
         let mut tests = Vec::new();
         for part in parts {
@@ -46,6 +46,10 @@ impl Lowerer<'_> {
             let mut statements = Vec::new();
             for former in formers {
                 let (vars, element) = (former.bound(), &former.args[0]);
+                let goal = match former.binder() {
+                    Some(Binder::SeqOf) => Goal::new(vars, former.args[1].conjuncts()),
+                    _ => this.goal(vars, former.args[1].conjuncts()),
+                };
                 let order = match former.binder() {
                     Some(Binder::SeqOf) => Order::Written(vars.to_vec()),
                     _ => Order::Any(
@@ -55,11 +59,7 @@ impl Lowerer<'_> {
                 let add = &mut |this: &mut Self| {
                     Ok(vec![Stmt::Change(gathered, Change::Push(this.expr(element)?))])
                 };
-                statements.extend(this.solve(
-                    Goal::new(vars, former.args[1].conjuncts()),
-                    &order,
-                    add,
-                )?);
+                statements.extend(this.solve(goal, &order, add)?);
             }
             Ok(statements)
         })
@@ -112,7 +112,7 @@ impl Lowerer<'_> {
     /// The least value, except in a search: there the value comes from a recursive call, and the
     /// first call to succeed gives it.
     fn some(&mut self, term: &Term) -> Result<Expr> {
-        let goal = Goal::new(term.bound(), term.args[0].conjuncts());
+        let goal = self.goal(term.bound(), term.args[0].conjuncts());
         let is_search = self.reenters(term) && {
             let known = term.rewrite(&mut |part| match part.op {
                 Op::Prim(Prim::Equal | Prim::InSet | Prim::InSeq) if self.reenters(&part) => {

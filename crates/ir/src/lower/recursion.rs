@@ -1,7 +1,7 @@
 //! Calls, and the tables and queues behind `inductive`, `once per` and `best-first by`.
 
 use super::Lowerer;
-use crate::{Expr, Kind, LocalId, Mode, Role, Stmt, TableOp};
+use crate::{Change, Expr, Kind, LocalId, Mode, Range, Role, Stmt, TableOp};
 use clay_runtime::convert::MAX_TUPLE;
 use clay_syntax::{Error, Function, Name, Result, Term, Type, TypeSubst, Var};
 
@@ -84,8 +84,32 @@ impl Lowerer<'_> {
         let source = self.source.clone();
         self.share()?;
         self.function.arity = self.function.locals.len();
-        let entry = self.expr(&self.queue_entry(&source)?)?;
-        let queued = Kind::Table(TableOp::Enqueue, self.queue(), Some(entry.into())).test();
+        let (rank, mut statements) =
+            (source.recursion.best_first.as_ref().expect("it has a queue"), Vec::new());
+        let value = self.expr(rank)?;
+        let rank = self.function.local("RANK".into(), rank.ty.clone(), Mode::Fixed);
+        let is_stale = self.function.local("IS-STALE".into(), Type::Bool, Mode::Mutable);
+        statements.extend([Stmt::Let(rank, value), Stmt::Let(is_stale, Expr::bool(true))]);
+        if let Some(features) = &source.recursion.novelty {
+            let feature =
+                self.function.local("FEATURE".into(), features.ty.parts()[0].clone(), Mode::Fixed);
+            let key = pair(self.function.read(rank), self.function.read(feature));
+            let is_new =
+                Kind::Table(TableOp::Visit, self.shared[self.shared.len() - 2], Some(key.into()))
+                    .test();
+            let note =
+                Stmt::If(is_new, vec![Stmt::Change(is_stale, Change::Assign(Expr::bool(false)))]);
+            statements.push(Stmt::For(feature, Range::Elements(self.expr(features)?), vec![note]));
+        }
+        let entry = pair(
+            pair(self.function.read(is_stale), self.function.read(rank)),
+            self.expr(&self.varying(&source)?)?,
+        );
+        let queued = Expr::block(
+            self.function.label(),
+            statements,
+            Kind::Table(TableOp::Enqueue, self.queue(), Some(entry.into())).test(),
+        );
         let undefined = Expr::undefined(&source.result.ty);
         self.if_new(Expr::conditional(
             Kind::Holds(queued.into()).test(),
@@ -165,8 +189,18 @@ impl Lowerer<'_> {
                 .iter()
                 .map(|key| ("SEEN".into(), key.ty.clone(), Mode::Table)),
         );
-        if source.recursion.best_first.is_some() {
-            shared.push(("QUEUE".into(), self.queue_entry(&source)?.ty.clone(), Mode::Queue));
+        if let Some(rank) = &source.recursion.best_first {
+            let features = source
+                .recursion
+                .novelty
+                .iter()
+                .map(|set| Type::tuple([rank.ty.clone(), set.ty.parts()[0].clone()]));
+            shared.extend(features.map(|key| ("FEATURES".into(), key, Mode::Table)));
+            let entry = Type::tuple([
+                Type::tuple([Type::Bool, rank.ty.clone()]),
+                self.varying(&source)?.ty.clone(),
+            ]);
+            shared.push(("QUEUE".into(), entry, Mode::Queue));
         }
         self.shared = shared
             .into_iter()
@@ -177,12 +211,6 @@ impl Lowerer<'_> {
 
     fn queue(&self) -> LocalId {
         self.shared[self.shared.len() - 1]
-    }
-
-    fn queue_entry(&self, function: &Function) -> Result<Term> {
-        Ok(Term::tuple(
-            function.recursion.best_first.iter().cloned().chain([self.varying(function)?]),
-        ))
     }
 
     /// The tuple of the parameters that tell one call of a recursion from another.
@@ -199,4 +227,9 @@ impl Lowerer<'_> {
             .help("gather some of them in a record")),
         }
     }
+}
+
+fn pair(first: Expr, second: Expr) -> Expr {
+    let ty = Type::tuple([first.ty.clone(), second.ty.clone()]);
+    Kind::Build(vec![first, second]).typed(&ty)
 }

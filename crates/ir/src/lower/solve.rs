@@ -2,6 +2,7 @@
 
 use super::Lowerer;
 use crate::{Kind, Stmt};
+use clay_runtime::convert::MAX_TUPLE;
 use clay_syntax::{Binder, Error, Op, Result, Term, Type, Var};
 use clay_theory::generator::{Generator, opened, ranged};
 
@@ -36,6 +37,10 @@ impl<'a> Lowerer<'a> {
         order: &Order,
         found: Found<'_, 'a>,
     ) -> Result<Vec<Stmt>> {
+        // Simplifying may leave `false` in the place of a variable's generator.
+        if goal.conjuncts.iter().any(|conjunct| conjunct.as_bool() == Some(false)) {
+            return Ok(Vec::new());
+        }
         let (all, unbound) = (std::mem::take(&mut goal.conjuncts), &goal.unbound);
         // A recursive call waits for every other conjunct, since any of them may be its guard.
         let only_recursion = all.iter().all(|conjunct| self.reenters(conjunct));
@@ -46,6 +51,9 @@ impl<'a> Lowerer<'a> {
             let test = self.expr(&Term::and(tests))?;
             return Ok(guarded(test, self.solve(goal, order, found)?));
         }
+        if !matches!(order, Order::Written(_) | Order::Search(_)) {
+            self.avoid_scan(&mut goal, order);
+        }
         let needed = order.needed().iter().find(|var| goal.unbound.contains(var));
         match (needed, order) {
             (None, _) if goal.conjuncts.is_empty() => found(self),
@@ -55,6 +63,82 @@ impl<'a> Lowerer<'a> {
             }
             (_, Order::Ascending(key)) => self.ascending(goal, key, found),
             _ => self.advance(goal, order, found),
+        }
+    }
+
+    /// A goal in which the predicates that hold generators for its variables have been unfolded.
+    pub(super) fn goal(&self, vars: &[Var], conjuncts: &[Term]) -> Goal {
+        const MAX_CONJUNCTS: usize = 64;
+        let (mut goal, mut i) = (Goal::new(vars, conjuncts), 0);
+        while i < goal.conjuncts.len().min(MAX_CONJUNCTS) {
+            let call = &goal.conjuncts[i];
+            let is_plain = |name| {
+                self.calls.group(name).is_none()
+                    && self.theory.functions[name].recursion.memoized.is_none()
+            };
+            let is_simple = call.callee().is_some_and(is_plain)
+                && call.mentions_any(vars)
+                && call.args.iter().all(|arg| arg.args.is_empty() && self.totality.is_defined(arg));
+            match is_simple
+                .then(|| self.theory.unfold(call))
+                .flatten()
+                .map(|body| self.goal(vars, body.conjuncts()).conjuncts)
+            {
+                Some(body)
+                    if body
+                        .iter()
+                        .any(|part| vars.chunks(1).any(|var| !ranged(part, var).is_empty())) =>
+                {
+                    let length = body.len();
+                    goal.conjuncts.splice(i..=i, body);
+                    i += length;
+                }
+                _ => i += 1,
+            }
+        }
+        goal
+    }
+
+    /// Where a scan would come next, but a disjunction or an existential can be solved by lookups
+    /// alone, makes a generator of that and puts it first.
+    fn avoid_scan(&self, goal: &mut Goal, order: &Order) {
+        let Some(best) = self.best_generator(goal, order, false).map(|i| &goal.conjuncts[i]) else {
+            return;
+        };
+        if is_lookup(best, &goal.unbound) || best.args[1].binder().is_some() {
+            return;
+        }
+        let solved = |conjunct: &Term| {
+            let open = opened(conjunct)
+                .filter(|_| !self.reenters(conjunct))?
+                .avoiding(|name| self.is_taken(name, &goal.unbound));
+            let vars: Vec<Var> =
+                goal.unbound.iter().filter(|var| conjunct.mentions(&var.name)).cloned().collect();
+            let (all, branches) = (
+                [&vars[..], open.bound()].concat(),
+                if open.bound().is_empty() { open.disjuncts() } else { &open.args },
+            );
+            let by_lookups = |branch: &Term| {
+                let mut unbound = all.clone();
+                while let Some(lookup) = branch.conjuncts().iter().find(|c| is_lookup(c, &unbound))
+                {
+                    unbound.retain(|var| !lookup.mentions(&var.name));
+                }
+                unbound.is_empty()
+            };
+            (vars.len() <= MAX_TUPLE && branches.iter().all(by_lookups))
+                .then(|| Goal::new(&vars, std::slice::from_ref(conjunct)).projection(&vars))
+        };
+        let mut candidates = goal
+            .conjuncts
+            .iter()
+            .enumerate()
+            .filter(|(_, conjunct)| conjunct.mentions_any(&goal.unbound));
+        if let Some((i, generator)) =
+            candidates.find_map(|(i, conjunct)| Some((i, solved(conjunct)?)))
+        {
+            goal.conjuncts.remove(i);
+            goal.conjuncts.insert(0, generator);
         }
     }
 
@@ -193,6 +277,12 @@ pub(super) fn components(vars: &[Var], conjuncts: &[Term]) -> Vec<Goal> {
         conjuncts: members.into_iter().map(|i| conjuncts[i].clone()).collect(),
     };
     groups.into_iter().map(goal).collect()
+}
+
+/// Whether a conjunct gives values without going through a whole collection.
+fn is_lookup(conjunct: &Term, unbound: &[Var]) -> bool {
+    Generator::of(conjunct, unbound)
+        .is_some_and(|g| !g.ranges || g.pattern.args.iter().any(|part| !part.mentions_any(unbound)))
 }
 
 /// `if test { body }`, joined with a test that the body starts with.

@@ -1,7 +1,7 @@
 //! Grows a recursive function's collection in place, and takes the change back on return.
 //!
 //! `F(append(V, X))` copies `V`, so a search a hundred thousand calls deep would hold as many copies.
-//! If every recursive call passes `V`, `append(V, X)` or `V with X`, one `V` can serve them all:
+//! If every recursive call passes `V` as it is or with one element more, one `V` can serve them all:
 //!
 //! ```text
 //! push X on V;  RESULT = F(V);  pop V;  RESULT
@@ -48,7 +48,9 @@ fn grows(function: &Function, id: FunctionId, param: LocalId) -> bool {
 
 fn addition(arg: &Expr, param: LocalId) -> Option<&Expr> {
     match &arg.kind {
-        Kind::Prim(Prim::Append | Prim::With, args, _) if args[0].kind == Kind::Local(param) => {
+        Kind::Prim(Prim::Append | Prim::Prepend | Prim::With, args, _)
+            if args[0].kind == Kind::Local(param) =>
+        {
             Some(&args[1])
         }
         _ => None,
@@ -79,7 +81,10 @@ fn lend(function: &mut Function, call: &mut Expr, id: FunctionId, lent: &[LocalI
             (_, false, _) => hold(function, &format!("NEXT-{name}"), arg, Mode::Fixed),
             (_, true, Some(added)) => {
                 let added = hold(function, "ADDED", added, Mode::Fixed);
-                if let Type::Seq(_) = arg.ty {
+                if let Kind::Prim(Prim::Prepend, ..) = arg.kind {
+                    changes.push(Stmt::Change(param, Change::PushFront(added)));
+                    undo.push(Stmt::Change(param, Change::PopFront));
+                } else if let Type::Seq(_) = arg.ty {
                     changes.push(Stmt::Change(param, Change::Push(added)));
                     undo.push(Stmt::Change(param, Change::Pop));
                 } else {

@@ -35,6 +35,7 @@ pub(super) fn assemble(program: &Program) -> Code {
         code.routines.push(Routine { start: start as Target, registers, counter });
     }
     code.constants = constants.into_iter().collect();
+    code.fuse_scans();
     code
 }
 
@@ -371,13 +372,14 @@ impl Assembler<'_> {
                 }
             },
             Stmt::Change(local, change) => {
-                let to = self.places[local];
+                let (to, at_front) =
+                    (self.places[local], matches!(change, Change::PushFront(_) | Change::PopFront));
                 let instr = match change {
                     Change::Assign(value) => Instr::Copy { to, from: self.operand(value, fail) },
-                    Change::Push(value) => {
-                        Instr::Push { seq: to, element: self.operand(value, fail) }
+                    Change::Push(value) | Change::PushFront(value) => {
+                        Instr::Push { seq: to, element: self.operand(value, fail), at_front }
                     }
-                    Change::Pop => Instr::Pop { seq: to },
+                    Change::Pop | Change::PopFront => Instr::Pop { seq: to, at_front },
                     Change::Insert(value) => {
                         Instr::Insert { set: to, member: self.operand(value, fail) }
                     }

@@ -93,6 +93,15 @@ pub(super) enum Instr {
         end: Operand,
         target: Target,
     },
+    /// As `Count`, but goes on past the elements for which a `CompareAt` would come straight back.
+    CountPast {
+        counter: Reg,
+        end: Operand,
+        target: Target,
+        seq: Operand,
+        with: i64,
+        when: u8,
+    },
     /// Takes the element at `index`, advances that and jumps, unless there is none.
     Next {
         to: Reg,
@@ -148,9 +157,11 @@ pub(super) enum Instr {
     Push {
         seq: Reg,
         element: Operand,
+        at_front: bool,
     },
     Pop {
         seq: Reg,
+        at_front: bool,
     },
     Insert {
         set: Reg,
@@ -205,6 +216,21 @@ pub(super) enum Form {
     Seq,
     Set,
     Map,
+}
+
+impl Code {
+    /// Speeds up the loops over a sequence that have nothing to do for most of its elements.
+    pub fn fuse_scans(&mut self) {
+        for at in 0..self.instructions.len() {
+            if let Instr::Count { counter, end, target } = self.instructions[at]
+                && let Instr::CompareAt { seq, index, with, when, target: back, .. } =
+                    self.instructions[target as usize]
+                && (index, back as usize) == (counter, at)
+            {
+                self.instructions[at] = Instr::CountPast { counter, end, target, seq, with, when };
+            }
+        }
+    }
 }
 
 impl Instr {

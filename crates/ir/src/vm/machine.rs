@@ -22,6 +22,9 @@ pub(super) struct Machine {
     pub work: u64,
 }
 
+/// Is shown each call that is not inlined, with its arguments.
+type Watch<'a> = Option<&'a mut dyn FnMut(FunctionId, &[Value])>;
+
 /// The constants, then the registers of every call in progress.
 struct Stack {
     values: Vec<Value>,
@@ -53,6 +56,7 @@ impl Machine {
         function: FunctionId,
         arguments: &[Value],
         fuel: u64,
+        watch: Watch,
     ) -> Result<Value, Stop> {
         self.callers.clear();
         self.calls.fill(0);
@@ -60,7 +64,7 @@ impl Machine {
         self.stack.values.truncate(self.stack.base);
         self.stack.values.extend_from_slice(arguments);
         let (mut at, mut left) = (self.enter(code, function), fuel);
-        let outcome = self.execute(code, &mut at, &mut left);
+        let outcome = self.execute(code, &mut at, &mut left, watch);
         self.work = fuel - left;
         outcome.map_err(|fault| match fault {
             Some(fault) => Stop::Fault(fault.at(&code.sites[at].excerpt().unwrap_or_default())),
@@ -74,6 +78,7 @@ impl Machine {
         code: &Code,
         at: &mut usize,
         fuel: &mut u64,
+        mut watch: Watch,
     ) -> Result<Value, Option<Fault>> {
         loop {
             let registers = Registers { values: &mut self.stack.values, base: self.stack.base };
@@ -87,6 +92,9 @@ impl Machine {
                     *fuel -= 1;
                     self.callers.push(Caller { at: *at, base: self.stack.base });
                     self.stack.pass(args, lent);
+                    if let Some(watch) = &mut watch {
+                        watch(*callee, &self.stack.values[self.stack.base..]);
+                    }
                     self.enter(code, *callee)
                 }
                 Instr::Return { value } => {
@@ -249,14 +257,16 @@ impl Stack {
 
     fn change(&mut self, instr: &Instr) {
         let (place, operand) = match *instr {
-            Instr::Push { seq, element } => (seq, self.get(element).clone()),
+            Instr::Push { seq, element, .. } => (seq, self.get(element).clone()),
             Instr::Insert { set, member } | Instr::Remove { set, member } => {
                 (set, self.get(member).clone())
             }
-            Instr::Pop { seq } => (seq, Value::Undefined),
+            Instr::Pop { seq, .. } => (seq, Value::Undefined),
             _ => unreachable!("the other instructions are handled before"),
         };
         match (instr, self.slot(place)) {
+            (Instr::Push { at_front: true, .. }, Value::Seq(seq)) => seq.push_front(operand),
+            (Instr::Pop { at_front: true, .. }, Value::Seq(seq)) => seq.pop_front(),
             (Instr::Push { .. }, Value::Seq(seq)) => seq.push(operand),
             (Instr::Pop { .. }, Value::Seq(seq)) => seq.pop(),
             (Instr::Insert { .. }, Value::Set(set)) => set.insert(operand),

@@ -5,10 +5,11 @@ mod code;
 mod machine;
 mod registers;
 
-use crate::{FunctionId, Program};
+use crate::{FunctionId, Program, Role};
 use clay_runtime::error::{Error, Result};
 use clay_runtime::host;
 use clay_runtime::value::Value;
+use clay_syntax::Name;
 use code::Code;
 use machine::Machine;
 
@@ -48,7 +49,25 @@ impl Interpreter {
         arguments: &[Value],
         fuel: u64,
     ) -> std::result::Result<Value, Stop> {
-        self.machine.run(&self.code, self.entries[entry], arguments, fuel)
+        self.machine.run(&self.code, self.entries[entry], arguments, fuel, None)
+    }
+
+    /// As [`Self::evaluate`] for the first entry, and shows `watch` the arguments of each call of a
+    /// recursive function.
+    pub fn watch(
+        &mut self,
+        program: &Program,
+        function: &Name,
+        arguments: &[Value],
+        fuel: u64,
+        watch: &mut dyn FnMut(&[Value]),
+    ) -> std::result::Result<Value, Stop> {
+        let watched =
+            program.functions.iter().position(|f| f.name == *function && f.role == Role::Step);
+        let watch = &mut |callee, arguments: &[Value]| {
+            _ = (Some(callee) == watched).then(|| watch(arguments))
+        };
+        self.machine.run(&self.code, self.entries[0], arguments, fuel, Some(watch))
     }
 
     /// The calls and turns of loops that the last evaluation made.
@@ -57,7 +76,8 @@ impl Interpreter {
     }
 
     fn run(&mut self, function: FunctionId, arguments: &[Value]) -> Result<Value> {
-        self.machine.run(&self.code, function, arguments, u64::MAX).map_err(|stop| match stop {
+        self.machine.run(&self.code, function, arguments, u64::MAX, None).map_err(|stop| match stop
+        {
             Stop::Fault(error) => error,
             Stop::OutOfFuel => unreachable!("no run lasts that long"),
         })

@@ -66,6 +66,17 @@ impl Registers<'_> {
                         _ => at + 1,
                     }
                 }
+                Instr::CountPast { counter, end, target, seq, with, when } if fuel > 0 => {
+                    let (from, end) = (self.int(*counter), self.int(*end));
+                    let ahead = self.get(*seq).parts().get(from as usize..end as usize);
+                    let is_passed =
+                        |x: &&Value| matches!(x, Value::Int(n) if is_one_of(n.cmp(with), *when));
+                    let passed = ahead.unwrap_or_default().iter().take_while(is_passed).count();
+                    fuel = fuel.saturating_sub(passed as u64 + 1);
+                    let last = from + passed as i64;
+                    self.set_int(*counter, last + i64::from(last < end));
+                    jump(last < end, target)
+                }
                 Instr::Next { to, elements, index, target } if fuel > 0 => {
                     fuel -= 1;
                     let position = self.int(*index);

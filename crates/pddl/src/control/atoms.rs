@@ -2,7 +2,6 @@
 
 use super::expand::{Derived, Expander, Scope, World};
 use super::successor;
-use crate::goal::open_goals;
 use crate::terms::{self, STATE, TASK, bind, call, holds, prim, var};
 use crate::vocabulary::Vocabulary;
 use clay_runtime::pddl::domain::Kind;
@@ -10,7 +9,7 @@ use clay_runtime::pddl::task::Field;
 use clay_syntax::{Binder, Error, Name, Op, Prim, Result, Term, count, parse};
 use indexmap::IndexMap;
 
-const WORDS: [&str; 5] = ["goal", "initially", "next", "distance", "open-goals"];
+const WORDS: [&str; 6] = ["goal", "initially", "next", "distance", "open-goals", "relaxed-cost"];
 
 impl Expander<'_, '_> {
     /// A name, with the arguments that it has.
@@ -18,9 +17,14 @@ impl Expander<'_, '_> {
         let (domain, word) = (self.words.domain, name.to_lowercase());
         if let Some(world) = self.modality(term, scope) {
             return self.modal(world, term, scope);
+        } else if term.args.len() == 1 && is_built_in(&word) && self.is_set(&term.args[0], scope) {
+            // Some domains have a predicate `empty`, or a type `size`.
+            return Ok(term.with_args(self.terms(&term.args, scope)?));
         } else if let Some(predicate) = domain.predicates.number(&word) {
             return self.atom(predicate, term, scope);
-        } else if let Some(Derived { function, arity, is_static, span }) = self.derived.get(name) {
+        } else if let Some(Derived { function, arity, is_static, span, .. }) =
+            self.derived.get(name)
+        {
             check_arity(term, &word, *arity)
                 .map_err(|error| error.note(span, "it is defined here"))?;
             let (function, state) =
@@ -34,13 +38,12 @@ impl Expander<'_, '_> {
             (_, [_], ..) if scope.variables.contains_key(name) => {
                 Ok(prim(Prim::At, [scope.variables[name].0.clone(), self.term(&term.args[0], scope)?]))
             }
-            // `size` is a type in some domains, and a former is no object.
-            (_, [object], Some(ty), _) if Prim::spelt(&word).is_empty() || object.binder().is_none() => {
+            (_, [object], Some(ty), _) => {
                 Ok(holds(self.words.task(Field::Objects(ty)), vec![self.term(object, scope)?]))
             }
             _ if self.own.contains(name) => Ok(term.with_args(self.terms(&term.args, scope)?)),
             ("distance", ..) => self.distance(term, scope),
-            ("open-goals", [], ..) => Ok(open_goals(self.words, &self.state(term, scope)?)),
+            ("open-goals" | "relaxed-cost", [], ..) => Ok(call(name, [var(TASK), self.state(term, scope)?])),
             ("=", ..) => Ok(prim(Prim::Equal, self.terms(&term.args, scope)?)),
             (parse::MEMBERSHIP, ..) => Ok(prim(Prim::InSet, self.terms(&term.args, scope)?)),
             ("always" | "until" | "eventually", ..) => Err(Error::at(&term.span, format!("`{word}` cannot stand here"))
@@ -60,7 +63,7 @@ impl Expander<'_, '_> {
             || domain.constants.number(&word).is_some()
             || self.derived.get(name).is_some_and(|derived| derived.arity == 0)
             || self.own.contains(name)
-            || word == "open-goals"
+            || matches!(&*word, "open-goals" | "relaxed-cost")
     }
 
     /// The state in which a term's facts are looked up.
@@ -205,7 +208,7 @@ pub(super) fn reads_state(
     }
     predicate.is_some_and(|predicate| words.domain.predicates[predicate].kind != Kind::Static)
         || derived.get(name).is_some_and(|other| !other.is_static)
-        || &**name == "OPEN-GOALS"
+        || matches!(&**name, "OPEN-GOALS" | "RELAXED-COST")
         || term.args.iter().any(|arg| reads_state(words, derived, arg))
 }
 

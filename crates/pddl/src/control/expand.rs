@@ -26,6 +26,7 @@ pub(super) struct Derived {
     pub arity: usize,
     /// Whether it is the same in every state, and so takes none.
     pub is_static: bool,
+    pub is_set: bool,
     pub span: Span,
 }
 
@@ -69,11 +70,8 @@ impl Scope {
 impl Expander<'_, '_> {
     pub fn define(&mut self, head: &Head, result: &Type, body: &Term) -> Result<()> {
         let (mut scope, written) = (Scope::default(), head.params.as_deref().unwrap_or_default());
-        let (mut params, guards) = self.declare(written, &mut scope)?;
-        params
-            .iter_mut()
-            .filter(|p| p.ty == Type::Unknown)
-            .for_each(|p| *p = Var { span: p.span.clone(), ..terms::object(p.name.clone()) });
+        let (params, guards) = self.declare(written, &mut scope)?;
+        let params = Vec::from_iter(params.iter().map(object_unless_typed));
         let (result, body) = (self.ty(result), self.term(body, &scope)?);
         let body = match result {
             Type::Bool => Term::and(guards.into_iter().chain([body])),
@@ -180,6 +178,14 @@ impl Expander<'_, '_> {
         implicit.into_iter().collect()
     }
 
+    /// Whether a term is plainly a set, and so no object.
+    pub fn is_set(&self, term: &Term, scope: &Scope) -> bool {
+        let name =
+            term.as_var().or(term.callee()).filter(|name| !scope.variables.contains_key(*name));
+        matches!(term.op, Op::Set | Op::Bind(Binder::SetOf, _))
+            || name.and_then(|name| self.derived.get(name)).is_some_and(|derived| derived.is_set)
+    }
+
     /// Every PDDL type is `OBJECT` in the theory.
     fn ty(&self, written: &Type) -> Type {
         written.map_leaves(&mut |leaf| match leaf {
@@ -190,7 +196,7 @@ impl Expander<'_, '_> {
         })
     }
 
-    /// `distance(FROM, TO, RELATION)`. The distances to one target are found together, and kept.
+    /// `distance(FROM, TO, RELATION)`. `TO` may be a set. The distances to it are found together, and kept.
     pub fn distance(&mut self, term: &Term, scope: &Scope) -> Result<Term> {
         let [from, to, relation] = &term.args[..] else {
             return Err(Error::at(&term.span, "expected `distance(FROM, TO, RELATION)`"));
@@ -223,13 +229,13 @@ impl Expander<'_, '_> {
             .taken
             .iter()
             .filter(|v| edges.mentions(&v.name))
-            .map(|v| terms::object(v.name.clone()))
+            .map(object_unless_typed)
             .collect();
         let params: Vec<Var> = context.iter().map(|name| param(name)).chain(outer).collect();
         let key = Term::lambda(&params, edges.clone()).canonical();
         if !self.distances.contains_key(&key) {
             let [edges_name, name] = ["edges", "distances"].map(|name| self.words.global(name));
-            let target = terms::object(self.words.local("target", &params));
+            let target = Var::new(self.words.local("targets", &params), Type::set(named(OBJECT)));
             let search =
                 call("DISTANCES-TO", [call(&edges_name, vars(&params)), var(&target.name)]);
             let pairs = Type::set(Type::tuple([named(OBJECT), named(OBJECT)]));
@@ -247,9 +253,16 @@ impl Expander<'_, '_> {
         if context.len() == 2 {
             arguments[1] = self.state(term, scope)?;
         }
-        arguments.push(self.term(to, scope)?);
+        let is_set = self.is_set(to, scope);
+        let to = self.term(to, scope)?;
+        arguments.push(if is_set { to } else { node(Op::Set, [to]) });
         Ok(prim(Prim::Lookup, [call(&self.distances[&key], arguments), self.term(from, scope)?]))
     }
+}
+
+fn object_unless_typed(var: &Var) -> Var {
+    let ty = if var.ty == Type::Unknown { named(OBJECT) } else { var.ty.clone() };
+    Var { ty, ..var.clone() }
 }
 
 fn word(name: &str) -> Word {

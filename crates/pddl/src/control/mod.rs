@@ -6,7 +6,7 @@ mod temporal;
 
 use crate::dynamics::{Schema, by_action};
 use crate::terms::{self, ACTION, STATE, TASK, call, function, node, param, var, vars};
-use crate::translate::inductive;
+use crate::translate::{Search, inductive};
 use crate::vocabulary::Vocabulary;
 use clay_syntax::{
     Error, Function, Head, Name, Op, Result, Rule, RuleKind, Span, Term, Type, Var, Word, count,
@@ -18,8 +18,9 @@ pub(crate) struct Control {
     /// The domain's actions, in order of preference.
     pub schemas: Vec<Schema>,
     pub monitors: Vec<Monitor>,
+    pub search: Search,
     /// For best-first search: the type of a state's rank, and its value.
-    pub rank: Option<(Type, Term)>,
+    rank: Option<(Type, Term)>,
     pub checks: Vec<Check>,
     /// Derived predicates, and what the rules need beside them.
     helpers: Vec<Function>,
@@ -57,6 +58,7 @@ impl Control {
             distances: IndexMap::new(),
         };
         let (mut checks, mut preferred, mut rank) = (Vec::new(), Vec::new(), None);
+        let mut search = Search::DepthFirst;
         for Rule { kind, span } in rules {
             let mut conditions = Vec::new();
             match kind {
@@ -82,10 +84,11 @@ impl Control {
                         }
                     }
                 }
-                RuleKind::Search(_) if rank.is_some() => {
+                RuleKind::Search { .. } if rank.is_some() => {
                     return Err(Error::at(span, "the control has a `search` already"));
                 }
-                RuleKind::Search(key) => {
+                RuleKind::Search { rank: key, by_novelty } => {
+                    search = if *by_novelty { Search::NovelFirst } else { Search::BestFirst };
                     let parts = components(key)
                         .iter()
                         .map(|part| expander.rank(part, &Scope::default(), &[]));
@@ -110,6 +113,7 @@ impl Control {
         Ok(Self {
             schemas,
             monitors: expander.monitors,
+            search,
             rank,
             checks,
             helpers: inductive(expander.helpers),
@@ -211,7 +215,7 @@ fn scopes(
 fn declare(words: &mut Vocabulary, rules: &[Rule]) -> Result<IndexMap<Name, Derived>> {
     let (mut derived, mut bodies) = (IndexMap::<Name, Derived>::new(), Vec::new());
     for rule in rules {
-        let RuleKind::Derived { head: Head { word: Word { name, span }, params }, body, .. } =
+        let RuleKind::Derived { head: Head { word: Word { name, span }, params }, result, body } =
             &rule.kind
         else {
             continue;
@@ -228,7 +232,13 @@ fn declare(words: &mut Vocabulary, rules: &[Rule]) -> Result<IndexMap<Name, Deri
         let arity = params.as_ref().map_or(0, Vec::len);
         derived.insert(
             name.clone(),
-            Derived { function: words.global(name), arity, is_static: true, span: span.clone() },
+            Derived {
+                function: words.global(name),
+                arity,
+                is_static: true,
+                is_set: matches!(result, Type::Set(_)),
+                span: span.clone(),
+            },
         );
         bodies.push(body);
     }

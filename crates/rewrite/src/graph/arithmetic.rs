@@ -6,36 +6,33 @@ use crate::Reason;
 use crate::linear::{Facts, Linear, is_comparison};
 use clay_syntax::{Op, Prim, Type};
 use egg::Id;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 /// A comparison of two defined integers.
 type Comparison = (Prim, Id, Id);
+
+/// Sums that are at least zero, and the equalities that show it.
+type Known = (Vec<Linear<Id>>, Vec<Equality>);
+
+/// A law such as `P(N + 1) => P(N)` makes sums without end. These bound the work on them.
+const MAX_GOALS: usize = 64;
+const MAX_KNOWN: usize = 24;
 
 impl Graph<'_> {
     pub(super) fn apply_arithmetic(&mut self) {
         let (nodes, constants) = (self.nodes(), self.constants());
         let open = nodes.iter().filter(|(id, _)| self.truth_of(*id).is_none());
-        let goals: Vec<_> =
-            open.filter_map(|(id, node)| Some((*id, self.comparisons(node)?))).collect();
+        let goals = open.filter_map(|(id, node)| Some((*id, self.comparisons(node)?)));
+        let goals = Vec::from_iter(goals.take(MAX_GOALS));
         if goals.is_empty() {
             return;
         }
         let known: Vec<_> =
             nodes.iter().filter_map(|(id, node)| self.known_of(*id, node, &constants)).collect();
-        let facts = |kept: &[bool]| {
-            Facts(
-                known
-                    .iter()
-                    .zip(kept)
-                    .filter(|(_, keep)| **keep)
-                    .flat_map(|(k, _)| k.0.clone())
-                    .collect(),
-            )
-        };
-        let all = facts(&vec![true; known.len()]);
         let mut decided = Vec::new();
         for (id, comparisons) in goals {
-            let decide = |facts: &Facts<Id>| {
+            let decide = |known: &[&Known]| {
+                let facts = Facts(known.iter().flat_map(|(sums, _)| sums.clone()).collect());
                 let each = |(prim, a, b): &Comparison| {
                     facts.decide(*prim, &self.linear(*a, &constants), &self.linear(*b, &constants))
                 };
@@ -46,19 +43,17 @@ impl Graph<'_> {
                     outcomes.iter().all(Option::is_some).then_some(true)
                 }
             };
-            let Some(value) = decide(&all) else { continue };
+            let operands = comparisons.iter().flat_map(|(_, a, b)| [*a, *b]);
+            let mut needed = nearest(&known, operands.map(|id| self.egraph.find(id)).collect());
+            let Some(value) = decide(&needed) else { continue };
             // Only the facts that it needs go into the record.
-            let mut kept = vec![true; known.len()];
-            for i in (0..known.len()).filter(|i| !known[*i].1.is_empty()) {
-                kept[i] = false;
-                kept[i] = decide(&facts(&kept)) != Some(value);
+            for i in (0..needed.len()).rev() {
+                let fact = needed.remove(i);
+                if fact.1.is_empty() || decide(&needed) != Some(value) {
+                    needed.insert(i, fact);
+                }
             }
-            let mut premises: Vec<Equality> = known
-                .iter()
-                .zip(&kept)
-                .filter(|(_, keep)| **keep)
-                .flat_map(|(k, _)| k.1.clone())
-                .collect();
+            let mut premises = Vec::from_iter(needed.iter().flat_map(|(_, shown)| shown.clone()));
             for operand in comparisons.iter().flat_map(|(_, a, b)| [*a, *b]) {
                 premises.extend(self.definedness(operand).unwrap_or_default());
                 premises.push((operand, self.egraph.find(operand)));
@@ -99,14 +94,23 @@ impl Graph<'_> {
     }
 
     /// The sums that a node shows to be at least zero, and the equalities by which it does.
-    fn known_of(
-        &self,
-        id: Id,
-        node: &Node,
-        constants: &IndexMap<Id, Id>,
-    ) -> Option<(Vec<Linear<Id>>, Vec<Equality>)> {
-        let Some(&Op::Prim(prim)) = self.heads.op(node) else { return None };
+    fn known_of(&self, id: Id, node: &Node, constants: &IndexMap<Id, Id>) -> Option<Known> {
         let linear = |id: &Id| self.linear(*id, constants);
+        let prim = match self.heads.op(node)? {
+            Op::Prim(prim) => *prim,
+            Op::If => {
+                let (a, b) = (
+                    linear(&node.children[1]).as_constant()?,
+                    linear(&node.children[2]).as_constant()?,
+                );
+                let (low, high) = (Linear::constant(a.min(b)), Linear::constant(a.max(b)));
+                return Some((
+                    vec![linear(&id).plus(-1, &low)?, high.plus(-1, &linear(&id))?],
+                    Vec::new(),
+                ));
+            }
+            _ => return None,
+        };
         let mut premises: Vec<Equality> =
             node.children.iter().map(|child| (*child, self.egraph.find(*child))).collect();
         let sums = match (self.truth_of(id), self.comparisons(node)) {
@@ -144,4 +148,20 @@ impl Graph<'_> {
             _ => Linear::unknown(class),
         }
     }
+}
+
+/// The facts that are linked to some unknowns by the shortest chains of shared unknowns.
+fn nearest(known: &[Known], mut unknowns: IndexSet<Id>) -> Vec<&Known> {
+    let (mut found, mut rest) = (Vec::new(), Vec::from_iter(known));
+    let mut next = 0;
+    while let Some(&unknown) = unknowns.get_index(next).filter(|_| found.len() < MAX_KNOWN) {
+        let mentions =
+            |fact: &mut &Known| fact.0.iter().any(|sum| sum.multiples.contains_key(&unknown));
+        for fact in rest.extract_if(.., mentions).take(MAX_KNOWN - found.len()) {
+            unknowns.extend(fact.0.iter().flat_map(|sum| sum.multiples.keys()));
+            found.push(fact);
+        }
+        next += 1;
+    }
+    found
 }

@@ -20,8 +20,8 @@ struct Price {
 const LOOP: u64 = 200;
 
 impl Graph<'_> {
-    /// The parts of `original` that it keeps, keep their spans.
-    pub fn best(&self, root: Id, original: &Term) -> Term {
+    /// The term, and its id. The parts of `original` that it keeps, keep their spans.
+    pub fn best(&mut self, root: Id, original: &Term) -> (Term, Id) {
         let canonical = |node: &Node| node.clone().map_children(|child| self.egraph.find(child));
         // Where a class is a variable, a law that looked into it has nothing left to undo.
         let is_named = |class: &Id| {
@@ -60,17 +60,19 @@ impl Graph<'_> {
     }
 
     fn term(
-        &self,
+        &mut self,
         class: Id,
         best: &HashMap<Id, (Price, &Node)>,
         originals: &HashSet<&Term>,
-    ) -> Term {
+    ) -> (Term, Id) {
         let node = best[&class].1;
-        let term = self.heads.join(
-            node,
-            node.children.iter().map(|child| self.term(*child, best, originals)).collect(),
+        let (parts, children) =
+            node.children.iter().map(|child| self.term(*child, best, originals)).unzip();
+        let (term, id) = (
+            self.heads.join(node, parts),
+            self.egraph.add_uncanonical(Node { head: node.head, children }),
         );
-        originals.get(&term).map_or(term.clone(), |original| (*original).clone())
+        (originals.get(&term).map_or(term.clone(), |original| (*original).clone()), id)
     }
 
     fn work(&self, node: &Node) -> u64 {

@@ -6,7 +6,7 @@ mod extract;
 mod language;
 mod logic;
 
-use crate::{Depth, Reason, Rules};
+use crate::{Depth, Form, Need, Reason, Rules};
 use clay_syntax::{Op, Term, Type};
 use clay_theory::Totality;
 use egg::{EGraph, Id, Symbol, TreeTerm};
@@ -94,16 +94,25 @@ impl<'a> Graph<'a> {
         }
     }
 
+    /// Each call that has a collection of a known form for an argument.
+    pub fn needs(&self) -> Vec<Need> {
+        let mut needs = Vec::new();
+        for node in self.egraph.nodes() {
+            let Some(Op::Call(function)) = self.heads.op(node) else { continue };
+            for (position, child) in node.children.iter().enumerate() {
+                let forms = self.egraph[*child]
+                    .nodes
+                    .iter()
+                    .filter_map(|made| Form::of(self.heads.op(made)?, made.children.len()));
+                needs.extend(forms.map(|form| Need { function: function.clone(), position, form }));
+            }
+        }
+        needs
+    }
+
     /// What it rests on, if two different constants have been shown equal.
     pub fn contradiction(&mut self) -> Option<IndexSet<Reason>> {
         self.clash.map(|equality| self.reasons(equality))
-    }
-
-    /// What the equality of the root and another term in its class rests on.
-    pub fn explain(&mut self, root: Id, other: &Term) -> IndexSet<Reason> {
-        let other = self.add(other);
-        self.egraph.rebuild();
-        self.reasons((root, other))
     }
 
     /// Returns the rewrites that wait for a premise.
@@ -172,7 +181,8 @@ impl<'a> Graph<'a> {
         (id, self.truth[usize::from(value)])
     }
 
-    fn reasons(&mut self, equality: Equality) -> IndexSet<Reason> {
+    /// What an equality within one class rests on.
+    pub fn reasons(&mut self, equality: Equality) -> IndexSet<Reason> {
         fn collect(
             proof: &[Rc<TreeTerm<Node>>],
             seen: &mut HashSet<*const TreeTerm<Node>>,

@@ -62,25 +62,25 @@ impl Planner {
         (action, arguments.iter().map(task::number).collect())
     }
 
-    /// Reads the problem, solves it and writes the plan.
-    pub fn run(&self, program: &mut dyn Program, options: &PlanOptions) -> ExitCode {
-        let is_safe = options.plan_file.iter().try_for_each(|file| host::refuse_to_overwrite(file, [&options.problem]));
-        let problem = is_safe.and_then(|()| Problem::parse(&self.domain, &host::read(&options.problem)?));
-        let plan = problem.and_then(|problem| self.solve(program, &problem, options.stats));
-        // From here on the time limit no longer matters.
-        std::mem::forget(limits::hold());
-        exit(plan.and_then(|plan| match (plan, &options.plan_file) {
-            (Some(plan), Some(path)) => host::replace(path, |draft| std::fs::write(draft, plan)).map(|()| 0),
-            (Some(plan), None) => host::print(&plan).map(|()| 0),
+    /// Reads the problem, solves it and writes the plan. Gives the exit code, and the problem.
+    pub fn run(&self, program: &mut dyn Program, options: &PlanOptions) -> Result<(u8, Problem)> {
+        options.plan_file.iter().try_for_each(|file| host::refuse_to_overwrite(file, [&options.problem]))?;
+        let problem = Problem::parse(&self.domain, &host::read(&options.problem)?)?;
+        let plan = self.solve(program, &problem, options.stats);
+        limits::lift();
+        let code = match (plan?, &options.plan_file) {
+            (Some(plan), Some(path)) => host::replace(path, |draft| std::fs::write(draft, plan)).map(|()| 0)?,
+            (Some(plan), None) => host::print(&plan).map(|()| 0)?,
             (None, _) if self.is_complete => {
                 host::remark("no plan: the problem is unsolvable");
-                Ok(UNSOLVABLE)
+                UNSOLVABLE
             }
             (None, _) => {
                 host::remark("no plan under this control; the problem may have one that the control forbids");
-                Ok(NO_PLAN_UNDER_CONTROL)
+                NO_PLAN_UNDER_CONTROL
             }
-        }))
+        };
+        Ok((code, problem))
     }
 }
 
@@ -102,7 +102,11 @@ pub fn main(program: &mut dyn Program, planner: &Planner) -> ExitCode {
         |code| code,
         |problem| {
             limits::impose(time, memory);
-            planner.run(program, &PlanOptions { problem, ..options })
+            let outcome = planner.run(program, &PlanOptions { problem, ..options }).map(|(code, _)| code);
+if matches!(outcome, Ok(NO_PLAN_UNDER_CONTROL)) && std::env::var_os(limits::PARENT).is_none() {
+host::remark("help: `clay plan` shows how far the search got, and which rules stopped it");
+}
+exit(outcome)
         },
     )
 }

@@ -54,12 +54,12 @@ pub(super) fn token(rule: Rule) -> Option<&'static str> {
     Some(match rule {
         Rule::t_import | Rule::t_type | Rule::t_function | Rule::t_law => DECLARATION,
         Rule::t_derived | Rule::t_allow | Rule::t_forbid | Rule::t_prefer => DECLARATION,
-        Rule::t_always | Rule::t_search => DECLARATION,
+        Rule::t_examples | Rule::t_always | Rule::t_search => DECLARATION,
         Rule::t_if | Rule::t_lambda | Rule::t_let | Rule::t_case => EXPRESSION,
         Rule::t_record | Rule::t_variant => "a type",
         Rule::t_renaming => "`renaming`",
         Rule::t_as => "`as`",
-        Rule::t_where | Rule::t_once | Rule::t_memoized => "`where`",
+        Rule::t_where | Rule::t_once | Rule::t_memoized | Rule::t_novelty => "`where`",
         Rule::t_returns => "`returns`",
         Rule::t_per => "`per`",
         Rule::t_best_first => "`best-first`",
@@ -134,8 +134,9 @@ pub(super) fn too_deep(span: &Span) -> Error {
 
 const EXPRESSION: &str = "an expression";
 const DECLARATION: &str = "a declaration";
-const ITEM_WORDS: [&str; 10] = [
-    "import", "type", "function", "law", "derived", "allow", "forbid", "prefer", "always", "search",
+const ITEM_WORDS: [&str; 11] = [
+    "import", "type", "function", "law", "examples", "derived", "allow", "forbid", "prefer",
+    "always", "search",
 ];
 
 fn ends_operand(c: char) -> bool {
@@ -150,7 +151,7 @@ fn describe(rule: Rule) -> &'static str {
     token(rule).unwrap_or(match rule {
         Rule::file | Rule::import | Rule::type_def | Rule::function | Rule::law => DECLARATION,
         Rule::derived | Rule::allow | Rule::forbid | Rule::prefer => DECLARATION,
-        Rule::always | Rule::search => DECLARATION,
+        Rule::examples | Rule::always | Rule::search => DECLARATION,
         Rule::EOI => "the end",
         Rule::path => "the path of a theory",
         Rule::name | Rule::word | Rule::var | Rule::typed_var | Rule::renaming => "a name",
@@ -162,7 +163,8 @@ fn describe(rule: Rule) -> &'static str {
         Rule::result => "`:`",
         Rule::returns_one | Rule::returns_all => "`returns`",
         Rule::where_clause | Rule::inductive | Rule::once_per | Rule::best_first => "`where`",
-        Rule::memoized => "`where`",
+        Rule::memoized | Rule::novelty => "`where`",
+        Rule::novel_first => "`novel-first`",
         _ => EXPRESSION,
     })
 }

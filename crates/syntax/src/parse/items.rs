@@ -2,7 +2,9 @@
 
 use super::expr::{Level, chain, expr, operator_level};
 use super::{Rule, Tree};
-use crate::{Binder, Constructor, Error, Function, Head, Import, Item, Law, Op, Recursion};
+use crate::{
+    Binder, Constructor, Error, Examples, Function, Head, Import, Item, Law, Op, Recursion,
+};
 use crate::{Result, RuleKind, Term, Type, TypeBody, TypeDef, Var, Word};
 use clay_runtime::convert::MAX_TUPLE;
 use std::slice;
@@ -21,6 +23,10 @@ pub(super) fn item(tree: &Tree) -> Result<Item> {
             Item::Type(TypeDef { name, body, span })
         }
         Rule::function => Item::Function(function(tree)?.into()),
+        Rule::examples => Item::Examples(Examples {
+            function: word(parts.take_one()),
+            values: expr(parts.take_one())?,
+        }),
         Rule::law => {
             let Word { name, span } = word(parts.take_one());
             Item::Law(Law { name, statement: expr(parts.take_one())?, span })
@@ -114,6 +120,7 @@ fn function(tree: &Tree) -> Result<Function> {
             Rule::memoized => {
                 function.recursion.memoized = Some(part.children().map(word).collect())
             }
+            Rule::novelty => function.recursion.novelty = Some(clause_operand(part)?),
             Rule::once_per => function.recursion.once_per = Some(clause_operand(part)?),
             Rule::best_first => function.recursion.best_first = Some(clause_operand(part)?),
             _ => function.body = Some(expr(part)?),
@@ -185,7 +192,13 @@ fn rule(tree: &Tree) -> Result<RuleKind> {
             RuleKind::Prefer(parts.map(preference).collect::<Result<_>>()?)
         }
         Rule::always => RuleKind::Always(expr(parts.take_one())?),
-        _ => RuleKind::Search(parts.next().map_or(Ok(constant(Op::Int(0))), expr)?),
+        _ => {
+            let by_novelty = parts.take_if(Rule::novel_first).is_some();
+            RuleKind::Search {
+                rank: parts.next().map_or(Ok(constant(Op::Int(0))), expr)?,
+                by_novelty,
+            }
+        }
     })
 }
 

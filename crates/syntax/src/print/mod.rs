@@ -3,7 +3,7 @@
 mod term;
 
 use crate::parse::Level;
-use crate::{Function, Law, Term, Type, TypeBody, TypeDef, Var};
+use crate::{Examples, Function, Law, Term, Type, TypeBody, TypeDef, Var};
 use pretty::RcDoc;
 use std::fmt;
 use term::term;
@@ -56,6 +56,7 @@ impl fmt::Display for Function {
             }),
             self.recursion.once_per.as_ref().map(|key| clause("once per ", key)),
             self.recursion.best_first.as_ref().map(|rank| clause("best-first by ", rank)),
+            self.recursion.novelty.as_ref().map(|features| clause("novelty ", features)),
             self.body.as_ref().map(|body| text("= ").append(aligned(term(body, Level::Open)))),
         ];
         let lines = [header].into_iter().chain(clauses.into_iter().flatten());
@@ -67,6 +68,13 @@ impl fmt::Display for Law {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let head = text(format!("law {}:", self.name)).append(Doc::line());
         head.append(term(&self.statement, Level::Open)).nest(2).group().render_fmt(WIDTH, f)
+    }
+}
+
+impl fmt::Display for Examples {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let head = text(format!("examples {}:", self.function.name)).append(Doc::line());
+        head.append(term(&self.values, Level::Open)).nest(2).group().render_fmt(WIDTH, f)
     }
 }
 

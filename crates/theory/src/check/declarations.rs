@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 /// A theory with its types and signatures resolved, and the laws, none of whose terms are checked.
 pub(super) fn gather(items: Vec<Item>) -> Result<(Theory, Vec<Law>)> {
     let (mut types, mut functions) = (IndexMap::<Name, TypeDef>::new(), Vec::new());
-    let mut laws = Vec::new();
+    let (mut laws, mut examples) = (Vec::new(), Vec::new());
     for item in items {
         match item {
             Item::Type(new) => match types.get(&new.name) {
@@ -19,6 +19,7 @@ pub(super) fn gather(items: Vec<Item>) -> Result<(Theory, Vec<Law>)> {
             },
             Item::Function(function) => functions.push(*function),
             Item::Law(law) => laws.push(law),
+            Item::Examples(more) => examples.push(more),
             Item::Rule(rule) => {
                 return Err(Error::at(&rule.span, "a control rule needs a PDDL domain")
                     .help("name the domain, as in `clay plan DOMAIN PROBLEM --control FILE`"));
@@ -27,7 +28,7 @@ pub(super) fn gather(items: Vec<Item>) -> Result<(Theory, Vec<Law>)> {
         }
     }
     distinct(laws.iter().map(|law| (&law.name, &law.span)))?;
-    let mut theory = Theory::default();
+    let mut theory = Theory { examples, ..Theory::default() };
     for name in types.keys() {
         define_type(&mut theory, &types, name, &mut Vec::new())?;
     }

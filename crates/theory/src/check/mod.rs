@@ -8,7 +8,9 @@ mod recursion;
 mod unify;
 
 use crate::Theory;
-use clay_syntax::{Error, Function, Item, Law, Name, Op, Prim, Result, Span, Term, Type, Var};
+use clay_syntax::{
+    Error, Examples, Function, Item, Law, Name, Op, Prim, Result, Span, Term, Type, Var,
+};
 use unify::Unifier;
 
 pub(crate) fn theory(items: Vec<Item>) -> Result<Theory> {
@@ -23,6 +25,11 @@ pub(crate) fn theory(items: Vec<Item>) -> Result<Theory> {
         let statement = checker.finish(&statement, true)?;
         theory.laws.push(Law { statement, ..law }.into());
     }
+    theory.examples = theory
+        .examples
+        .iter()
+        .map(|examples| Checker::new(&theory, &[]).examples(examples))
+        .collect::<Result<_>>()?;
     recursion::check(&theory)?;
     Ok(theory)
 }
@@ -59,10 +66,28 @@ impl<'a> Checker<'a> {
         for clause in clauses.once_per.iter_mut().chain(&mut clauses.best_first) {
             *clause = self.infer(clause)?;
         }
+        if let Some(features) = &mut clauses.novelty {
+            let any_set = Type::set(self.types.fresh());
+            *features = self.expect(features, &any_set)?;
+        }
         for term in checked.terms_mut() {
             *term = self.finish(term, false)?;
         }
         Ok(checked)
+    }
+
+    fn examples(&mut self, Examples { function, values }: &Examples) -> Result<Examples> {
+        let arguments =
+            Term::tuple(self.theory.function(&function.name, &function.span)?.formals()).ty.clone();
+        let (values, arguments) =
+            (self.infer(values)?, self.types.instantiate(&arguments, &mut Default::default()));
+        let is_set = matches!(self.types.resolve(&values.ty), Type::Set(_));
+        self.unify(
+            &values.ty,
+            &if is_set { Type::set(arguments) } else { Type::seq(arguments) },
+            &values.span,
+        )?;
+        Ok(Examples { function: function.clone(), values: self.finish(&values, false)? })
     }
 
     /// Checks a term against the type that its place needs. An integer will do for a real.

@@ -17,6 +17,11 @@ pub(super) fn check(theory: &Theory) -> Result<()> {
         if let Some(clause) = function.code().skip(1).find(|c| calls.reenters(&function.name, c)) {
             return Err(Error::at(&clause.span, "this cannot call the function that it steers"));
         }
+        if let (Some(features), None) =
+            (&function.recursion.novelty, &function.recursion.best_first)
+        {
+            return Err(Error::at(&features.span, "`novelty` goes with `best-first by`"));
+        }
         if steers && function.recursion.memoized.is_some() {
             return Err(Error::at(
                 &function.span,

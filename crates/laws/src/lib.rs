@@ -1,0 +1,7 @@
+//! Laws that are derived from definitions, and tests of the laws that people write. Internal: the
+//! stable API is the `clay` crate.
+
+mod derive;
+pub mod testing;
+
+pub use derive::{Deriver, Obstacle};

@@ -1,0 +1,10 @@
+; Put the spare on and pump it up, then pack the flat wheel and the tools away.
+(define (problem fixit)
+  (:domain tyreworld)
+  (:objects flat spare - wheel  nuts - nut  boot - container  hub - hub)
+  (:init (closed boot) (unlocked boot)
+         (in wrench boot) (in jack boot) (in pump boot) (in spare boot)
+         (on flat hub) (on-ground hub) (fastened hub) (tight nuts hub)
+         (intact spare) (not-inflated spare) (not-inflated flat))
+  (:goal (and (on spare hub) (inflated spare) (tight nuts hub) (closed boot)
+              (in flat boot) (in wrench boot) (in jack boot) (in pump boot))))

@@ -1,0 +1,295 @@
+//! What a control does to a plan, or to a search: help for whoever is writing it.
+
+use crate::Planner;
+use clay_ir::Interpreter;
+use clay_laws::testing::Evaluator;
+use clay_pddl::Step;
+use clay_runtime::pddl::domain::Kind;
+use clay_runtime::pddl::formula::Formula;
+use clay_runtime::pddl::problem::Problem;
+use clay_runtime::pddl::task;
+use clay_runtime::value::Value;
+use clay_syntax::{Error, Name, Result, Span, count};
+use std::cmp::Reverse;
+use std::collections::HashSet;
+
+/// A report takes about a second at most, however long the search did.
+const FUEL: u64 = 10_000_000;
+const MAX_STATES: usize = 100_000;
+const MAX_LISTED: usize = 20;
+
+/// The functions that a report asks, in the evaluator's order. The rules' come after them.
+const FUNCTIONS: [&str; 5] = ["START", "RESULT", "APPLICABLE", "OPEN-GOALS", "VIABLE"];
+const START: usize = 0;
+const RESULT: usize = 1;
+const APPLICABLE: usize = 2;
+const OPEN_GOALS: usize = 3;
+const VIABLE: usize = 4;
+
+pub(crate) struct Explainer<'a> {
+    planner: &'a Planner,
+    problem: &'a Problem,
+    task: Value,
+    evaluator: Evaluator,
+}
+
+impl<'a> Explainer<'a> {
+    pub fn new(planner: &'a Planner, problem: &'a Problem) -> Result<Self> {
+        let theory = &planner.derivation().last().0.theory;
+        let names = FUNCTIONS
+            .map(Name::new)
+            .into_iter()
+            .chain(planner.rules.iter().map(|(_, name)| name.clone()));
+        let calls: Vec<_> = names
+            .map(|name| theory.functions[&name].call(theory.functions[&name].formals()))
+            .collect();
+        let evaluator = Evaluator::new(
+            theory,
+            &theory.functions[&Name::new(FUNCTIONS[RESULT])].params,
+            &calls,
+        )?;
+        Ok(Self { planner, problem, task: task::encode(&planner.host.domain, problem)?, evaluator })
+    }
+
+    /// Fails at the first rule that forbids a step of a valid plan.
+    pub fn check_plan(&mut self, plan: &[Step]) -> Result<()> {
+        let unfinished = || {
+            Error::new(
+                "the control cannot be evaluated on this plan: it overflows, or does not end",
+            )
+        };
+        let mut state = self
+            .ask(START, &Value::Undefined, &Value::Undefined, u64::MAX)
+            .ok_or_else(unfinished)?;
+        if self.ask(VIABLE, &state, &Value::Undefined, u64::MAX).ok_or_else(unfinished)?
+            == Value::Bool(false)
+        {
+            return Err(Error::new(
+                "the plan is valid, but the initial state breaks an `always` rule of the control",
+            ));
+        }
+        for (i, step) in plan.iter().enumerate() {
+            let action = self.action(step);
+            if let Some(rule) = self.refusal(&state, &action, u64::MAX).ok_or_else(unfinished)? {
+                let message = format!(
+                    "the plan is valid, but the control forbids step {}, {}",
+                    i + 1,
+                    self.show(&action)
+                );
+                return Err(Error::at(&step.span, message)
+                    .note(&self.planner.rules[rule].0, "this is the rule"));
+            }
+            state = self.ask(RESULT, &state, &action, u64::MAX).ok_or_else(unfinished)?;
+        }
+        Ok(())
+    }
+
+    /// Searches again, and says how many actions each rule refused.
+    pub fn prunes(&mut self) -> Result<String> {
+        let (mut counts, mut examined) = (vec![0; self.planner.rules.len()], 0);
+        let (visits, is_whole) = self.visits()?;
+        for (_, state) in &visits {
+            let limit = self.evaluator.work + FUEL / 4;
+            let mut here = counts.clone();
+            let applicable = self.ask(APPLICABLE, state, &Value::Undefined, FUEL / 4);
+            let is_counted = applicable.is_some_and(|actions| {
+                actions.parts().iter().all(|action| {
+                    self.refusal(state, action, FUEL).flatten().inspect(|rule| here[*rule] += 1);
+                    self.evaluator.work < limit
+                })
+            });
+            if is_counted {
+                (counts, examined) = (here, examined + 1);
+            }
+            if self.evaluator.work > FUEL {
+                break;
+            }
+        }
+        let extent = if is_whole && examined == visits.len() { "all" } else { "a sample of" };
+        let lines = self
+            .planner
+            .rules
+            .iter()
+            .zip(counts)
+            .map(|((span, _), n)| format!("\n{n:>10}  {}", cite(span)));
+        Ok(format!(
+            "actions refused by each rule, in {extent} {}:{}",
+            count(examined, "state"),
+            String::from_iter(lines)
+        ))
+    }
+
+    /// Searches again, and describes the deepest of the states with the fewest open goals.
+    pub fn dead_end(&mut self) -> Result<String> {
+        let (visits, is_whole) = self.visits()?;
+        let mut progress = |(depth, state): &&(usize, Value)| {
+            (self.ask(OPEN_GOALS, state, &Value::Undefined, FUEL), Reverse(*depth))
+        };
+        let Some((depth, state)) = visits.iter().min_by_key(|visit| progress(visit)) else {
+            return Ok("The initial state breaks an `always` rule.".into());
+        };
+        let (facts, among) = (
+            self.facts(state),
+            if is_whole {
+                String::new()
+            } else {
+                format!(", of its first {} states,", visits.len())
+            },
+        );
+        let wanted = self
+            .problem
+            .goal
+            .conjuncts()
+            .into_iter()
+            .filter_map(|goal| if let Formula::Atom(atom) = goal { Some(atom) } else { None });
+        let is_unchanging =
+            |atom: &&clay_runtime::pddl::formula::Atom| match self.planner.host.domain.predicates
+                [atom.symbol]
+                .kind
+            {
+                Kind::Fluent => false,
+                Kind::Static => {
+                    self.problem.init[atom.symbol].iter().any(|fact| fact == atom.ground(&[]))
+                }
+                Kind::Derived { .. } => true,
+            };
+        let wanted = wanted
+            .filter(|atom| !is_unchanging(atom))
+            .map(|atom| self.show_fact(atom.symbol, &atom.ground(&[])));
+        let known: HashSet<&String> = facts.iter().collect();
+        let open: Vec<String> = wanted.filter(|goal| !known.contains(goal)).collect();
+        let mut report = format!(
+            "The search got furthest{among} after {}, in this state:\n  {}",
+            count(*depth, "step"),
+            listed(&facts, " ", 3 * MAX_LISTED)
+        );
+        report += &format!("\nOpen goals:\n  {}", listed(&open, " ", MAX_LISTED));
+        let Some(applicable) = self.ask(APPLICABLE, state, &Value::Undefined, FUEL) else {
+            return Ok(report + "\nToo many actions apply there to list.");
+        };
+        // One instance of each action comes before the second of any.
+        let mut actions: Vec<(usize, &Value)> = Vec::new();
+        for instances in applicable
+            .parts()
+            .chunk_by(|a, b| self.planner.host.decode(a).0 == self.planner.host.decode(b).0)
+        {
+            actions.extend(instances.iter().enumerate());
+        }
+        actions.sort_by_key(|(nth, _)| *nth);
+        let mut verdict = |(i, (_, action)): (usize, &(usize, &Value))| match (i < MAX_LISTED)
+            .then(|| self.refusal(state, action, FUEL))
+            .flatten()
+        {
+            Some(Some(rule)) => {
+                format!("{} is refused by {}", self.show(action), cite(&self.planner.rules[rule].0))
+            }
+            Some(None) => format!("{} is allowed, but leads to no plan", self.show(action)),
+            None => String::new(),
+        };
+        let verdicts: Vec<String> = actions.iter().enumerate().map(&mut verdict).collect();
+        Ok(report + &format!("\nApplicable actions:\n  {}", listed(&verdicts, "\n  ", MAX_LISTED)))
+    }
+
+    /// The states that the planner enters, each with its depth, and whether that is all of them.
+    fn visits(&self) -> Result<(Vec<(usize, Value)>, bool)> {
+        let (mut visits, mut seen, last) =
+            (Vec::new(), HashSet::new(), self.planner.derivation().last());
+        let (program, search) = (last.lower()?, last.0.derived.last().expect("there is one"));
+        let mut watch = |arguments: &[Value]| {
+            if visits.len() < MAX_STATES && seen.insert(arguments[2].clone()) {
+                visits.push((arguments[1].parts().len(), arguments[2].clone()));
+            }
+        };
+        let outcome = Interpreter::new(&program).watch(
+            &program,
+            search,
+            std::slice::from_ref(&self.task),
+            FUEL,
+            &mut watch,
+        );
+        let is_whole = outcome.is_ok() && visits.len() < MAX_STATES;
+        Ok((visits, is_whole))
+    }
+
+    fn ask(&mut self, function: usize, state: &Value, action: &Value, fuel: u64) -> Option<Value> {
+        self.evaluator.value(function, &[self.task.clone(), state.clone(), action.clone()], fuel)
+    }
+
+    /// The first rule that refuses an action, if any does. `None` if that cannot be worked out.
+    fn refusal(&mut self, state: &Value, action: &Value, fuel: u64) -> Option<Option<usize>> {
+        for rule in 0..self.planner.rules.len() {
+            if self.ask(FUNCTIONS.len() + rule, state, action, fuel)? == Value::Bool(false) {
+                return Some(Some(rule));
+            }
+        }
+        Some(None)
+    }
+
+    /// No rule looks at an action's keys, so any will do.
+    fn action(&self, step: &Step) -> Value {
+        let tag = self
+            .planner
+            .host
+            .actions
+            .iter()
+            .position(|action| *action == step.actions[0])
+            .expect("all are listed");
+        let constructors = self
+            .planner
+            .derivation()
+            .last()
+            .0
+            .theory
+            .constructors(&clay_syntax::Type::Named("ACTION".into()));
+        let keys = vec![Value::Int(0); constructors[tag].params.len() - step.arguments.len()];
+        Value::Variant(tag as u32, [keys, task::objects(&step.arguments)].concat().into())
+    }
+
+    fn facts(&self, state: &Value) -> Vec<String> {
+        fn objects(fact: &Value) -> Vec<usize> {
+            if let Value::Tuple(parts) = fact {
+                parts.iter().flat_map(objects).collect()
+            } else {
+                vec![task::number(fact)]
+            }
+        }
+        let relations =
+            task::predicates(&self.planner.host.domain, Kind::Fluent).zip(state.parts());
+        let each = |(predicate, relation): (usize, &Value)| match relation {
+            Value::Bool(true) => vec![self.show_fact(predicate, &[])],
+            _ => relation
+                .parts()
+                .iter()
+                .map(|fact| self.show_fact(predicate, &objects(fact)))
+                .collect(),
+        };
+        relations.flat_map(each).collect()
+    }
+
+    fn show_fact(&self, predicate: usize, objects: &[usize]) -> String {
+        self.problem.show(self.planner.host.domain.predicates.name(predicate), objects)
+    }
+
+    fn show(&self, action: &Value) -> String {
+        let (action, arguments) = self.planner.host.decode(action);
+        self.problem.show(self.planner.host.domain.actions.name(action), &arguments)
+    }
+}
+
+/// A rule's place and its first words.
+fn cite(rule: &Span) -> String {
+    let words = rule.text().split_whitespace().collect::<Vec<_>>().join(" ");
+    format!(
+        "{}: {words:.70}{}",
+        rule.location().unwrap_or_default(),
+        if words.len() > 70 { "..." } else { "" }
+    )
+}
+
+fn listed(items: &[String], separator: &str, most: usize) -> String {
+    match items.len() {
+        0 => "none".into(),
+        n if n <= most => items.join(separator),
+        n => format!("{}{separator}and {} more", items[..most].join(separator), n - most),
+    }
+}

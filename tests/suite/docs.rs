@@ -1,0 +1,52 @@
+//! The manual's examples.
+//!
+//! In a `console` block, each `$` line is run, and must print the lines after it, where `...` stands
+//! for any text. A block whose first line is the comment `%% NAME.EXTENSION` is saved as that file.
+
+use crate::support::{Outcome, ROOT, Sandbox, entries, read, repo};
+use std::path::Path;
+
+fn matches(pattern: &str, text: &str) -> bool {
+    let Some((start, rest)) = pattern.split_once("...") else { return pattern == text };
+    let rest = rest
+        .strip_prefix('\n')
+        .filter(|_| start.is_empty() || start.ends_with('\n'))
+        .unwrap_or(rest);
+    text.strip_prefix(start).is_some_and(|text| {
+        (0..=text.len()).filter_map(|i| text.get(i..)).any(|tail| matches(rest, tail))
+    })
+}
+
+/// Gives the number of commands.
+fn run_page(path: &str) -> usize {
+    let (page, sandbox, mut count) = (read(path), Sandbox::new(&[]), 0);
+    std::os::unix::fs::symlink(format!("{ROOT}/examples"), sandbox.path("examples")).unwrap();
+    let folder = Path::new(env!("CARGO_BIN_EXE_clay")).parent().unwrap();
+    let search_path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
+    for block in page.split("```").skip(1).step_by(2) {
+        let (language, text) = block.split_once('\n').unwrap();
+        let comment = text.lines().next().and_then(|line| line.strip_prefix("%% "));
+        if let Some(name) = comment.filter(|name| !name.contains(' ')) {
+            sandbox.write(name, text);
+        }
+        for example in format!("\n{text}").split("\n$ ").skip(1).filter(|_| language == "console") {
+            let (command, expected) = example.split_once('\n').unwrap_or((example, ""));
+            let mut shell = sandbox.command("sh");
+            shell.env("PATH", &search_path).args(["-c", &format!("exec 2>&1; {command}")]);
+            let printed = Outcome::of(&mut shell).out;
+            assert!(
+                matches(expected.trim_end(), printed.trim_end()),
+                "{path}: `{command}` printed\n{printed}"
+            );
+            count += 1;
+        }
+    }
+    count
+}
+
+#[test]
+fn every_command_prints_what_the_manual_shows() {
+    let pages = entries(&repo("docs")).into_iter().chain([repo("README.md")]);
+    let count: usize = pages.filter(|path| path.ends_with(".md")).map(|path| run_page(&path)).sum();
+    assert!(count >= 12, "only {count} commands were found");
+}
