@@ -1,0 +1,132 @@
+//! Coverage, time and plan length on the competitions' problems, beside lama-first.
+
+use crate::Result;
+use crate::measure::{Bench, CLAY, entries, optional, progress, stem};
+use crate::plot::{Panel, draw};
+use std::fmt::Write;
+use std::fs;
+
+const CONTROLLED: &str = "clay";
+const UNCONTROLLED: &str = "clay, no control";
+const LAMA: &str = "lama-first";
+const MEGABYTES: &str = "4000";
+
+struct Attempt {
+    domain: String,
+    problem: String,
+    planner: &'static str,
+    seconds: f64,
+    /// Of a plan that `clay validate` has accepted.
+    length: Option<usize>,
+    best_known: Option<f64>,
+}
+
+pub fn run(bench: &Bench, limit: u64, only: &[String]) -> Result {
+    let Some(corpus) = optional("CLAY_CORPUS", "the competitions")? else { return Ok(()) };
+    let lama = find_lama(bench)?;
+    let table = fs::read_to_string(format!("{corpus}/ipc2023/best-known.tsv"))?;
+    let mut folders =
+        [entries(format!("{corpus}/ipc2023"))?, entries(format!("{corpus}/ipc2000-2002"))?]
+            .concat();
+    folders.retain(|folder| folder.is_dir() && (only.is_empty() || only.contains(&stem(folder))));
+
+    let (bar, mut attempts) = (progress(folders.len())?, Vec::new());
+    for folder in bar.wrap_iter(folders.iter()) {
+        let (name, domain) = (stem(folder), format!("{}/domain.pddl", folder.display()));
+        let controlled = bench.compile("controlled", &[&domain, "--control", &name])?;
+        let uncontrolled = bench.compile("uncontrolled", &[&domain])?;
+        for path in entries(folder)?.iter().filter(|path| stem(path) != "domain") {
+            let (problem, path) = (stem(path), path.display().to_string());
+            bar.set_message(format!("{name} {problem}"));
+            let ours = |binary| {
+                vec![binary, path.as_str(), "--plan-file", "plan", "--memory-limit", MEGABYTES]
+            };
+            let mut commands = vec![(CONTROLLED, ours(controlled.as_str()))];
+            if problem.starts_with("easy") {
+                commands.push((UNCONTROLLED, ours(&uncontrolled)));
+            }
+            // Its driver starts two programs, and shares the time between them.
+            let (time, memory) = (format!("{limit}s"), format!("{MEGABYTES}M"));
+            if let Some(driver) = &lama {
+                let limits = ["--overall-time-limit", &time, "--overall-memory-limit", &memory];
+                let task = ["--plan-file", "plan", "--alias", LAMA, &domain, &path];
+                commands.push((LAMA, [&["python3", driver], &limits[..], &task].concat()));
+            }
+            let best_known = table
+                .lines()
+                .find_map(|row| row.strip_prefix(&format!("{name}\t{problem}\t"))?.parse().ok());
+            for (planner, command) in commands {
+                let run = bench.run(limit, &command)?;
+                let length = run.succeeded.then(|| validate(bench, &domain, &path)).transpose()?;
+                let (domain, problem, seconds) = (name.clone(), problem.clone(), run.seconds);
+                attempts.push(Attempt { domain, problem, planner, seconds, length, best_known });
+            }
+        }
+        bar.suspend(|| summarise(&name, &attempts));
+    }
+    bar.finish_and_clear();
+    save(bench, &attempts)
+}
+
+fn find_lama(bench: &Bench) -> Result<Option<String>> {
+    let script = "import importlib.util as u; print(u.find_spec('up_fast_downward').origin)";
+    let found = bench.run(60, &["python3", "-c", script])?;
+    if !found.succeeded {
+        println!("skipping lama-first: `pip install up-fast-downward` provides it");
+    }
+    Ok(found
+        .succeeded
+        .then(|| found.out.trim().replace("__init__.py", "downward/fast-downward.py")))
+}
+
+/// Checks the plan that was last written, removes it, and gives its length.
+fn validate(bench: &Bench, domain: &str, problem: &str) -> Result<usize> {
+    bench.require(&[CLAY, "validate", domain, problem, "plan"])?;
+    let plan = fs::read_to_string(bench.path("plan"))?;
+    fs::remove_file(bench.path("plan"))?;
+    Ok(plan.lines().filter(|line| line.starts_with('(')).count())
+}
+
+fn summarise(domain: &str, attempts: &[Attempt]) {
+    for planner in [CONTROLLED, LAMA, UNCONTROLLED] {
+        let tried = || attempts.iter().filter(|a| a.domain == domain && a.planner == planner);
+        let solved = Vec::from_iter(tried().filter(|a| a.length.is_some()));
+        let Some(slowest) = solved.iter().map(|a| a.seconds).reduce(f64::max) else { continue };
+        let (count, total) = (solved.len(), tried().count());
+        print!("{domain:12} {planner:17} {count:2}/{total:<2}  slowest {slowest:5.2} s");
+        let ratio = |a: &&Attempt| Some((a.length? as f64 / a.best_known?).ln());
+        match solved.iter().map(ratio).sum::<Option<f64>>() {
+            Some(sum) => println!("  {:.2}x the best known length", (sum / count as f64).exp()),
+            None => println!(),
+        }
+    }
+}
+
+fn save(bench: &Bench, attempts: &[Attempt]) -> Result {
+    let mut csv = String::from("domain,problem,planner,seconds,length\n");
+    for Attempt { domain, problem, planner, seconds, length, .. } in attempts {
+        let length = length.map(|length| length.to_string()).unwrap_or_default();
+        writeln!(csv, "{domain},{problem},\"{planner}\",{seconds:.4},{length}")?;
+    }
+    bench.save("competition.csv", &csv)?;
+    let panel = |title: &str, prefix: &str, planners: &[&str]| {
+        let curve = |planner: &&str| {
+            let is_counted = |a: &&Attempt| {
+                a.planner == *planner && a.problem.starts_with(prefix) && a.length.is_some()
+            };
+            let mut times = Vec::from_iter(attempts.iter().filter(is_counted).map(|a| a.seconds));
+            times.sort_by(f64::total_cmp);
+            (planner.to_string(), (1..).zip(times).collect())
+        };
+        let curves = planners.iter().map(curve).collect();
+        Panel {
+            title: title.into(),
+            x_label: "problems solved",
+            y_label: "seconds for each",
+            curves,
+        }
+    };
+    let all = panel("All problems", "", &[CONTROLLED, LAMA]);
+    let easy = panel("Easy problems of 2023", "easy", &[CONTROLLED, LAMA, UNCONTROLLED]);
+    bench.save("competition.svg", &draw(&[all, easy])?)
+}
