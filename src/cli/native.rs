@@ -12,7 +12,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-const FLAGS: [&str; 3] = ["--edition=2024", "-Copt-level=3", "-Cstrip=debuginfo"];
+const FLAGS: [&str; 2] = ["--edition=2024", "-Cstrip=debuginfo"];
+
+/// A longer program is optimised for size. Inlining into its huge functions takes LLVM minutes.
+const MAX_LINES_FOR_SPEED: usize = 6000;
 
 #[derive(Args)]
 pub struct Compile {
@@ -105,7 +108,9 @@ fn compile(name: &str, source: &str, flag: &OsStr, output: &Path) -> Result<()> 
     host::replace(&file, |draft| fs::write(draft, source))?;
     let folder = output.parent().unwrap_or(output).as_os_str();
     let remap = OsString::from_iter(["--remap-path-prefix=".as_ref(), folder, "=.".as_ref()]);
-    let particular = [flag, &remap, file.as_os_str(), "-o".as_ref(), output.as_os_str()];
+    let is_huge = source.lines().count() > MAX_LINES_FOR_SPEED;
+    let level = OsStr::new(if is_huge { "-Copt-level=z" } else { "-Copt-level=3" });
+    let particular = [flag, level, &remap, file.as_os_str(), "-o".as_ref(), output.as_os_str()];
     rustc(&[&FLAGS.map(OsStr::new)[..], &particular].concat()).map(drop)
 }
 

@@ -13,7 +13,7 @@ fn shipped_controls_solve_every_problem_with_short_plans() {
         let (sandbox, mut logarithms) = (Sandbox::new(&[]), Vec::new());
         sandbox.clay(&["compile", &domain, "--control", name, "-o", "planner"]).ok();
         // Sokoban is still a search, which larger boards defeat.
-        let is_expected = |path: &&String| name != "sokoban" || path.contains("/easy-");
+        let is_expected = |path: &&String| name != "sokoban" || !path.contains("/hard-");
         for problem in entries(folder).iter().filter(|path| **path != domain).filter(is_expected) {
             let length =
                 sandbox.validate(&domain, problem, &sandbox.binary("planner", &[problem]).ok());

@@ -113,6 +113,19 @@ fn a_written_law_takes_precedence() {
 }
 
 #[test]
+fn a_quantifier_written_in_the_specification_is_a_filter_too() {
+    let theory = "function F (N: integer) returns {Z: seq(integer) | range(Z) subset {1 .. N}
+        & fa (I) (I in [2 .. size(Z)] => Z(I - 1) < Z(I)) & ex (X) (X in Z & X = 2)}";
+    let script = "import t\nfocus F\ntactic global-search\nsimplify\nsimplify in-context";
+    let sandbox = Sandbox::new(&[("t.refine", theory), ("d.deriv", script), ("in", r#"{"N": 3}"#)]);
+    assert_contains!(
+        body(&sandbox.clay(&["replay", "d", "--verify"]).ok(), "F-AUX"),
+        "CROSS-F-FILTER(V, I)"
+    );
+    assert_eq!(sandbox.clay(&["run", "d", "in"]).ok(), "[[1,2],[1,2,3],[2],[2,3]]\n");
+}
+
+#[test]
 fn a_bound_on_a_count_is_a_filter_and_the_count_can_be_carried() {
     let theory = "function ONES (S: seq(integer)): integer = size({I | I in domain(S) & S(I) = 1})
         function F (N: integer) returns {Z: seq(integer) | range(Z) subset {1, 2} & size(Z) = N & ONES(Z) <= 1}";

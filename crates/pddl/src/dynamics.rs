@@ -96,45 +96,6 @@ pub(crate) fn result(words: &Vocabulary, control: &Control) -> Function {
     function("RESULT", [TASK, STATE, ACTION].map(param), named(STATE), body)
 }
 
-/// A state with all that any action could add to it, if no fact had to be false.
-pub(crate) fn relax(words: &Vocabulary) -> Function {
-    let grown = |predicate: usize| {
-        let mut additions = vec![words.relation(predicate, &var(STATE))];
-        let is_flag = words.domain.predicates[predicate].parameters.is_empty();
-        for (i, action) in words.domain.actions.iter().enumerate() {
-            let Schema { params, guards, .. } = Schema::new(words, i);
-            for effect in action
-                .effects
-                .iter()
-                .filter(|effect| effect.adds && effect.atom.symbol == predicate)
-            {
-                let (own, condition, fact) = parts(words, effect, &params, &params);
-                let needed = Term::and([words.formula(&action.precondition, &params), condition]);
-                let positive: Vec<Term> = needed
-                    .conjuncts()
-                    .iter()
-                    .filter(|c| c.op != Op::Not || !c.mentions(&STATE.into()))
-                    .cloned()
-                    .collect();
-                let variables = [&params[..], &own].concat();
-                let condition = words.ranging(&variables, &positive, guards.clone());
-                additions.push(if is_flag {
-                    Term::exists(&variables, condition)
-                } else {
-                    bind(Binder::SetOf, &variables, [fact, condition])
-                });
-            }
-        }
-        let new = || prim(Prim::Union, [additions[0].clone(), terms::union(&additions[1..])]);
-        (
-            words.predicates[predicate].clone(),
-            if is_flag { Term::or(additions.clone()) } else { new() },
-        )
-    };
-    let fields = task::predicates(words.domain, Kind::Fluent).map(grown).collect();
-    function("RELAX", [TASK, STATE].map(param), named(STATE), terms::update(var(STATE), fields))
-}
-
 pub(crate) fn axioms(words: &Vocabulary) -> Vec<Function> {
     let domain = words.domain;
     let derived = (0..domain.predicates.len())

@@ -4,6 +4,7 @@
 mod control;
 mod dynamics;
 mod goal;
+mod relax;
 mod starter;
 mod terms;
 mod translate;

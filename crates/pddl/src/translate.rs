@@ -1,6 +1,7 @@
 //! The theory of one domain under one control, which completes `planning/relational`.
 
 use crate::control::Control;
+use crate::relax;
 use crate::terms::{
     self, ACTION, OBJECT, STATE, TASK, constructor, field, function, named, param, type_def, var,
 };
@@ -67,7 +68,7 @@ pub fn translate(
         dynamics::result(&words, &control),
     ]);
     functions.extend(goal_test);
-    functions.push(dynamics::relax(&words));
+    functions.extend(relax::functions(&mut words));
     functions.extend(control.functions(&words));
     items.extend(functions.into_iter().map(|function| Item::Function(function.into())));
     Ok(Translation {

@@ -103,7 +103,8 @@ impl Blocks {
             text
         };
         format!(
-            "(define (problem blocks)\n  (:domain blocksworld)\n  (:objects{})\n  (:init (arm-empty){})\n  (:goal (and{})))\n",
+            "(define (problem blocks)\n  (:domain blocksworld)\n  \
+             (:objects{})\n  (:init (arm-empty){})\n  (:goal (and{})))\n",
             String::from_iter((1..=self.init.len()).map(|block| format!(" b{block}"))),
             facts(&self.init, &vec![true; self.init.len()]),
             facts(&self.goal, &self.named),

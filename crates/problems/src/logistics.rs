@@ -74,7 +74,8 @@ impl Logistics {
                 .collect()
         };
         format!(
-            "(define (problem logistics)\n  (:domain planes)\n  (:objects{})\n  (:init{})\n  (:goal (and{})))\n",
+            "(define (problem logistics)\n  (:domain planes)\n  \
+             (:objects{})\n  (:init{})\n  (:goal (and{})))\n",
             declared.concat(),
             facts(&|start| start),
             facts(&|_| 1),

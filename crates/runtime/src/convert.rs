@@ -89,7 +89,8 @@ impl<K: Native + Ord + Clone, V: Native + Ord + Clone> Native for Map<K, V> {
     }
 
     fn to_value(&self) -> Value {
-        Map::new(self.iter().map(|(key, value)| (key.to_value(), value.to_value())).collect()).into()
+        Map::new(self.iter().map(|(key, value)| (key.to_value(), value.to_value())).collect())
+            .into()
     }
 }
 

@@ -46,7 +46,9 @@ unsafe impl GlobalAlloc for Heap {
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         match pooled(layout) {
-            Some(size) => POOL.with(|pool| unsafe { block.cast::<*mut u8>().write(pool.free[size].replace(block)) }),
+            Some(size) => POOL.with(|pool| unsafe {
+                block.cast::<*mut u8>().write(pool.free[size].replace(block))
+            }),
             None => {
                 limits::charge(-(layout.size() as isize));
                 unsafe { System.dealloc(block, layout) }
@@ -74,7 +76,8 @@ impl Pool {
     fn carve(&self, bytes: usize) -> *mut u8 {
         let (mut block, mut left) = self.fresh.get();
         if left < bytes {
-            (block, left) = (from_system(Layout::from_size_align(CHUNK, GRAIN).expect("it is valid")), CHUNK);
+            (block, left) =
+                (from_system(Layout::from_size_align(CHUNK, GRAIN).expect("it is valid")), CHUNK);
         }
         self.fresh.set((block.wrapping_add(bytes), left - bytes));
         block
@@ -84,7 +87,8 @@ impl Pool {
 /// Which free list serves a layout, if any does.
 #[inline(always)]
 fn pooled(layout: Layout) -> Option<usize> {
-    Some(layout.size().wrapping_sub(1) / GRAIN).filter(|size| *size < SIZES && layout.align() <= GRAIN)
+    Some(layout.size().wrapping_sub(1) / GRAIN)
+        .filter(|size| *size < SIZES && layout.align() <= GRAIN)
 }
 
 #[inline(never)]

@@ -1,10 +1,10 @@
 //! The command line of a derived function: `clay run`, and a compiled program's `main`.
 
 use super::error::{Error, Result};
-use super::{json, limits};
 use super::shape::Shape;
 use super::source::Source;
 use super::value::Value;
+use super::{json, limits};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -49,7 +49,8 @@ impl Interface {
             let witness = program.refute(index, arguments)?;
             if witness != Value::Undefined {
                 let mut message = format!("{name} does not meet this input condition");
-                for (i, ((name, shape), value)) in variables.iter().zip(witness.parts()).enumerate() {
+                for (i, ((name, shape), value)) in variables.iter().zip(witness.parts()).enumerate()
+                {
                     let lead = if i == 0 { ", for" } else { "," };
                     message += &format!("{lead} {name} = {:.200}", json::write(value, shape));
                 }
@@ -73,12 +74,15 @@ pub fn run(program: &mut dyn Program, interface: &Interface, options: &RunOption
     let input = json::read_input(&source, &interface.parameters)?;
     interface.admit(program, &source.name, &input.arguments)?;
     if options.names && input.names.is_none() {
-        let message = format!("--names needs the key `{}`, which {} lacks", json::NAMES, source.name);
+        let message =
+            format!("--names needs the key `{}`, which {} lacks", json::NAMES, source.name);
         return Err(Error::new(message));
     }
     let result = timed(program, &input.arguments, options.stats)?;
     match input.names {
-        Some(names) if options.names && result != Value::Undefined => print(&named(&result, &names)?),
+        Some(names) if options.names && result != Value::Undefined => {
+            print(&named(&result, &names)?)
+        }
         _ => print(&(json::write(&result, &interface.result) + "\n")),
     }
 }
@@ -119,8 +123,10 @@ pub fn arguments(
         match word.to_str() {
             Some("-h" | "--help") => return Err(exit(print(&usage))),
             Some(word) if word.starts_with("--") => {
-                let (name, attached) = word.split_once('=').map_or((word, None), |(a, b)| (a, Some(b)));
-                let mut value = || attached.map(str::to_owned).or_else(|| words.next()?.into_string().ok());
+                let (name, attached) =
+                    word.split_once('=').map_or((word, None), |(a, b)| (a, Some(b)));
+                let mut value =
+                    || attached.map(str::to_owned).or_else(|| words.next()?.into_string().ok());
                 flag(name, &mut value).ok_or_else(|| misuse(&format!("bad use of `{name}`")))?;
             }
             _ if path.is_none() => path = Some(PathBuf::from(word)),
@@ -172,10 +178,17 @@ pub fn replace(path: &Path, fill: impl FnOnce(&Path) -> io::Result<()>) -> Resul
 }
 
 /// Refuses an output file that is one of the inputs.
-pub fn refuse_to_overwrite<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
-    let is_input = |output: PathBuf| inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == output));
+pub fn refuse_to_overwrite<'a>(
+    output: &Path,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<()> {
+    let is_input = |output: PathBuf| {
+        inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == output))
+    };
     match output.is_file() && output.canonicalize().is_ok_and(is_input) {
-        true => Err(Error::new(format!("{} is an input, and would be overwritten", output.display()))),
+        true => {
+            Err(Error::new(format!("{} is an input, and would be overwritten", output.display())))
+        }
         false => Ok(()),
     }
 }

@@ -217,8 +217,12 @@ impl<'a> Reader<'a> {
             let unit = match rest.next() {
                 Some('"') => break,
                 Some('\\') => match rest.next() {
-                    Some('u') => u16::from_str_radix(&String::from_iter(rest.by_ref().take(4)), 16).ok(),
-                    c => c.and_then(|c| "\"\\/bfnrt".find(c)).map(|i| b"\"\\/\x08\x0C\n\r\t"[i].into()),
+                    Some('u') => {
+                        u16::from_str_radix(&String::from_iter(rest.by_ref().take(4)), 16).ok()
+                    }
+                    c => c
+                        .and_then(|c| "\"\\/bfnrt".find(c))
+                        .map(|i| b"\"\\/\x08\x0C\n\r\t"[i].into()),
                 },
                 Some('\n') | None => None,
                 Some(c) => {
@@ -226,7 +230,8 @@ impl<'a> Reader<'a> {
                     continue;
                 }
             };
-            let broken = || self.error(self.at - 1, "this string is open or has a bad escape".into());
+            let broken =
+                || self.error(self.at - 1, "this string is open or has a bad escape".into());
             units.push(unit.ok_or_else(broken)?);
         }
         self.at = self.source.text.len() - rest.as_str().len();

@@ -4,22 +4,39 @@
 //! that it emits, so the two read the same inputs and report the same errors. For that reason it
 //! has no dependencies, and its modules name each other through `super`.
 
-macro_rules! modules {
+macro_rules! sources {
     ($($name:ident),*) => {
-        $(pub mod $name;)*
-
-        /// The name and source text of each of these modules.
+        /// The name and source text of each module here that goes into emitted programs.
         pub const SOURCES: &[(&str, &str)] =
             &[$((stringify!($name), include_str!(concat!(stringify!($name), ".rs")))),*];
     };
 }
 
-modules!(
-    convert, error, fault, heap, host, json, limits, map, memo, number, queue, seq, set, shape,
-    source, stack, table, value
-);
+pub mod convert;
+pub mod error;
+pub mod fault;
+pub mod heap;
+pub mod host;
+pub mod json;
+pub mod limits;
+pub mod map;
+pub mod memo;
+pub mod number;
+pub mod queue;
+pub mod seq;
+pub mod set;
+pub mod shape;
+pub mod source;
+pub mod stack;
+pub mod table;
+pub mod value;
 
 /// Only planners contain these.
 pub mod pddl;
 /// No emitted program contains this.
 pub mod random;
+
+sources!(
+    convert, error, fault, heap, host, json, limits, map, memo, number, queue, seq, set, shape,
+    source, stack, table, value
+);

@@ -29,7 +29,10 @@ static HAS_SHOWN_PROGRESS: AtomicBool = AtomicBool::new(false);
 pub fn impose(time: Option<Duration>, megabytes: Option<u64>) {
     MEMORY_EXIT.store(OUT_OF_MEMORY, Relaxed);
     if let Some(megabytes) = megabytes {
-        ALLOWANCE.store(isize::try_from(megabytes.saturating_mul(1 << 20)).unwrap_or(isize::MAX), Relaxed);
+        ALLOWANCE.store(
+            isize::try_from(megabytes.saturating_mul(1 << 20)).unwrap_or(isize::MAX),
+            Relaxed,
+        );
     }
     start_watching(time);
 }
@@ -84,7 +87,11 @@ fn watch(start: Instant, limit: Duration, parent: Option<u32>) {
             if !IS_OVER.load(Relaxed) {
                 catch_interrupt();
                 HAS_SHOWN_PROGRESS.store(true, Relaxed);
-                let _ = write!(terminal, "\r\x1b[Ksearching: {seconds} s, {states} states, {} MB", IN_USE.load(Relaxed) >> 20);
+                let _ = write!(
+                    terminal,
+                    "\r\x1b[Ksearching: {seconds} s, {states} states, {} MB",
+                    IN_USE.load(Relaxed) >> 20
+                );
             }
         }
     }
@@ -102,7 +109,8 @@ fn stop(message: &str, code: i32) {
 fn say(message: &str) {
     let mut terminal = io::stderr().lock();
     let erase = if HAS_SHOWN_PROGRESS.swap(false, Relaxed) { "\r\x1b[K" } else { "" };
-    let _ = terminal.write_all(erase.as_bytes()).and_then(|()| terminal.write_all(message.as_bytes()));
+    let _ =
+        terminal.write_all(erase.as_bytes()).and_then(|()| terminal.write_all(message.as_bytes()));
 }
 
 /// So that Ctrl-C leaves no progress line behind.

@@ -14,10 +14,20 @@ impl<C, K: Hash + Eq, V: Clone> Memo<C, K, V> {
     /// `is_current` compares the caller's context with the stored one, so that none need be built.
     #[inline]
     pub fn recall(&self, is_current: impl Fn(&C) -> bool, key: &K) -> Option<V> {
-        self.context.as_ref().filter(|context| is_current(context)).and_then(|_| self.results.get(key)).cloned()
+        self.context
+            .as_ref()
+            .filter(|context| is_current(context))
+            .and_then(|_| self.results.get(key))
+            .cloned()
     }
 
-    pub fn remember(&mut self, is_current: impl Fn(&C) -> bool, context: impl FnOnce() -> C, key: K, result: V) {
+    pub fn remember(
+        &mut self,
+        is_current: impl Fn(&C) -> bool,
+        context: impl FnOnce() -> C,
+        key: K,
+        result: V,
+    ) {
         if !self.context.as_ref().is_some_and(is_current) {
             self.context = Some(context());
             self.results.clear();

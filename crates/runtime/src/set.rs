@@ -37,7 +37,7 @@ impl<T: Ord + Clone> Set<T> {
     ) -> &[T] {
         let probe = |member: &T| probe(member, &key);
         let are_leading = columns & (columns + 1) == 0;
-        let sorted = if are_leading { Some(&self[..]) } else { self.0.index(columns, order) };
+        let sorted = if are_leading { Some(&self[..]) } else { self.0.index(columns, &order) };
         let Some(sorted) = sorted else { return self };
         let rest = &sorted[sorted.partition_point(|member| probe(member).is_lt())..];
         // Matches are usually few, so look for their end by doubling.
@@ -142,7 +142,8 @@ impl<T: Clone> Members<T> {
     /// Sorting costs about as much as this many scans.
     const SCANS_BEFORE_INDEX: u32 = 24;
 
-    fn index(&self, columns: u16, order: impl Fn(&T, &T) -> Ordering) -> Option<&[T]> {
+    /// `order` is not generic, or each lookup in a program would compile a sort of its own.
+    fn index(&self, columns: u16, order: &dyn Fn(&T, &T) -> Ordering) -> Option<&[T]> {
         let mut slot = &self.indexes;
         while let Some(index) = slot.get() {
             if index.columns == columns {
@@ -150,12 +151,16 @@ impl<T: Clone> Members<T> {
             }
             slot = &index.next;
         }
-        if self.ascending.len() < 16 || self.scans.replace(self.scans.get() + 1) < Self::SCANS_BEFORE_INDEX {
+        if self.ascending.len() < 16
+            || self.scans.replace(self.scans.get() + 1) < Self::SCANS_BEFORE_INDEX
+        {
             return None;
         }
         let mut sorted = self.ascending.clone();
         sorted.sort_by(order);
-        Some(&slot.get_or_init(|| Box::new(Index { columns, sorted, next: OnceCell::new() })).sorted)
+        Some(
+            &slot.get_or_init(|| Box::new(Index { columns, sorted, next: OnceCell::new() })).sorted,
+        )
     }
 }
 

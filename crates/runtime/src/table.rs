@@ -1,9 +1,9 @@
 //! The memory of a function that is marked `once per` or `inductive`.
 
 use super::limits;
-use std::sync::atomic::Ordering::Relaxed;
 use std::collections::HashSet;
 use std::hash::{BuildHasherDefault, Hash, Hasher};
+use std::sync::atomic::Ordering::Relaxed;
 
 /// Keys are stored whole, so a hash collision costs time and never an answer.
 pub struct Table<K> {

@@ -24,7 +24,8 @@ pub fn emit(program: &Program, main: &Main) -> String {
     let library = runtime(matches!(main, Main::Planner(_)));
     let derived = derived(program, main);
     format!(
-        "{derived}\n/// Clay's run-time library, the same in every derived program.\nmod rt {{\n{library}}}\n"
+        "{derived}\n/// Clay's run-time library, the same in every derived \
+         program.\nmod rt {{\n{library}}}\n"
     )
 }
 

@@ -183,7 +183,8 @@ impl Emitter<'_> {
                 ));
                 let (a, b) = (of("a"), of("b"));
                 format!(
-                    "{set}.candidates({columns:#b}, {key}, |a, b| {a}.cmp(&{b}), |a, key| {a}.cmp(key))"
+                    "{set}.candidates({columns:#b}, {key}, |a, b| {a}.cmp(&{b}), |a, \
+                     key| {a}.cmp(key))"
                 )
             }
         }

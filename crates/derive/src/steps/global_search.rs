@@ -105,12 +105,19 @@ impl Instance {
     /// A conjunct, or failing that a consequence of it, prunes if splitting cannot make it true.
     fn infer_filters(&mut self, state: &mut State) -> Result<()> {
         let rules = state.deriver.rules(&state.theory);
-        for conjunct in self.conjuncts.clone() {
+        for (i, conjunct) in self.conjuncts.clone().into_iter().enumerate() {
             if self.bounds.as_ref().is_some_and(|(bounding, _)| *bounding == conjunct) {
                 continue;
             } else if self.prunes(state, &conjunct)? {
                 state.notes.push(format!("filter: {}", abridged(&conjunct)));
                 self.filters.push(conjunct);
+                continue;
+            }
+            let named = self.named(state, &conjunct);
+            if named != conjunct && self.prunes(state, &named)? {
+                state.notes.push(format!("filter: {named}, which is {}", abridged(&conjunct)));
+                self.filters.push(named.clone());
+                self.conjuncts[i] = named;
                 continue;
             }
             let known = self.filters.len();
@@ -127,7 +134,7 @@ impl Instance {
             }
             if known == self.filters.len() {
                 let obstacle =
-                    state.obstacle(&conjunct).and_then(|obstacle| obstacle.subterm.as_ref());
+                    state.obstacle(&named).and_then(|obstacle| obstacle.subterm.as_ref());
                 let cause = obstacle.map_or(String::new(), |part| {
                     format!(" (none can be derived past {})", abridged(part))
                 });
@@ -138,6 +145,22 @@ impl Instance {
             }
         }
         Ok(())
+    }
+
+    /// Laws are about functions, so a conjunct with a loop of its own is made a call of a new one.
+    fn named(&self, state: &mut State, conjunct: &Term) -> Term {
+        let is_loop = |part: &Term| part.binder().is_some() && part.mentions(&self.solution.name);
+        if !conjunct.subterms().any(is_loop) {
+            return conjunct.clone();
+        }
+        let name = Name::new(&format!("{}-FILTER", self.spec.name))
+            .fresh(|name| self.is_taken(state, name));
+        let used = self.spec.params.iter().filter(|param| conjunct.mentions(&param.name));
+        let params = [&self.solution].into_iter().chain(used).cloned().collect();
+        let function = Function::new(name, params, Type::Bool, conjunct.clone(), &conjunct.span);
+        let call = function.call(function.formals());
+        state.theory.define(function);
+        call
     }
 
     /// Whether a condition that holds of a subspace must hold of the space that was split.

@@ -91,9 +91,12 @@ fn key(state: &State, function: &Function, search: &Search, position: usize) -> 
         outer.iter().all(starts) && search.calls.iter().all(extends)
     };
     (0..function.params.len()).find(is_key).ok_or_else(|| {
-        state.refuse(format!("{seen} is not the set of one parameter's values along the path")).help(format!(
-            "for some parameter S, it must start as {{S}}, and each call must pass `{seen} with S` under the test `~(S in {seen})`"
-        ))
+        state
+            .refuse(format!("{seen} is not the set of one parameter's values along the path"))
+            .help(format!(
+                "for some parameter S, it must start as {{S}}, and each call must \
+             pass `{seen} with S` under the test `~(S in {seen})`"
+            ))
     })
 }
 

@@ -3,8 +3,10 @@
 //! The body is unfolded on the new collection, rewritten to hold what it was on the old one
 //! ([`distribute`]), and that part is folded back into a call. What is left is the cross-function.
 
+mod binders;
 mod distribute;
 mod indices;
+mod operators;
 mod ranges;
 mod recursion;
 mod shape;

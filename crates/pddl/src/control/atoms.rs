@@ -35,23 +35,32 @@ impl Expander<'_, '_> {
         }
         match (&*word, &term.args[..], domain.types.number(&word), domain.constants.number(&word)) {
             (_, [], _, Some(constant)) => Ok(call(&self.words.constants[constant], [])),
-            (_, [_], ..) if scope.variables.contains_key(name) => {
-                Ok(prim(Prim::At, [scope.variables[name].0.clone(), self.term(&term.args[0], scope)?]))
-            }
+            (_, [_], ..) if scope.variables.contains_key(name) => Ok(prim(
+                Prim::At,
+                [scope.variables[name].0.clone(), self.term(&term.args[0], scope)?],
+            )),
             (_, [object], Some(ty), _) => {
                 Ok(holds(self.words.task(Field::Objects(ty)), vec![self.term(object, scope)?]))
             }
             _ if self.own.contains(name) => Ok(term.with_args(self.terms(&term.args, scope)?)),
             ("distance", ..) => self.distance(term, scope),
-            ("open-goals" | "relaxed-cost", [], ..) => Ok(call(name, [var(TASK), self.state(term, scope)?])),
+            ("open-goals" | "relaxed-cost", [], ..) => {
+                Ok(call(name, [var(TASK), self.state(term, scope)?]))
+            }
             ("=", ..) => Ok(prim(Prim::Equal, self.terms(&term.args, scope)?)),
             (parse::MEMBERSHIP, ..) => Ok(prim(Prim::InSet, self.terms(&term.args, scope)?)),
-            ("always" | "until" | "eventually", ..) => Err(Error::at(&term.span, format!("`{word}` cannot stand here"))
-                .help("a temporal formula goes in an `always` rule, under `&`, `fa`, `next` or the right of `=>`")),
+            ("always" | "until" | "eventually", ..) => {
+                Err(Error::at(&term.span, format!("`{word}` cannot stand here")).help(
+                    "a temporal formula goes in an `always` rule, under `&`, `fa`, \
+                 `next` or the right of `=>`",
+                ))
+            }
             ("reduce", [operator, rest @ ..], ..) if operator.as_var().is_some() => {
                 Ok(term.with_args([operator.clone()].into_iter().chain(self.terms(rest, scope)?)))
             }
-            _ if term.callee().is_some() && is_built_in(&word) => Ok(term.with_args(self.terms(&term.args, scope)?)),
+            _ if term.callee().is_some() && is_built_in(&word) => {
+                Ok(term.with_args(self.terms(&term.args, scope)?))
+            }
             _ => Err(self.unknown(&word, term, scope)),
         }
     }
@@ -98,8 +107,10 @@ impl Expander<'_, '_> {
 
     fn modal(&mut self, world: World, term: &Term, scope: &Scope) -> Result<Term> {
         if world == World::Next && !(scope.has_next && scope.world == World::Current) {
-            return Err(Error::at(&term.span, "`next` cannot stand here")
-                .help("use it once in an `allow` or `forbid` rule, or in an `always` rule under `&`, `fa` or the right of `=>`"));
+            return Err(Error::at(&term.span, "`next` cannot stand here").help(
+                "use it once in an `allow` or `forbid` rule, or in an `always` \
+                 rule under `&`, `fa` or the right of `=>`",
+            ));
         }
         if world == World::Goal && term.args[0].op == Op::Not {
             return Err(Error::at(

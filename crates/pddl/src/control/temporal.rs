@@ -37,13 +37,16 @@ impl Expander<'_, '_> {
         }
         let name = formula.callee().map_or("", |name| name);
         match (&formula.op, name, &formula.args[..]) {
-            (Op::And, _, parts) => Ok(Term::and(parts.iter().map(|p| self.progress(p, when)).collect::<Result<Vec<_>>>()?)),
+            (Op::And, _, parts) => Ok(Term::and(
+                parts.iter().map(|p| self.progress(p, when)).collect::<Result<Vec<_>>>()?,
+            )),
             (Op::Implies, _, [premise, claim]) if !temporal(self, premise) => {
                 let when = self.given(premise, when)?;
                 self.progress(claim, &when)
             }
             (Op::Or, _, parts) if parts.iter().filter(|part| temporal(self, part)).count() == 1 => {
-                let (claim, others): (Vec<Term>, Vec<Term>) = parts.iter().cloned().partition(|part| temporal(self, part));
+                let (claim, others): (Vec<Term>, Vec<Term>) =
+                    parts.iter().cloned().partition(|part| temporal(self, part));
                 let when = self.given(&Term::and(Term::or(others).refutation()), when)?;
                 self.progress(&claim[0], &when)
             }
@@ -59,9 +62,16 @@ impl Expander<'_, '_> {
                 self.progress(then, &due)
             }
             (_, "ALWAYS", [claim]) => self.until(formula, claim, &Term::bool(false), when),
-            (_, "UNTIL", [claim, release]) if !temporal(self, release) => self.until(formula, claim, release, when),
-            _ => Err(Error::at(&formula.span, "this leaves open which of several futures is required").help(
-                "put `next`, `always` and `until` only under `&`, `fa`, one side of `or`, the right of `=>` and the left of `until`",
+            (_, "UNTIL", [claim, release]) if !temporal(self, release) => {
+                self.until(formula, claim, release, when)
+            }
+            _ => Err(Error::at(
+                &formula.span,
+                "this leaves open which of several futures is required",
+            )
+            .help(
+                "put `next`, `always` and `until` only under `&`, `fa`, one side \
+                 of `or`, the right of `=>` and the left of `until`",
             )),
         }
     }

@@ -43,7 +43,9 @@ pub enum Kind {
     Static,
     Fluent,
     /// Defined by axioms. It depends on the negation only of predicates in lower strata.
-    Derived { stratum: usize },
+    Derived {
+        stratum: usize,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -120,7 +122,9 @@ impl Domain {
             }
             ":functions" => {
                 for (form, ty) in section.arguments().typed()? {
-                    if let Some(ty) = ty.filter(|ty| !matches!(ty.word(), Some("number" | "-number"))) {
+                    if let Some(ty) =
+                        ty.filter(|ty| !matches!(ty.word(), Some("number" | "-number")))
+                    {
                         return Err(unsupported(ty, "object fluents"));
                     }
                     let (name, signature) = self.signature(form)?;
@@ -137,14 +141,17 @@ impl Domain {
     /// A type may be named as a parent without being declared, and may have several.
     fn declare_types(&mut self, items: Items) -> Result<()> {
         for (word, parents) in items.typed()? {
-            let parents = parents.iter().flat_map(|p| if p.head() == "either" { p.arguments().collect() } else { vec![*p] });
+            let parents = parents.iter().flat_map(|p| {
+                if p.head() == "either" { p.arguments().collect() } else { vec![*p] }
+            });
             let mut numbers = Vec::new();
             for word in [word].into_iter().chain(parents) {
                 let own = self.types.len();
                 let name = word.name("the name of a type")?.trim_start_matches('-');
                 numbers.push(self.types.intern(name, || vec![own, OBJECT]));
             }
-            let above: Vec<usize> = numbers[1..].iter().flat_map(|parent| self.types[*parent].clone()).collect();
+            let above: Vec<usize> =
+                numbers[1..].iter().flat_map(|parent| self.types[*parent].clone()).collect();
             for below in self.types.iter_mut().filter(|types| types.contains(&numbers[0])) {
                 below.extend(above.iter().filter(|ty| !below.contains(ty)).collect::<Vec<_>>());
             }
@@ -155,7 +162,14 @@ impl Domain {
     fn signature<'a>(&self, form: Sexp<'a>) -> Result<(Sexp<'a>, Signature)> {
         let mut items = form.list("a declaration")?;
         let name = items.expect("a name")?;
-        Ok((name, Signature { parameters: formula::variables(self, items)?, kind: Kind::Static, span: form.span() }))
+        Ok((
+            name,
+            Signature {
+                parameters: formula::variables(self, items)?,
+                kind: Kind::Static,
+                span: form.span(),
+            },
+        ))
     }
 
     fn axiom(&mut self, section: Sexp) -> Result<()> {
@@ -164,10 +178,13 @@ impl Domain {
         let predicate = self.predicates.resolve(name)?;
         let declared = &mut self.predicates[predicate];
         if declared.parameters.len() != parameters.len() {
-            return Err(head.error("this has the wrong number of arguments").note(&declared.span, "it is declared here"));
+            return Err(head
+                .error("this has the wrong number of arguments")
+                .note(&declared.span, "it is declared here"));
         }
         declared.kind = Kind::Derived { stratum: 0 };
-        let body = Reader { domain: self, objects: &self.constants, scope: parameters.clone() }.formula(body)?;
+        let body = Reader { domain: self, objects: &self.constants, scope: parameters.clone() }
+            .formula(body)?;
         self.axioms.push(Axiom { predicate, parameters, body, span });
         Ok(())
     }
@@ -178,18 +195,29 @@ impl Domain {
         let (name, mut parts) = (items.expect("the action's name")?, [None; 3]);
         while let Some(key) = items.next() {
             let word = key.name("`:parameters`, `:precondition` or `:effect`")?;
-            let unknown = || key.error(&format!("an action has no part `{word}`")).suggest(word, KEYS);
-            let part = &mut parts[KEYS.iter().position(|known| *known == word).ok_or_else(unknown)?];
+            let unknown =
+                || key.error(&format!("an action has no part `{word}`")).suggest(word, KEYS);
+            let part =
+                &mut parts[KEYS.iter().position(|known| *known == word).ok_or_else(unknown)?];
             if part.replace(items.expect(&format!("what follows `{word}`"))?).is_some() {
                 return Err(key.error(&format!("`{word}` is given twice")));
             }
         }
-        let parameters = parts[0].map_or(Ok(Vec::new()), |list| formula::variables(self, list.list("parameters")?))?;
-        if let Some(twice) = parameters.iter().enumerate().find(|(i, p)| parameters[..*i].iter().any(|q| q.name == p.name)) {
-            return Err(name.error(&format!("this action has two parameters named `?{}`", twice.1.name)));
+        let parameters = parts[0]
+            .map_or(Ok(Vec::new()), |list| formula::variables(self, list.list("parameters")?))?;
+        if let Some(twice) = parameters
+            .iter()
+            .enumerate()
+            .find(|(i, p)| parameters[..*i].iter().any(|q| q.name == p.name))
+        {
+            return Err(
+                name.error(&format!("this action has two parameters named `?{}`", twice.1.name))
+            );
         }
-        let mut reader = Reader { domain: self, objects: &self.constants, scope: parameters.clone() };
-        let precondition = parts[1].map_or(Ok(Formula::And(Vec::new())), |form| reader.formula(form))?;
+        let mut reader =
+            Reader { domain: self, objects: &self.constants, scope: parameters.clone() };
+        let precondition =
+            parts[1].map_or(Ok(Formula::And(Vec::new())), |form| reader.formula(form))?;
         let mut outcome = Default::default();
         parts[2].map_or(Ok(()), |form| reader.effects(form, &Default::default(), &mut outcome))?;
         let (effects, costs) = outcome;
@@ -199,7 +227,10 @@ impl Domain {
                 return Err(Error::at(&atom.span, "an action cannot change a derived predicate"));
             }
         }
-        self.actions.add(name.name("the action's name")?, Action { parameters, precondition, effects, costs, span: name.span() });
+        self.actions.add(
+            name.name("the action's name")?,
+            Action { parameters, precondition, effects, costs, span: name.span() },
+        );
         Ok(())
     }
 
@@ -215,7 +246,10 @@ impl Domain {
                     }
                 });
                 if needed > self.axioms.len() {
-                    return Err(Error::at(&axiom.span, "this derived predicate depends on a cycle through a negation"));
+                    return Err(Error::at(
+                        &axiom.span,
+                        "this derived predicate depends on a cycle through a negation",
+                    ));
                 }
                 if let Kind::Derived { stratum } = &mut self.predicates[axiom.predicate].kind
                     && *stratum < needed
@@ -239,7 +273,9 @@ pub fn in_order<'a>(sections: Items<'a>, known: &[&str]) -> Result<Vec<Sexp<'a>>
             ":process" | ":event" => unsupported(first, "processes and events"),
             ":constraints" => unsupported(first, "trajectory constraints"),
             ":task" | ":method" | ":htn" => unsupported(first, "hierarchical tasks"),
-            _ => first.error(&format!("expected a section such as `({} ...)`", known[known.len() - 1])).suggest(head, known),
+            _ => first
+                .error(&format!("expected a section such as `({} ...)`", known[known.len() - 1]))
+                .suggest(head, known),
         });
         ranked.push((rank?, section));
     }

@@ -66,10 +66,14 @@ pub struct Reader<'a> {
 impl Reader<'_> {
     pub fn formula(&mut self, form: Sexp) -> Result<Formula> {
         let mut items = form.list("a condition")?;
-        let all = |this: &mut Self| form.arguments().map(|part| this.formula(part)).collect::<Result<_>>();
+        let all = |this: &mut Self| {
+            form.arguments().map(|part| this.formula(part)).collect::<Result<_>>()
+        };
         Ok(match form.head() {
             _ if items.next().is_none() => Formula::And(Vec::new()),
-            head if self.domain.predicates.number(head).is_some() && form.arguments().all(|a| a.word().is_some()) => {
+            head if self.domain.predicates.number(head).is_some()
+                && form.arguments().all(|a| a.word().is_some()) =>
+            {
                 Formula::Atom(self.atom(form, &self.domain.predicates)?)
             }
             "and" => Formula::And(all(self)?),
@@ -77,13 +81,20 @@ impl Reader<'_> {
             "not" => Formula::Not(self.formula(form.exactly::<1>()?[0])?.into()),
             "imply" => {
                 let [premise, conclusion] = form.exactly()?;
-                Formula::Or(vec![Formula::Not(self.formula(premise)?.into()), self.formula(conclusion)?])
+                Formula::Or(vec![
+                    Formula::Not(self.formula(premise)?.into()),
+                    self.formula(conclusion)?,
+                ])
             }
             head @ ("exists" | "forall") => {
                 let [declared, body] = form.exactly()?;
                 let variables = variables(self.domain, declared.list("variables")?)?;
                 let body = self.within(&variables, |this| this.formula(body))?.into();
-                if head == "exists" { Formula::Exists(variables, body) } else { Formula::Forall(variables, body) }
+                if head == "exists" {
+                    Formula::Exists(variables, body)
+                } else {
+                    Formula::Forall(variables, body)
+                }
             }
             "=" if form.arguments().all(|side| side.word().is_some()) => {
                 let [left, right] = form.exactly()?;
@@ -96,16 +107,28 @@ impl Reader<'_> {
     }
 
     /// Adds the effects and costs of `form`, which stands under the variables and conditions of `outer`.
-    pub fn effects(&mut self, form: Sexp, outer: &Enclosing, into: &mut (Vec<Effect>, Vec<Cost>)) -> Result<()> {
+    pub fn effects(
+        &mut self,
+        form: Sexp,
+        outer: &Enclosing,
+        into: &mut (Vec<Effect>, Vec<Cost>),
+    ) -> Result<()> {
         let mut literal = |this: &Self, atom: Sexp, adds| {
             let (variables, conditions) = outer.clone();
-            into.0.push(Effect { variables, conditions, adds, atom: this.atom(atom, &this.domain.predicates)? });
+            into.0.push(Effect {
+                variables,
+                conditions,
+                adds,
+                atom: this.atom(atom, &this.domain.predicates)?,
+            });
             Ok(())
         };
         let is_plain = form.arguments().all(|argument| argument.word().is_some());
         match form.head() {
             _ if form.list("an effect")?.next().is_none() => Ok(()),
-            head if is_plain && self.domain.predicates.number(head).is_some() => literal(self, form, true),
+            head if is_plain && self.domain.predicates.number(head).is_some() => {
+                literal(self, form, true)
+            }
             "and" => form.arguments().try_for_each(|part| self.effects(part, outer, into)),
             "not" => literal(self, form.exactly::<1>()?[0], false),
             "forall" => {
@@ -127,7 +150,9 @@ impl Reader<'_> {
                 into.1.push(self.cost(form.exactly::<2>()?[1])?);
                 Ok(())
             }
-            "increase" | "decrease" | "assign" | "scale-up" | "scale-down" => Err(unsupported(form, "numeric effects")),
+            "increase" | "decrease" | "assign" | "scale-up" | "scale-down" => {
+                Err(unsupported(form, "numeric effects"))
+            }
             "probabilistic" | "oneof" => Err(unsupported(form, "nondeterministic effects")),
             _ => literal(self, form, true),
         }
@@ -158,7 +183,11 @@ impl Reader<'_> {
         })
     }
 
-    fn within<T>(&mut self, variables: &[Variable], read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    fn within<T>(
+        &mut self,
+        variables: &[Variable],
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         self.scope.extend_from_slice(variables);
         let result = read(self);
         self.scope.truncate(self.scope.len() - variables.len());
@@ -172,7 +201,11 @@ pub type Enclosing = (Vec<Variable>, Vec<(usize, Formula)>);
 impl Formula {
     /// The conjuncts, however the `and`s nest.
     pub fn conjuncts(&self) -> Vec<&Self> {
-        if let Self::And(parts) = self { parts.iter().flat_map(Self::conjuncts).collect() } else { vec![self] }
+        if let Self::And(parts) = self {
+            parts.iter().flat_map(Self::conjuncts).collect()
+        } else {
+            vec![self]
+        }
     }
 
     /// Each atom, and whether it stands under an even number of negations.
@@ -181,7 +214,9 @@ impl Formula {
             Self::Atom(atom) => visit(atom, positive),
             Self::Equal(..) => {}
             Self::Not(inner) => inner.atoms(!positive, visit),
-            Self::And(parts) | Self::Or(parts) => parts.iter().for_each(|part| part.atoms(positive, visit)),
+            Self::And(parts) | Self::Or(parts) => {
+                parts.iter().for_each(|part| part.atoms(positive, visit))
+            }
             Self::Exists(_, body) | Self::Forall(_, body) => body.atoms(positive, visit),
         }
     }
@@ -208,7 +243,11 @@ pub fn symbol(form: Sexp, symbols: &Symbols<Signature>) -> Result<usize> {
     let symbol = symbols.resolve(form.list("an atom")?.expect("a name")?)?;
     let (expected, given) = (symbols[symbol].parameters.len(), form.arguments().count());
     if expected != given {
-        let message = format!("`{}` takes {}, but is given {given}", form.head(), count(expected, "argument"));
+        let message = format!(
+            "`{}` takes {}, but is given {given}",
+            form.head(),
+            count(expected, "argument")
+        );
         return Err(form.error(&message).note(&symbols[symbol].span, "it is declared here"));
     }
     Ok(symbol)
@@ -217,7 +256,9 @@ pub fn symbol(form: Sexp, symbols: &Symbols<Signature>) -> Result<usize> {
 pub fn variables(domain: &Domain, items: Items) -> Result<Vec<Variable>> {
     let variable = |(word, ty): (Sexp, Option<Sexp>)| {
         let name = word.name("a variable")?;
-        let name = name.strip_prefix('?').ok_or_else(|| word.error(&format!("expected a variable, as in `?{name}`")))?;
+        let name = name
+            .strip_prefix('?')
+            .ok_or_else(|| word.error(&format!("expected a variable, as in `?{name}`")))?;
         Ok(Variable { name: name.to_owned(), types: types(domain, ty)? })
     };
     items.typed()?.into_iter().map(variable).collect()
@@ -225,7 +266,10 @@ pub fn variables(domain: &Domain, items: Items) -> Result<Vec<Variable>> {
 
 /// A type or an `either`. With none given, `object`.
 pub fn types(domain: &Domain, written: Option<Sexp>) -> Result<Vec<usize>> {
-    let one = |word: Sexp| match word.word().and_then(|word| domain.types.number(word.strip_prefix('-')?)) {
+    let one = |word: Sexp| match word
+        .word()
+        .and_then(|word| domain.types.number(word.strip_prefix('-')?))
+    {
         Some(attached_to_dash) => Ok(attached_to_dash),
         None if word.word() == Some("number") && domain.types.number("number").is_none() => {
             Err(unsupported(word, "numeric arguments"))
@@ -245,5 +289,6 @@ pub fn number(word: Sexp) -> Result<f64> {
 }
 
 pub fn unsupported(form: Sexp, feature: &str) -> Error {
-    Error::unsupported(&form.span(), feature).help("Clay plans for classical PDDL, with action costs")
+    Error::unsupported(&form.span(), feature)
+        .help("Clay plans for classical PDDL, with action costs")
 }

@@ -1,3 +1,11 @@
 //! Reading PDDL, and the command line of a derived planner. Nothing here searches.
 
-modules!(domain, formula, planner, problem, sexp, symbols, task);
+pub mod domain;
+pub mod formula;
+pub mod planner;
+pub mod problem;
+pub mod sexp;
+pub mod symbols;
+pub mod task;
+
+sources!(domain, formula, planner, problem, sexp, symbols, task);

@@ -39,11 +39,20 @@ pub struct PlanOptions {
 impl Planner {
     /// For compiled code, which carries the text of a domain that has been read before.
     pub fn of(domain: &Arc<Source>, actions: Vec<usize>, is_complete: bool) -> Self {
-        Self { domain: Domain::parse(domain).expect("it was read when this was compiled"), actions, is_complete }
+        Self {
+            domain: Domain::parse(domain).expect("it was read when this was compiled"),
+            actions,
+            is_complete,
+        }
     }
 
     /// The text of a plan, if the program finds one.
-    pub fn solve(&self, program: &mut dyn Program, problem: &Problem, stats: bool) -> Result<Option<String>> {
+    pub fn solve(
+        &self,
+        program: &mut dyn Program,
+        problem: &Problem,
+        stats: bool,
+    ) -> Result<Option<String>> {
         let plan = host::timed(program, &[task::encode(&self.domain, problem)?], stats)?;
         let (mut text, mut cost) = (String::new(), 0.0);
         for step in plan.parts() {
@@ -51,7 +60,8 @@ impl Planner {
             cost += problem.cost(&self.domain, &self.domain.actions[action], &arguments)?;
             text.extend([&problem.show(self.domain.actions.name(action), &arguments), "\n"]);
         }
-        Ok((plan != Value::Undefined).then(|| format!("{text}; cost = {}\n", problem.show_cost(&self.domain, cost))))
+        Ok((plan != Value::Undefined)
+            .then(|| format!("{text}; cost = {}\n", problem.show_cost(&self.domain, cost))))
     }
 
     /// The domain's action and its arguments, for a value of `ACTION`.
@@ -64,19 +74,26 @@ impl Planner {
 
     /// Reads the problem, solves it and writes the plan. Gives the exit code, and the problem.
     pub fn run(&self, program: &mut dyn Program, options: &PlanOptions) -> Result<(u8, Problem)> {
-        options.plan_file.iter().try_for_each(|file| host::refuse_to_overwrite(file, [&options.problem]))?;
+        options
+            .plan_file
+            .iter()
+            .try_for_each(|file| host::refuse_to_overwrite(file, [&options.problem]))?;
         let problem = Problem::parse(&self.domain, &host::read(&options.problem)?)?;
         let plan = self.solve(program, &problem, options.stats);
         limits::lift();
         let code = match (plan?, &options.plan_file) {
-            (Some(plan), Some(path)) => host::replace(path, |draft| std::fs::write(draft, plan)).map(|()| 0)?,
+            (Some(plan), Some(path)) => {
+                host::replace(path, |draft| std::fs::write(draft, plan)).map(|()| 0)?
+            }
             (Some(plan), None) => host::print(&plan).map(|()| 0)?,
             (None, _) if self.is_complete => {
                 host::remark("no plan: the problem is unsolvable");
                 UNSOLVABLE
             }
             (None, _) => {
-                host::remark("no plan under this control; the problem may have one that the control forbids");
+                host::remark(
+                    "no plan under this control; the problem may have one that the control forbids",
+                );
                 NO_PLAN_UNDER_CONTROL
             }
         };
@@ -87,7 +104,8 @@ impl Planner {
 /// The `main` of a compiled planner.
 pub fn main(program: &mut dyn Program, planner: &Planner) -> ExitCode {
     let (mut options, mut time, mut memory) = (PlanOptions::default(), None, None);
-    let usage = "PROBLEM.pddl [--plan-file FILE] [--time-limit SECONDS] [--memory-limit MB] [--stats]";
+    let usage =
+        "PROBLEM.pddl [--plan-file FILE] [--time-limit SECONDS] [--memory-limit MB] [--stats]";
     let problem = host::arguments(usage, |flag, value| {
         match flag {
             "--plan-file" => options.plan_file = Some(value()?.into()),
@@ -102,11 +120,16 @@ pub fn main(program: &mut dyn Program, planner: &Planner) -> ExitCode {
         |code| code,
         |problem| {
             limits::impose(time, memory);
-            let outcome = planner.run(program, &PlanOptions { problem, ..options }).map(|(code, _)| code);
-if matches!(outcome, Ok(NO_PLAN_UNDER_CONTROL)) && std::env::var_os(limits::PARENT).is_none() {
-host::remark("help: `clay plan` shows how far the search got, and which rules stopped it");
-}
-exit(outcome)
+            let outcome =
+                planner.run(program, &PlanOptions { problem, ..options }).map(|(code, _)| code);
+            if matches!(outcome, Ok(NO_PLAN_UNDER_CONTROL))
+                && std::env::var_os(limits::PARENT).is_none()
+            {
+                host::remark(
+                    "help: `clay plan` shows how far the search got, and which rules stopped it",
+                );
+            }
+            exit(outcome)
         },
     )
 }
@@ -119,6 +142,8 @@ pub fn seconds(text: &str) -> Option<Duration> {
 pub fn exit(outcome: Result<u8>) -> ExitCode {
     match outcome {
         Ok(code) => ExitCode::from(code),
-        Err(error) => host::fail(&error, if error.is_unsupported() { UNSUPPORTED } else { BAD_INPUT }),
+        Err(error) => {
+            host::fail(&error, if error.is_unsupported() { UNSUPPORTED } else { BAD_INPUT })
+        }
     }
 }

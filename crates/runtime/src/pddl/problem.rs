@@ -28,7 +28,8 @@ pub struct Facts {
     arguments: Vec<usize>,
 }
 
-const SECTIONS: [&str; 7] = [":domain", ":requirements", ":length", ":objects", ":metric", ":init", ":goal"];
+const SECTIONS: [&str; 7] =
+    [":domain", ":requirements", ":length", ":objects", ":metric", ":init", ":goal"];
 
 impl Problem {
     pub fn parse(domain: &Domain, source: &Arc<Source>) -> Result<Self> {
@@ -38,22 +39,33 @@ impl Problem {
         for (name, constant) in domain.constants.names().zip(domain.constants.iter()) {
             objects.add(name, constant.clone());
         }
-        let (init, goal) = (vec![Facts::default(); domain.predicates.len()], Formula::And(Vec::new()));
+        let (init, goal) =
+            (vec![Facts::default(); domain.predicates.len()], Formula::And(Vec::new()));
         let mut problem = Self { objects, init, goal, has_costs: false, values: HashMap::new() };
         let mut goals = 0;
         for section in in_order(sections, &SECTIONS)? {
             match section.head() {
                 ":objects" => domain.declare_objects(&mut problem.objects, section.arguments())?,
                 ":metric" => match section.exactly()? {
-                    [aim, what] if aim.word() == Some("minimize") && what.head() == "total-cost" => {
+                    [aim, what]
+                        if aim.word() == Some("minimize") && what.head() == "total-cost" =>
+                    {
                         problem.has_costs = true;
                     }
-                    _ => return Err(unsupported(section, "metrics other than `minimize (total-cost)`")),
+                    _ => {
+                        return Err(unsupported(
+                            section,
+                            "metrics other than `minimize (total-cost)`",
+                        ));
+                    }
                 },
-                ":init" => section.arguments().try_for_each(|form| problem.initially(domain, form))?,
+                ":init" => {
+                    section.arguments().try_for_each(|form| problem.initially(domain, form))?
+                }
                 ":goal" if goals > 0 => return Err(section.error("the problem has a second goal")),
                 ":goal" => {
-                    let mut reader = Reader { domain, objects: &problem.objects, scope: Vec::new() };
+                    let mut reader =
+                        Reader { domain, objects: &problem.objects, scope: Vec::new() };
                     (problem.goal, goals) = (reader.formula(section.exactly::<1>()?[0])?, 1);
                 }
                 _ => {}
@@ -63,7 +75,11 @@ impl Problem {
     }
 
     /// The objects that have one of these types.
-    pub fn objects_of<'a>(&'a self, domain: &'a Domain, types: &'a [usize]) -> impl Iterator<Item = usize> + 'a {
+    pub fn objects_of<'a>(
+        &'a self,
+        domain: &'a Domain,
+        types: &'a [usize],
+    ) -> impl Iterator<Item = usize> + 'a {
         (0..self.objects.len()).filter(|object| domain.admits(types, &self.objects[*object]))
     }
 
@@ -112,11 +128,16 @@ impl Problem {
     }
 
     fn no_value(&self, function: &str, arguments: &[usize], span: &Span) -> Error {
-        Error::at(span, format!("the problem gives no value for {}", self.show(function, arguments)))
+        Error::at(
+            span,
+            format!("the problem gives no value for {}", self.show(function, arguments)),
+        )
     }
 
     fn initially(&mut self, domain: &Domain, form: Sexp) -> Result<()> {
-        let objects = |form: Sexp| form.arguments().map(|word| self.objects.resolve(word)).collect::<Result<Vec<_>>>();
+        let objects = |form: Sexp| {
+            form.arguments().map(|word| self.objects.resolve(word)).collect::<Result<Vec<_>>>()
+        };
         match form.head() {
             "=" => {
                 let [term, value] = form.exactly()?;
@@ -136,7 +157,9 @@ impl Problem {
             _ => {
                 let predicate = formula::symbol(form, &domain.predicates)?;
                 if let Kind::Derived { .. } = domain.predicates[predicate].kind {
-                    return Err(form.error("a derived predicate cannot be given in the initial state"));
+                    return Err(
+                        form.error("a derived predicate cannot be given in the initial state")
+                    );
                 }
                 let facts = &mut self.init[predicate];
                 facts.count += 1;

@@ -51,19 +51,23 @@ impl Document {
             let start = at as u32;
             at += 1;
             match byte {
-                b'(' if open.len() == MAX_NESTING => return Err(error(at - 1, "this nests too deeply")),
+                b'(' if open.len() == MAX_NESTING => {
+                    return Err(error(at - 1, "this nests too deeply"));
+                }
                 b'(' => {
                     open.push(nodes.len());
                     nodes.push(Node { start, end, after: 0 });
                 }
                 b')' => {
-                    let list = open.pop().ok_or_else(|| error(at - 1, "this `)` closes nothing"))?;
+                    let list =
+                        open.pop().ok_or_else(|| error(at - 1, "this `)` closes nothing"))?;
                     (nodes[list].end, nodes[list].after) = (at as u32, nodes.len() as u32);
                 }
                 b';' => at += bytes[at..].iter().take_while(|&&byte| byte != b'\n').count(),
                 0..=b' ' => {}
                 _ => {
-                    let in_word = |byte: &&u8| !matches!(**byte, 0..=b' ' | b'(' | b')' | b';' | b'?');
+                    let in_word =
+                        |byte: &&u8| !matches!(**byte, 0..=b' ' | b'(' | b')' | b';' | b'?');
                     at += bytes[at..].iter().take_while(in_word).count();
                     nodes.push(Node { start, end: at as u32, after: nodes.len() as u32 + 1 });
                 }
@@ -85,16 +89,26 @@ impl Document {
     pub fn definition(&self, kind: &str) -> Result<(Sexp<'_>, Items<'_>)> {
         let wanted = format!("expected `(define ({kind} NAME) ...)`");
         let mut forms = self.items().filter(|form| form.head() != "in-package");
-        let form = forms.next().ok_or_else(|| Error::at(&Span::new(&self.source, 0, 0), &wanted))?;
+        let form =
+            forms.next().ok_or_else(|| Error::at(&Span::new(&self.source, 0, 0), &wanted))?;
         let mut sections = form.arguments();
-        let header = sections.next().filter(|_| form.head() == "define").ok_or_else(|| form.error(&wanted))?;
+        let header = sections
+            .next()
+            .filter(|_| form.head() == "define")
+            .ok_or_else(|| form.error(&wanted))?;
         if header.head() != kind {
             let error = header.error(&wanted);
             let is_swapped = matches!(header.head(), "domain" | "problem");
-            return Err(if is_swapped { error.help("the domain comes first, then the problem") } else { error });
+            return Err(if is_swapped {
+                error.help("the domain comes first, then the problem")
+            } else {
+                error
+            });
         }
         match forms.next() {
-            Some(extra) => Err(extra.error("this is outside the definition").help("look for a `)` too many above")),
+            Some(extra) => Err(extra
+                .error("this is outside the definition")
+                .help("look for a `)` too many above")),
             None => Ok((header.arguments().expect("a name")?, sections)),
         }
     }
@@ -121,7 +135,9 @@ impl<'a> Sexp<'a> {
 
     pub fn list(self, what: &str) -> Result<Items<'a>> {
         match self.word() {
-            Some(word) => Err(self.error(&format!("expected {what} in parentheses, found `{word}`"))),
+            Some(word) => {
+                Err(self.error(&format!("expected {what} in parentheses, found `{word}`")))
+            }
             None => Ok(self.items()),
         }
     }

@@ -65,7 +65,9 @@ impl<T> Symbols<T> {
     #[cold]
     fn unknown(&self, word: Sexp) -> Error {
         match word.name(&format!("the name of the {}", self.kind)) {
-            Ok(name) => word.error(&format!("unknown {} `{name}`", self.kind)).suggest(name, self.names()),
+            Ok(name) => {
+                word.error(&format!("unknown {} `{name}`", self.kind)).suggest(name, self.names())
+            }
             Err(error) => error,
         }
     }

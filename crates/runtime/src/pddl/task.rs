@@ -64,7 +64,9 @@ pub fn encode(domain: &Domain, problem: &Problem) -> Result<Value> {
     let mut conditions = Conditions { domain, problem, parts: Vec::new() };
     conditions.add(&Formula::And(others), &mut Vec::new());
     if conditions.parts.len() > MAX_CONDITIONS {
-        return Err(Error::new(format!("the goal's quantifiers expand to more than {MAX_CONDITIONS} parts")));
+        return Err(Error::new(format!(
+            "the goal's quantifiers expand to more than {MAX_CONDITIONS} parts"
+        )));
     }
     let relation = |predicate: usize, facts: &[Facts]| {
         let mut facts = facts[predicate].iter();
@@ -78,7 +80,9 @@ pub fn encode(domain: &Domain, problem: &Problem) -> Result<Value> {
         Field::Objects(ty) => Value::Set(problem.objects_of(domain, &[ty]).map(object).collect()),
         Field::Static(predicate) => relation(predicate, &problem.init),
         Field::Goal(predicate) => relation(predicate, &goals),
-        Field::Init => Value::Tuple(predicates(domain, Kind::Fluent).map(|p| relation(p, &problem.init)).collect()),
+        Field::Init => Value::Tuple(
+            predicates(domain, Kind::Fluent).map(|p| relation(p, &problem.init)).collect(),
+        ),
         Field::Conditions => Value::Seq(std::mem::take(&mut conditions.parts).into()),
     };
     Ok(Value::Tuple(layout(domain).into_iter().map(field).collect()))
@@ -94,7 +98,11 @@ pub fn objects(numbers: &[usize]) -> Vec<Value> {
 
 /// The inverse of [`object`].
 pub fn number(object: &Value) -> usize {
-    if let Value::Int(n) = object { *n as usize - 1 } else { unreachable!("an object is an integer") }
+    if let Value::Int(n) = object {
+        *n as usize - 1
+    } else {
+        unreachable!("an object is an integer")
+    }
 }
 
 struct Conditions<'a> {
@@ -107,10 +115,13 @@ impl Conditions<'_> {
     /// Adds a formula after its parts, and gives its index.
     fn add(&mut self, formula: &Formula, bindings: &mut Vec<usize>) -> Value {
         let [all, any, none] = [0, 1, 2];
-        let mut each = |parts: &[Formula]| parts.iter().map(|part| self.add(part, bindings)).collect();
+        let mut each =
+            |parts: &[Formula]| parts.iter().map(|part| self.add(part, bindings)).collect();
         let (connective, parts) = match formula {
             Formula::Atom(atom) => return self.fact(atom, bindings),
-            Formula::Equal(a, b) => (if a.value(bindings) == b.value(bindings) { all } else { any }, vec![]),
+            Formula::Equal(a, b) => {
+                (if a.value(bindings) == b.value(bindings) { all } else { any }, vec![])
+            }
             Formula::Not(inner) => (none, each(std::slice::from_ref(inner))),
             Formula::And(parts) => (all, each(parts)),
             Formula::Or(parts) => (any, each(parts)),
@@ -127,7 +138,10 @@ impl Conditions<'_> {
     }
 
     fn fact(&mut self, atom: &Atom, bindings: &[usize]) -> Value {
-        self.push(Value::Variant((CONNECTIVES.len() + atom.symbol) as u32, objects(&atom.ground(bindings)).into()))
+        self.push(Value::Variant(
+            (CONNECTIVES.len() + atom.symbol) as u32,
+            objects(&atom.ground(bindings)).into(),
+        ))
     }
 
     fn push(&mut self, condition: Value) -> Value {

@@ -60,8 +60,13 @@ fn inductive(calls: &CallGraph, function: &Function) -> Result<()> {
     let recursive =
         |term: &Term| term.callee().is_some_and(|name| calls.together(&function.name, name));
     match function.body.as_ref().and_then(|body| not_positive(body, Some(true), &recursive)) {
-        Some(call) => Err(Error::at(&call.span, format!("`{}` depends on its own negation", function.name))
-            .help("a recursive predicate may use itself under `&`, `or`, `ex` and `fa`, but not under `~`")),
+        Some(call) => {
+            Err(Error::at(&call.span, format!("`{}` depends on its own negation", function.name))
+                .help(
+                    "a recursive predicate may use itself under `&`, `or`, `ex` and \
+             `fa`, but not under `~`",
+                ))
+        }
         None => Ok(()),
     }
 }
