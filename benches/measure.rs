@@ -1,4 +1,4 @@
-//! Running programs under a limit, and timing them. All times are processor times.
+//! Running programs under a limit, and timing them. Limits and times are of the processor.
 
 use crate::Result;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -47,6 +47,18 @@ impl Bench {
         let seconds = seconds_of_children()? - before;
         let [out, err] = [output.stdout, output.stderr].map(|b| String::from_utf8_lossy(&b).into());
         Ok(Run { succeeded: output.status.success() && seconds <= limit as f64, seconds, out, err })
+    }
+
+    /// Runs a compiled program with `--stats`. Of a quick one, gives the quickest of three runs.
+    pub fn search(&self, limit: u64, binary: &str, input: &str) -> Result<Run> {
+        let mut best = self.run(limit, &[binary, input, "--stats"])?;
+        for _ in 0..if best.seconds < 0.2 { 2 } else { 0 } {
+            let run = self.require(&[binary, input, "--stats"])?;
+            if run.statistic("seconds") < best.statistic("seconds") {
+                best = run;
+            }
+        }
+        Ok(best)
     }
 
     /// Runs a command that has to succeed.

@@ -7,6 +7,8 @@ use std::collections::HashMap;
 use std::fmt::Write;
 
 const PROBLEMS_IN_A_CLASS: usize = 10;
+/// Of the time in `--stats`. A logarithmic axis has no place for zero.
+const RESOLUTION: f64 = 1e-6;
 
 /// A kind of problem, for `clay generate`, and the sizes of its classes.
 #[derive(Clone, Copy)]
@@ -63,7 +65,7 @@ pub fn run(bench: &Bench, limit: u64) -> Result {
             let Class { size, seconds, total_seconds, nodes, length } = class;
             let (kind, work) = (suite.0, format!("{nodes:.1},{length:.1}"));
             writeln!(csv, "{planner},{kind},{size},{seconds:.6},{total_seconds:.4},{work}")?;
-            points.push((size, seconds));
+            points.push((size, seconds.max(RESOLUTION)));
         }
         results.insert((planner, suite.0), points);
     }
@@ -100,7 +102,7 @@ fn measure(
 ) -> Result<Option<Class>> {
     let (mut class, count) = (Class { size, ..Class::default() }, PROBLEMS_IN_A_CLASS as f64);
     for seed in 1..=PROBLEMS_IN_A_CLASS {
-        let run = bench.run(limit, &[binary, &bench.generate(kind, size, seed)?, "--stats"])?;
+        let run = bench.search(limit, binary, &bench.generate(kind, size, seed)?)?;
         class.total_seconds += run.seconds / count;
         let is_in_time = run.succeeded && class.total_seconds * count <= limit as f64;
         let Some(plan) = serde_json::from_str::<Vec<u32>>(&run.out).ok().filter(|_| is_in_time)

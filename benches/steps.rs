@@ -24,13 +24,11 @@ pub fn run(bench: &Bench, limit: u64) -> Result {
         for (number, step) in Derivation::replay(planner)?.steps().iter().enumerate().skip(1) {
             bar.set_message(format!("{planner}, step {number}"));
             let binary = bench.compile("step", &[planner, "--step", &number.to_string()])?;
-            let mut runs = Vec::new();
-            for _ in 0..3 {
-                runs.push(bench.run(limit, &[&binary, &problem, "--stats"])?);
+            let run = bench.search(limit, &binary, &problem)?;
+            if !run.succeeded {
+                continue;
             }
-            let times = runs.iter().filter(|run| run.succeeded).map(|run| run.statistic("seconds"));
-            let Some(time) = times.reduce(f64::min) else { continue };
-            let count = runs.iter().map(|run| run.statistic("calls")).fold(0.0, f64::max);
+            let (time, count) = (run.statistic("seconds"), run.statistic("calls"));
             let command = step.command();
             writeln!(csv, "{planner},{kind}-{size},{number},\"{command}\",{time:.6},{count}")?;
             seconds.push((number, time));
