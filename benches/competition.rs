@@ -2,13 +2,13 @@
 
 use crate::Result;
 use crate::measure::{Bench, CLAY, entries, optional, progress, stem};
-use crate::plot::{Panel, draw};
 use std::fmt::Write;
 use std::fs;
 
 const CONTROLLED: &str = "clay";
 const UNCONTROLLED: &str = "clay, no control";
 const LAMA: &str = "lama-first";
+pub const PLANNERS: [&str; 3] = [CONTROLLED, LAMA, UNCONTROLLED];
 const MEGABYTES: &str = "4000";
 
 struct Attempt {
@@ -88,7 +88,7 @@ fn validate(bench: &Bench, domain: &str, problem: &str) -> Result<usize> {
 }
 
 fn summarise(domain: &str, attempts: &[Attempt]) {
-    for planner in [CONTROLLED, LAMA, UNCONTROLLED] {
+    for planner in PLANNERS {
         let tried = || attempts.iter().filter(|a| a.domain == domain && a.planner == planner);
         let solved = Vec::from_iter(tried().filter(|a| a.length.is_some()));
         let Some(slowest) = solved.iter().map(|a| a.seconds).reduce(f64::max) else { continue };
@@ -108,25 +108,5 @@ fn save(bench: &Bench, attempts: &[Attempt]) -> Result {
         let length = length.map(|length| length.to_string()).unwrap_or_default();
         writeln!(csv, "{domain},{problem},\"{planner}\",{seconds:.4},{length}")?;
     }
-    bench.save("competition.csv", &csv)?;
-    let panel = |title: &str, prefix: &str, planners: &[&str]| {
-        let curve = |planner: &&str| {
-            let is_counted = |a: &&Attempt| {
-                a.planner == *planner && a.problem.starts_with(prefix) && a.length.is_some()
-            };
-            let mut times = Vec::from_iter(attempts.iter().filter(is_counted).map(|a| a.seconds));
-            times.sort_by(f64::total_cmp);
-            (planner.to_string(), (1..).zip(times).collect())
-        };
-        let curves = planners.iter().map(curve).collect();
-        Panel {
-            title: title.into(),
-            x_label: "problems solved",
-            y_label: "seconds for each",
-            curves,
-        }
-    };
-    let all = panel("All problems", "", &[CONTROLLED, LAMA]);
-    let easy = panel("Easy problems of 2023", "easy", &[CONTROLLED, LAMA, UNCONTROLLED]);
-    bench.save("competition.svg", &draw(&[all, easy])?)
+    bench.save("competition.csv", &csv)
 }

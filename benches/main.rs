@@ -1,5 +1,6 @@
 //! Clay's benchmarks. `cargo bench` runs them all, and `cargo bench -- --help` lists them.
 
+mod charts;
 mod competition;
 mod measure;
 mod paper;
@@ -17,10 +18,14 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 enum Suite {
     /// Derived code beside code written by hand, and the time to replay and to check
     Speed,
-    /// Figures 13, 14, 16 and 17 of the paper, and the effect of each derivation step
+    /// Figures 13, 14, 16 and 17 of the paper
     Paper,
+    /// Time and work after each derivation step, which `paper` measures too
+    Steps,
     /// The competitions' problems in CLAY_CORPUS, beside Fast Downward's lama-first
     Competition,
+    /// Only draw the charts again, from the CSV files
+    Charts,
 }
 
 #[derive(Parser)]
@@ -53,10 +58,12 @@ fn main() -> Result {
     }
     if wanted(Suite::Paper) {
         paper::run(&bench, options.class_limit)?;
+    }
+    if wanted(Suite::Paper) || wanted(Suite::Steps) {
         steps::run(&bench, options.class_limit)?;
     }
     if wanted(Suite::Competition) {
         competition::run(&bench, options.problem_limit, &options.domain)?;
     }
-    Ok(())
+    charts::run(&bench)
 }

@@ -87,6 +87,19 @@ impl Bench {
         Ok(path)
     }
 
+    /// The rows of a CSV file that has been saved, without its header.
+    pub fn load(&self, name: &str) -> Option<Vec<Vec<String>>> {
+        let row = |line: &str| {
+            let mut is_quoted = false;
+            let is_separator = |c| {
+                is_quoted ^= c == '"';
+                c == ',' && !is_quoted
+            };
+            line.split(is_separator).map(|cell| cell.trim_matches('"').to_owned()).collect()
+        };
+        Some(fs::read_to_string(self.out.join(name)).ok()?.lines().skip(1).map(row).collect())
+    }
+
     pub fn save(&self, name: &str, contents: &str) -> Result {
         let path = self.out.join(name);
         fs::write(&path, contents)?;

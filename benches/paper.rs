@@ -2,17 +2,13 @@
 
 use crate::Result;
 use crate::measure::{Bench, ROOT, progress};
-use crate::plot::{Panel, draw};
-use std::collections::HashMap;
 use std::fmt::Write;
 
 const PROBLEMS_IN_A_CLASS: usize = 10;
-/// Of the time in `--stats`. A logarithmic axis has no place for zero.
-const RESOLUTION: f64 = 1e-6;
 
 /// A kind of problem, for `clay generate`, and the sizes of its classes.
 #[derive(Clone, Copy)]
-struct Suite(&'static str, &'static [usize]);
+pub struct Suite(pub &'static str, &'static [usize]);
 
 const INVERSION: Suite = Suite("inversion", &[3, 4, 5, 6, 7, 8, 10, 14, 18, 22]);
 const LOGISTICS: Suite = Suite("logistics", &[1, 2, 3, 4, 5, 6]);
@@ -20,13 +16,13 @@ const RANDOM: Suite = Suite("random", &[3, 4, 5, 6, 7, 8, 10, 12, 14]);
 const BUILDING: Suite = Suite("building", &[3, 4, 5, 6, 7, 8, 10, 12, 14]);
 const FIXIT: Suite = Suite("fixit", &[1]);
 
-type Comparison = (Suite, &'static [&'static str]);
+pub type Comparison = (Suite, &'static [&'static str]);
 
 const DERIVED: &[&str] = &["bw-p-h2", "bw-p-h1", "indep-p", "bw-r-h2", "bw-r-h1", "indep-r"];
 const RIVALS: &[&str] = &["bw-p-h2", "fss-h2", "bw-r-h2", "bss-h2"];
 const FORWARD: &[&str] = &["bw-p-h2", "fss-h2", "indep-p", "fss"];
 
-const FIGURES: [(&str, [Comparison; 2]); 4] = [
+pub const FIGURES: [(&str, [Comparison; 2]); 4] = [
     ("13", [(INVERSION, &["bw-p-h1", "indep-p"]), (LOGISTICS, &["log-p-l", "indep-p", "log-r-l"])]),
     ("14", [(RANDOM, DERIVED), (BUILDING, DERIVED)]),
     ("16", [(RANDOM, RIVALS), (BUILDING, RIVALS)]),
@@ -55,36 +51,20 @@ pub fn run(bench: &Bench, limit: u64) -> Result {
     wanted.dedup_by_key(|(planner, suite)| (*planner, suite.0));
 
     let mut csv = String::from("planner,problems,size,seconds,total_seconds,nodes,length\n");
-    let (bar, mut results) = (progress(wanted.len())?, HashMap::new());
+    let bar = progress(wanted.len())?;
     for (planner, suite) in bar.wrap_iter(wanted.into_iter()) {
         bar.set_message(format!("{planner} on {}", suite.0));
         let binary = bench.compile(planner, &[&script(planner)])?;
-        let mut points = Vec::new();
         for size in suite.1 {
             let Some(class) = measure(bench, &binary, suite.0, *size, limit)? else { break };
             let Class { size, seconds, total_seconds, nodes, length } = class;
             let (kind, work) = (suite.0, format!("{nodes:.1},{length:.1}"));
             writeln!(csv, "{planner},{kind},{size},{seconds:.6},{total_seconds:.4},{work}")?;
-            points.push((size, seconds.max(RESOLUTION)));
         }
-        results.insert((planner, suite.0), points);
     }
     bar.finish_and_clear();
 
-    bench.save("paper.csv", &csv)?;
-    for (number, panels) in FIGURES {
-        let panel = |(Suite(kind, _), planners): Comparison| Panel {
-            title: format!("Figure {number}: {kind}"),
-            x_label: if kind == LOGISTICS.0 { "planes" } else { "blocks" },
-            y_label: "mean seconds of search",
-            curves: planners
-                .iter()
-                .map(|p| (p.to_string(), results[&(*p, kind)].clone()))
-                .collect(),
-        };
-        bench.save(&format!("figure-{number}.svg"), &draw(&panels.map(panel))?)?;
-    }
-    Ok(())
+    bench.save("paper.csv", &csv)
 }
 
 fn script(planner: &str) -> String {

@@ -39,11 +39,11 @@ pub fn draw(panels: &[Panel]) -> Result<String> {
             .y_label_area_size(62)
             .build_cartesian_2d(
                 left..right + (right - left).div_ceil(2),
-                (low / 2.0..high * 2.0).log_scale(),
+                (low.max(1e-7) / 2.0..high * 2.0).log_scale(),
             )?;
         chart
             .configure_mesh()
-            .max_light_lines(0)
+            .light_line_style(TRANSPARENT)
             .label_style(("sans-serif", 15))
             .x_desc(panel.x_label)
             .y_desc(panel.y_label)

@@ -2,11 +2,10 @@
 
 use crate::Result;
 use crate::measure::{Bench, progress};
-use crate::plot::{Panel, draw};
 use clay::Derivation;
 use std::fmt::Write;
 
-const CASES: [(&str, &str, usize); 4] = [
+pub const CASES: [(&str, &str, usize); 4] = [
     ("bw-p-h1", "inversion", 10),
     ("bw-p-h2", "building", 6),
     ("bw-r-h2", "building", 8),
@@ -15,11 +14,9 @@ const CASES: [(&str, &str, usize); 4] = [
 
 pub fn run(bench: &Bench, limit: u64) -> Result {
     let mut csv = String::from("planner,problem,step,command,seconds,calls\n");
-    let (mut times, mut work) = (Vec::new(), Vec::new());
     let bar = progress(CASES.len())?;
     for (planner, kind, size) in bar.wrap_iter(CASES.into_iter()) {
         let problem = bench.generate(kind, size, 1)?;
-        let (mut seconds, mut calls) = (Vec::new(), Vec::new());
         // Step 0 is the specification, which does not run.
         for (number, step) in Derivation::replay(planner)?.steps().iter().enumerate().skip(1) {
             bar.set_message(format!("{planner}, step {number}"));
@@ -31,23 +28,8 @@ pub fn run(bench: &Bench, limit: u64) -> Result {
             let (time, count) = (run.statistic("seconds"), run.statistic("calls"));
             let command = step.command();
             writeln!(csv, "{planner},{kind}-{size},{number},\"{command}\",{time:.6},{count}")?;
-            seconds.push((number, time));
-            calls.push((number, count));
         }
-        times.push((planner.to_string(), seconds));
-        work.push((planner.to_string(), calls));
     }
     bar.finish_and_clear();
-    let panel = |title: &str, y_label, curves| Panel {
-        title: title.into(),
-        x_label: "step",
-        y_label,
-        curves,
-    };
-    let panels = [
-        panel("Time after each step", "seconds of search", times),
-        panel("Work after each step", "calls of functions", work),
-    ];
-    bench.save("steps.csv", &csv)?;
-    bench.save("steps.svg", &draw(&panels)?)
+    bench.save("steps.csv", &csv)
 }
