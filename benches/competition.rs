@@ -91,11 +91,14 @@ fn summarise(domain: &str, attempts: &[Attempt]) {
     for planner in PLANNERS {
         let tried = || attempts.iter().filter(|a| a.domain == domain && a.planner == planner);
         let solved = Vec::from_iter(tried().filter(|a| a.length.is_some()));
-        let Some(slowest) = solved.iter().map(|a| a.seconds).reduce(f64::max) else { continue };
+        let slowest = solved.iter().map(|a| a.seconds).fold(0.0, f64::max);
         let (count, total) = (solved.len(), tried().count());
+        if total == 0 {
+            continue;
+        }
         print!("{domain:12} {planner:17} {count:2}/{total:<2}  slowest {slowest:5.2} s");
         let ratio = |a: &&Attempt| Some((a.length? as f64 / a.best_known?).ln());
-        match solved.iter().map(ratio).sum::<Option<f64>>() {
+        match solved.iter().map(ratio).sum::<Option<f64>>().filter(|_| count > 0) {
             Some(sum) => println!("  {:.2}x the best known length", (sum / count as f64).exp()),
             None => println!(),
         }
