@@ -192,8 +192,12 @@ impl<'a> Explainer<'a> {
 
     /// The states that the planner enters, each with its depth, and whether that is all of them.
     fn visits(&self) -> Result<(Vec<(usize, Value)>, bool)> {
-        let (mut visits, mut seen, last) =
-            (Vec::new(), HashSet::new(), self.planner.derivation().last());
+        // A state that is kept in place is no argument, so could not be watched.
+        let passes_states = |step: &&crate::Step| {
+            step.0.theory.functions.values().all(|f| f.recursion.in_place.is_none())
+        };
+        let last = self.planner.derivation().steps().iter().rfind(passes_states);
+        let (mut visits, mut seen, last) = (Vec::new(), HashSet::new(), last.expect("step 0 does"));
         let (program, search) = (last.lower()?, last.0.derived.last().expect("there is one"));
         let mut watch = |arguments: &[Value]| {
             if visits.len() < MAX_STATES && seen.insert(arguments[2].clone()) {

@@ -3,6 +3,7 @@ use crate::error::{Error, api};
 use crate::files::{Finder, Shelf};
 use clay_ir::Interpreter;
 use clay_pddl::Search;
+use clay_runtime::convert::MAX_TUPLE;
 use clay_runtime::host;
 use clay_runtime::pddl::domain::Domain;
 use clay_runtime::pddl::planner;
@@ -67,7 +68,9 @@ impl Planner {
             rules,
             &finder.items(&library("planning/pddl", "refine")?)?,
         )?;
+        let fits_store = domain.predicates.iter().all(|p| p.parameters.len() <= MAX_TUPLE);
         let script = match translation.search {
+            Search::DepthFirst if fits_store => "steps/pddl-in-place",
             Search::DepthFirst => "steps/pddl",
             Search::BestFirst => "steps/pddl-best-first",
             Search::NovelFirst => "steps/pddl-novel-first",

@@ -21,7 +21,7 @@ const MAX_LINES_FOR_SPEED: usize = 6000;
 pub struct Compile {
     #[command(flatten)]
     subject: Subject,
-    /// Where to put the result. Rust goes to standard output without this
+    /// Where to put the result. Source code goes to standard output without this
     #[arg(short, long, value_name = "FILE", required_unless_present = "emit")]
     output: Option<PathBuf>,
     /// Write source code instead of a binary
@@ -33,6 +33,8 @@ pub struct Compile {
 enum Emit {
     /// One file, which plain rustc builds
     Rust,
+    /// The loops, indexes and upkeep that both back ends run
+    Ir,
 }
 
 impl Compile {
@@ -43,16 +45,16 @@ impl Compile {
             Derived::Function(_) => Main::Function,
             Derived::Planner(planner) => Main::Planner(&planner.host),
         };
-        let Some(output) = &self.output else {
-            return host::print(&clay_rust::emit(&program, &main));
+        let text = || match self.emit {
+            Some(Emit::Ir) => program.to_string(),
+            _ => clay_rust::emit(&program, &main),
         };
+        let Some(output) = &self.output else { return host::print(&text()) };
         let inputs =
             [Some(&self.subject.derivation), self.subject.control.as_ref()].into_iter().flatten();
         host::refuse_to_overwrite(output, inputs.filter(|input| input.extension().is_some()))?;
         match self.emit {
-            Some(Emit::Rust) => {
-                host::replace(output, |draft| fs::write(draft, clay_rust::emit(&program, &main)))
-            }
+            Some(_) => host::replace(output, |draft| fs::write(draft, text())),
             None => build(&program, &main).and_then(|binary| {
                 host::replace(output, |draft| fs::copy(binary, draft).map(drop))
             }),

@@ -5,7 +5,6 @@ mod args;
 mod place;
 mod replay;
 mod script;
-mod search;
 mod state;
 mod steps;
 mod verify;

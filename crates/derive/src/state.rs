@@ -1,10 +1,11 @@
 //! A derivation in progress.
 
 use crate::args::Args;
+use crate::place::abridged;
 use clay_laws::{Deriver, Obstacle};
 use clay_rewrite::{Context, Form, Need, Reason, Simplifier};
 use clay_syntax::{Error, Function, Name, Result, Span, Term, Word};
-use clay_theory::{CallGraph, Files, Theory};
+use clay_theory::{CallGraph, Files, Search, Theory};
 use indexmap::IndexSet;
 use std::sync::Arc;
 
@@ -77,6 +78,15 @@ impl<'a> State<'a> {
         let found = self.targets(args)?.into_iter().rfind(|name| calls.group(name).is_some());
         found.map(|name| self.function(&name)).ok_or_else(|| {
             self.refuse("this step needs a recursive function").help("apply a tactic first")
+        })
+    }
+
+    pub fn search(&self, function: &Function) -> Result<Search> {
+        Search::of(function).map_err(|part| {
+            let why =
+                format!("it does more with a recursive call than return it: {}", abridged(&part));
+            self.refuse(format!("{} is not a search for one solution", function.name))
+                .note(&Span::default(), why)
         })
     }
 

@@ -5,6 +5,7 @@
 //! [`Stmt::IfLet`], [`Stmt::Maybe`] or function. Operands are evaluated from left to right,
 //! except that a membership test takes its collection first.
 
+use crate::{Schema, StoreOp};
 use clay_runtime::host::Interface;
 use clay_runtime::value::Value;
 use clay_syntax::{Name, Prim, Span, Type};
@@ -25,6 +26,8 @@ pub struct Program {
     pub refuters: Vec<FunctionId>,
     /// That of the first entry.
     pub interface: Interface,
+    /// The relations of its search `in-place`, if it has one.
+    pub store: Schema,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -47,7 +50,7 @@ pub struct Function {
     pub span: Span,
 }
 
-/// A recursive function of the theory becomes several here.
+/// A function of the theory may become several here.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Role {
     /// A function that is not recursive.
@@ -59,6 +62,14 @@ pub enum Role {
     Step,
     /// Stands in for a recursive call in best-first search.
     Enqueue,
+    /// Stages the changes that make the stored state into the function's result.
+    Update,
+    /// Gives the value of the stored state's field at this position.
+    Snapshot(usize),
+    /// Brings a view up to date.
+    Refresh,
+    /// Brings one of a view's tuples up to date.
+    Recheck,
 }
 
 #[derive(Clone, Debug)]
@@ -121,6 +132,7 @@ pub enum Kind {
     Block(Label, Vec<Stmt>, Box<Expr>),
     /// An operation on a table or a queue, with its key or entry if it takes one.
     Table(TableOp, LocalId, Option<Box<Expr>>),
+    Store(StoreOp, Vec<Expr>),
 }
 
 /// The methods of `Table` and `Queue` in the run-time crate.
@@ -153,7 +165,9 @@ pub enum Stmt {
     IfLet(LocalId, Expr, Vec<Stmt>),
     IfCase(Expr, Arm<Vec<Stmt>>),
     For(LocalId, Range, Vec<Stmt>),
-    Loop(Vec<Stmt>),
+    While(Expr, Vec<Stmt>),
+    /// Evaluates an expression for what it does to the store.
+    Do(Expr),
     /// Ends the enclosing block that has this label.
     Yield(Label, Expr),
     Change(LocalId, Change),
@@ -166,6 +180,13 @@ pub enum Range {
     Elements(Expr),
     /// The tuples of a set that have these values in these components, and perhaps others.
     Candidates(Expr, Vec<(usize, Expr)>),
+    /// Integers, each the value of `next` until that fails. `floor` is first `from`, and then one more
+    /// than the last. The loop holds nothing else, so its body may change what `next` reads.
+    Ascending {
+        floor: LocalId,
+        from: Expr,
+        next: Expr,
+    },
 }
 
 /// An update in place of a mutable local.
@@ -190,10 +211,41 @@ impl PartialEq for Site {
     }
 }
 
+impl TableOp {
+    pub fn method(self) -> &'static str {
+        match self {
+            Self::Visit => "visit",
+            Self::IsProved => "is_proved",
+            Self::Prove => "prove",
+            Self::Retry => "retry",
+            Self::Enqueue => "enqueue",
+            Self::Dequeue => "dequeue",
+        }
+    }
+}
+
 impl Role {
+    /// What tells it from the function's other roles, in generated names.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Plain | Self::Start => "",
+            Self::Step => "step",
+            Self::Enqueue => "later",
+            Self::Update => "stage",
+            Self::Snapshot(_) => "value",
+            Self::Refresh => "refresh",
+            Self::Recheck => "recheck",
+        }
+    }
+
+    /// Whether its result is that of the theory's function. The others only change the store.
+    pub fn gives_value(self) -> bool {
+        !matches!(self, Self::Update | Self::Refresh | Self::Recheck)
+    }
+
     /// Whether entering it counts as a call of the theory's function.
     pub fn is_counted(self) -> bool {
-        matches!(self, Self::Plain | Self::Step)
+        matches!(self, Self::Plain | Self::Step | Self::Update | Self::Recheck)
     }
 }
 
@@ -218,7 +270,9 @@ impl Program {
     /// Whether an expression can fail although none of its operands does.
     pub fn fails_by_itself(&self, function: &Function, expr: &Expr) -> bool {
         match &expr.kind {
-            Kind::Fail | Kind::Table(TableOp::Dequeue, ..) => true,
+            Kind::Fail | Kind::Table(TableOp::Dequeue, ..) | Kind::Store(StoreOp::Seek(_), _) => {
+                true
+            }
             Kind::Local(local) => function.locals[*local].mode == Mode::Maybe,
             Kind::Prim(prim, ..) => prim.is_partial(),
             Kind::Call(callee, _) => self.functions[*callee].partial,
@@ -227,9 +281,12 @@ impl Program {
         }
     }
 
-    fn any_fails(&self, function: &Function, statements: &[Stmt]) -> bool {
+    pub fn any_fails(&self, function: &Function, statements: &[Stmt]) -> bool {
         statements.iter().any(|statement| {
-            let catches = matches!(statement, Stmt::Maybe(..) | Stmt::IfLet(..));
+            let catches = matches!(
+                statement,
+                Stmt::Maybe(..) | Stmt::IfLet(..) | Stmt::For(_, Range::Ascending { .. }, _)
+            );
             !catches && statement.operands().into_iter().any(|expr| self.fails(function, expr))
                 || self.any_fails(function, statement.body())
         })
@@ -274,6 +331,10 @@ impl Kind {
 impl Expr {
     pub fn bool(value: bool) -> Self {
         Kind::Const(Value::Bool(value)).test()
+    }
+
+    pub fn int(value: i64) -> Self {
+        Kind::Const(Value::Int(value)).typed(&Type::Int)
     }
 
     /// `undefined`, which as a boolean is false.

@@ -5,10 +5,13 @@ mod interface;
 mod ir;
 mod lower;
 mod passes;
+mod print;
+mod store;
 mod vm;
 mod walk;
 
 pub use interface::shape;
 pub use ir::*;
 pub use lower::{lower, lower_functions};
+pub use store::{Probe, Schema, StoreOp};
 pub use vm::{Interpreter, Stop};

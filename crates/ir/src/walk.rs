@@ -12,7 +12,8 @@ macro_rules! parts {
                     Kind::Const(_) | Kind::Local(_) | Kind::Fail | Kind::Seal(_) => vec![],
                     Kind::Table(_, _, None) => vec![],
                     Kind::Prim(_, args, _) | Kind::Call(_, args) | Kind::Build(args)
-                    | Kind::Construct(_, args) | Kind::And(args) | Kind::Or(args) => {
+                    | Kind::Construct(_, args) | Kind::And(args) | Kind::Or(args)
+                    | Kind::Store(_, args) => {
                         Vec::from_iter(args)
                     }
                     Kind::Part(only, _) | Kind::Not(only) | Kind::Holds(only) | Kind::Defined(only)
@@ -35,14 +36,15 @@ macro_rules! parts {
             /// The expressions that are evaluated before the body.
             pub fn $operands(&$($mut)? self) -> Vec<&$($mut)? Expr> {
                 match self {
-                    Self::Open(_) | Self::Loop(_) | Self::Change(_, Change::Pop | Change::PopFront) => vec![],
+                    Self::Open(_) | Self::Change(_, Change::Pop | Change::PopFront) => vec![],
                     Self::Let(_, only) | Self::Maybe(_, only) | Self::If(only, _)
                     | Self::IfLet(_, only, _) | Self::IfCase(only, _) | Self::Yield(_, only)
-                    | Self::For(_, Range::Elements(only), _)
+                    | Self::For(_, Range::Elements(only), _) | Self::While(only, _) | Self::Do(only)
                     | Self::Change(_, Change::Assign(only) | Change::Push(only))
                     | Self::Change(_, Change::PushFront(only))
                     | Self::Change(_, Change::Insert(only) | Change::Remove(only)) => vec![only],
                     Self::For(_, Range::Interval(low, high), _) => vec![low, high],
+                    Self::For(_, Range::Ascending { from, next, .. }, _) => vec![from, next],
                     Self::For(_, Range::Candidates(set, key), _) => {
                         let key = IntoIterator::into_iter(key).map(|(_, value)| value);
                         [set].into_iter().chain(key).collect()
@@ -62,7 +64,7 @@ impl Stmt {
             Self::If(_, body)
             | Self::IfLet(_, _, body)
             | Self::For(_, _, body)
-            | Self::Loop(body) => body,
+            | Self::While(_, body) => body,
             Self::IfCase(_, arm) => &arm.body,
             _ => &[],
         }
@@ -73,7 +75,7 @@ impl Stmt {
             Self::If(_, body)
             | Self::IfLet(_, _, body)
             | Self::For(_, _, body)
-            | Self::Loop(body) => Some(body),
+            | Self::While(_, body) => Some(body),
             Self::IfCase(_, arm) => Some(&mut arm.body),
             _ => None,
         }

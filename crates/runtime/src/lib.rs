@@ -12,10 +12,12 @@ macro_rules! sources {
     };
 }
 
+pub mod bits;
 pub mod convert;
 pub mod error;
 pub mod fault;
 pub mod heap;
+pub mod history;
 pub mod host;
 pub mod json;
 pub mod limits;
@@ -26,9 +28,12 @@ pub mod queue;
 pub mod seq;
 pub mod set;
 pub mod shape;
+pub mod shared;
 pub mod source;
 pub mod stack;
+pub mod store;
 pub mod table;
+pub mod trie;
 pub mod value;
 
 /// Only planners contain these.
@@ -37,6 +42,6 @@ pub mod pddl;
 pub mod random;
 
 sources!(
-    convert, error, fault, heap, host, json, limits, map, memo, number, queue, seq, set, shape,
-    source, stack, table, value
+    bits, convert, error, fault, heap, history, host, json, limits, map, memo, number, queue, seq,
+    set, shape, shared, source, stack, store, table, trie, value
 );

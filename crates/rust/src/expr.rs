@@ -3,7 +3,7 @@
 use crate::code::{Binding, Code, Form};
 use crate::function::Emitter;
 use crate::types::tuple;
-use clay_ir::{Expr, FunctionId, Kind, Mode, Site, TableOp};
+use clay_ir::{Expr, FunctionId, Kind, Mode, Site, Stmt};
 use clay_runtime::value::Value;
 use clay_syntax::{Prim, Type};
 
@@ -41,13 +41,23 @@ impl Emitter<'_> {
 
     /// An `Option` that is `None` if the expression fails, whatever surrounds it.
     pub fn caught(&mut self, expr: &Expr, by_reference: bool) -> String {
+        if let Kind::Block(_, statements, last) = &expr.kind
+            && let (Kind::Store(..), false) =
+                (&last.kind, self.names.program.any_fails(self.function, statements))
+            && statements.iter().all(|statement| matches!(statement, Stmt::If(..)))
+        {
+            return format!("{{\n{}{}\n}}", self.statements(statements), self.caught(last, false));
+        }
         let is_direct = !matches!(expr.kind, Kind::Fail | Kind::Local(_) | Kind::Block(..))
             && !expr.operands().into_iter().any(|operand| self.fails(operand));
         let (optional, ty) = (self.optional(expr, by_reference), self.names.ty(&expr.ty));
         if self.awaits(expr) && !is_direct {
             format!("(async {{\nlet value: Option<{ty}> = {optional};\nvalue\n}}).await")
         } else if is_direct
-            && matches!(expr.kind, Kind::Prim(..) | Kind::Call(..) | Kind::Table(..))
+            && matches!(
+                expr.kind,
+                Kind::Prim(..) | Kind::Call(..) | Kind::Table(..) | Kind::Store(..)
+            )
         {
             optional
         } else if by_reference {
@@ -138,9 +148,10 @@ impl Emitter<'_> {
             Kind::If(_) | Kind::Match(..) | Kind::Block(..) => {
                 code(self.braced(expr, false), Form::Owned, Binding::Braced)
             }
+            Kind::Store(op, operands) => atom(self.store(op, operands)),
             Kind::Table(op, table, key) => {
                 let key = key.as_ref().map_or(String::new(), |key| self.owned(key));
-                atom(format!("{}.{}({key})", self.name(*table), method(*op)))
+                atom(format!("{}.{}({key})", self.name(*table), op.method()))
             }
         }
     }
@@ -222,6 +233,8 @@ impl Emitter<'_> {
 fn constant(value: &Value) -> String {
     match value {
         Value::Bool(value) => value.to_string(),
+        Value::Int(i64::MIN) => "i64::MIN".into(),
+        Value::Int(i64::MAX) => "i64::MAX".into(),
         Value::Int(n) if i32::try_from(*n).is_ok() => n.to_string(),
         Value::Int(n) => format!("{n}_i64"),
         Value::Real(x) => format!("Real::new({:?}).unwrap()", x.get()),
@@ -231,15 +244,4 @@ fn constant(value: &Value) -> String {
 
 fn turbofish(ty: &str) -> String {
     ty.replacen('<', "::<", 1)
-}
-
-fn method(op: TableOp) -> &'static str {
-    match op {
-        TableOp::Visit => "visit",
-        TableOp::IsProved => "is_proved",
-        TableOp::Prove => "prove",
-        TableOp::Retry => "retry",
-        TableOp::Enqueue => "enqueue",
-        TableOp::Dequeue => "dequeue",
-    }
 }

@@ -10,6 +10,7 @@ mod function;
 mod host;
 mod names;
 mod stmt;
+mod store;
 mod types;
 
 use clay_ir::Program;
@@ -32,7 +33,7 @@ pub fn emit(program: &Program, main: &Main) -> String {
 /// The derived code and its command line, which need the run-time library under the name `rt`.
 pub fn derived(program: &Program, main: &Main) -> String {
     let (names, mut sites) = (Names::new(program), IndexSet::new());
-    let mut derived = types::definitions(&names);
+    let mut derived = types::definitions(&names) + &store::definitions(&names);
     for id in 0..program.functions.len() {
         derived += &Emitter::new(&names, id, &mut sites).function();
     }
@@ -57,6 +58,7 @@ const HEADER: &str = "\
 use rt::convert::{Native, attempt, holds, with_room};
 use rt::fault::OrRaise;
 use rt::number::{Real, add, interval, magnitude, modulo, multiply, quotient, subtract};
+use rt::shared as store;
 use rt::stack::{descend, run};
 use rt::{map::Map, memo::Memo, queue::Queue, seq::Seq, set::Set, table::Table};
 use rt::{shape::Shape, value::Value};

@@ -10,13 +10,14 @@ const RESERVED: &str = "abstract as async await become box break const continue 
     enum extern false final fn for gen if impl in let loop macro match mod move mut override priv \
     pub ref return self static struct super trait true try type typeof unsafe unsized use virtual \
     where while yield add attempt descend holds interface interval magnitude main modulo multiply quotient \
-    rt run subtract arguments index is_current known memo parts value tick with_room Cell Memo RefCell Box Clone Copy Debug Default Derived Eq Err From \
+    layout rt run store subtract arguments index is_current known memo parts value tick with_room ALLOCATOR CALLS MEMO SITES Cell Memo RefCell Box Clone Copy Debug Default Derived Eq Err From \
     Hash Into Iterator Map Native None Ok Option Ord OrRaise PartialEq PartialOrd Queue Real Result \
     Self Seq Set Shape Some String Table Value Vec";
 
 pub(crate) struct Names<'a> {
     pub program: &'a Program,
     pub functions: Vec<String>,
+    pub store: crate::store::Constants,
     /// For each record or variant, its own name and those of its fields or constructors.
     types: IndexMap<Type, (String, Vec<String>)>,
 }
@@ -26,8 +27,7 @@ impl<'a> Names<'a> {
         let mut globals = Namespace::default();
         let functions = program.functions.iter().map(|function| match function.role {
             Role::Plain | Role::Start => globals.snake(&function.name),
-            Role::Step => globals.snake(&format!("{}-step", function.name)),
-            Role::Enqueue => globals.snake(&format!("{}-later", function.name)),
+            role => globals.snake(&format!("{}-{}", function.name, role.word())),
         });
         let (functions, mut types) = (functions.collect(), IndexMap::new());
         for (name, ty) in program.theory.types.keys().map(|name| (name, Type::Named(name.clone())))
@@ -38,7 +38,12 @@ impl<'a> Names<'a> {
             names.extend(program.theory.constructors(&ty).iter().map(|c| members.camel(&c.name)));
             types.insert(ty, (globals.camel(name), names));
         }
-        Self { program, functions, types }
+        Self {
+            program,
+            functions,
+            store: crate::store::Constants::new(&program.store, &mut globals),
+            types,
+        }
     }
 
     pub fn of_type(&self, ty: &Type) -> &str {
@@ -75,6 +80,10 @@ impl Namespace {
     /// Makes an identifier available again, when its scope has ended.
     pub fn release(&mut self, identifier: &str) {
         self.0.remove(identifier);
+    }
+
+    pub fn constant(&mut self, name: &str) -> String {
+        self.claim(words(name).join("_").to_ascii_uppercase(), "_")
     }
 
     fn camel(&mut self, name: &Name) -> String {

@@ -58,7 +58,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn statements(&mut self, statements: &[Stmt]) -> String {
+    pub fn statements(&mut self, statements: &[Stmt]) -> String {
         statements.iter().map(|statement| self.statement(statement) + "\n").collect()
     }
 
@@ -115,6 +115,16 @@ impl Emitter<'_> {
                     }
                 }
             }
+            Stmt::Do(effect) => format!("{};", self.owned(effect)),
+            Stmt::For(local, Range::Ascending { floor, from, next }, body) => self.scoped(|this| {
+                let (from, floor) = (this.owned(from), this.declare(*floor, Form::Place));
+                let (next, value) = (this.caught(next, false), this.declare(*local, Form::Place));
+                format!(
+                    "let mut {floor} = {from};\nwhile let Some({value}) = {next} {{\n{}\
+                     if {value} == i64::MAX {{\nbreak;\n}}\n{floor} = {value} + 1;\n}}",
+                    this.statements(body)
+                )
+            }),
             // The size is known beforehand, so one allocation will do.
             Stmt::For(local, range @ (Range::Interval(..) | Range::Elements(_)), body)
                 if let [Stmt::Change(gathered, Change::Push(_))] = &body[..] =>
@@ -151,6 +161,9 @@ impl Emitter<'_> {
                 let range_text = self.range(range);
                 format!("for {} in {range_text}", self.element(*local, range))
             }
+            Stmt::While(test, _) if *test != Expr::bool(true) => {
+                format!("while {}", self.operand(test, Binding::Or))
+            }
             _ => "loop".into(),
         }
     }
@@ -172,6 +185,7 @@ impl Emitter<'_> {
                 format!("interval({}, {})", self.owned(low), self.owned(high))
             }
             Range::Elements(collection) => format!("{}.iter()", self.lasting(collection)),
+            Range::Ascending { .. } => unreachable!("it is a `while` loop"),
             Range::Candidates(set, key) => {
                 let columns: u16 = key.iter().map(|(column, _)| 1 << column).sum();
                 let of = |member: &str| {

@@ -80,6 +80,10 @@ pub struct Recursion {
     pub novelty: Option<Term>,
     /// `memoized per <A, B>`: results are remembered for as long as these parameters stay the same.
     pub memoized: Option<Vec<Word>>,
+    /// `in-place STATE`: all calls share one copy of this parameter, and take their changes back.
+    pub in_place: Option<Word>,
+    /// `maintained`: under such a call, the tuples that the predicate holds of are kept up to date.
+    pub maintained: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -107,3 +107,33 @@ pub fn domain(binder: &Term) -> Option<(&[Var], Vec<Term>)> {
     };
     Some((binder.bound(), conjuncts))
 }
+
+/// Splits conjuncts into groups that share none of the variables, in order of first conjunct.
+pub fn components(vars: &[Var], conjuncts: &[Term]) -> Vec<(Vec<Var>, Vec<Term>)> {
+    let mut groups: Vec<(Vec<usize>, Vec<usize>)> = Vec::new();
+    for (i, conjunct) in conjuncts.iter().enumerate() {
+        let mut mentioned: Vec<usize> =
+            (0..vars.len()).filter(|v| conjunct.mentions(&vars[*v].name)).collect();
+        let (joined, apart): (Vec<_>, _) = groups
+            .into_iter()
+            .partition(|(_, theirs)| theirs.iter().any(|v| mentioned.contains(v)));
+        let mut members = vec![i];
+        for (their_members, their_vars) in joined {
+            members.extend(their_members);
+            mentioned.extend(their_vars);
+        }
+        members.sort();
+        mentioned.sort();
+        mentioned.dedup();
+        groups = apart;
+        groups.push((members, mentioned));
+    }
+    groups.sort_by_key(|(members, mentioned)| (!mentioned.is_empty(), members[0]));
+    let group = |(members, mentioned): (Vec<usize>, Vec<usize>)| {
+        (
+            mentioned.into_iter().map(|v| vars[v].clone()).collect(),
+            members.into_iter().map(|i| conjuncts[i].clone()).collect(),
+        )
+    };
+    groups.into_iter().map(group).collect()
+}

@@ -5,10 +5,12 @@ mod calls;
 mod check;
 pub mod generator;
 mod load;
+mod search;
 mod theory;
 mod totality;
 
 pub use calls::CallGraph;
 pub use load::{Files, Loader, load};
+pub use search::Search;
 pub use theory::Theory;
 pub use totality::Totality;

@@ -8,7 +8,6 @@
 //! which no earlier call of the same rank had. This draws a search off a plateau.
 
 use crate::args::Args;
-use crate::search::Search;
 use crate::state::State;
 use clay_rewrite::Context;
 use clay_syntax::{Error, Function, Result, Term, Type};
@@ -20,7 +19,10 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
         return Err(state.refuse("expected `by`, then the rank"));
     }
     let rank = state.theory.check(&args.term()?, &function.params)?;
-    Search::of(state, &function)?;
+    state.search(&function)?;
+    if function.recursion.in_place.is_some() {
+        return Err(state.refuse("calls cannot wait, since they share one state in place"));
+    }
     let calls = CallGraph::new(&state.theory);
     if calls.members(&function.name).len() > 1 || calls.reenters(&function.name, &rank) {
         return Err(state.refuse(format!(

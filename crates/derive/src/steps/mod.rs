@@ -6,6 +6,8 @@ mod finite_difference;
 mod focus;
 mod fuse;
 mod global_search;
+mod in_place;
+mod maintain;
 mod simplify;
 mod skip_seen;
 mod unfold;
@@ -27,6 +29,8 @@ const STEPS: &[(&str, Apply)] = &[
     ("skip-seen", skip_seen::apply),
     ("best-first", best_first::apply),
     ("novelty", best_first::novelty),
+    ("in-place", in_place::apply),
+    ("maintain", maintain::apply),
 ];
 
 const TACTICS: &[(&str, Apply)] = &[("global-search", global_search::apply)];

@@ -16,10 +16,9 @@
 
 use crate::args::Args;
 use crate::place::abridged;
-use crate::search::Search;
 use crate::state::State;
 use clay_syntax::{Error, Function, Name, Op, Prim, Result, Span, Term, Var, Word};
-use clay_theory::{CallGraph, Totality};
+use clay_theory::{CallGraph, Search, Totality};
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let function = state.recursive_target(args)?;
@@ -33,7 +32,7 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     if function.name == state.derived[0] || function.recursion.once_per.is_some() {
         return Err(state.refuse(format!("the parameters of {} cannot change", function.name)));
     }
-    let (search, seen) = (Search::of(state, &function)?, function.params[position].term());
+    let (search, seen) = (state.search(&function)?, function.params[position].term());
     let key = key(state, &function, &search, position)?;
     let guards: Vec<Term> = search
         .calls

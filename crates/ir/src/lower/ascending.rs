@@ -5,8 +5,9 @@
 
 use super::Lowerer;
 use super::solve::{Found, Goal, Order, components, guarded, no_values};
+use super::stored::Move;
 use crate::Stmt;
-use clay_syntax::{Prim, Result, Term, Var};
+use clay_syntax::{Prim, Result, Term, Type, Var};
 use clay_theory::generator::Generator;
 
 /// The code that follows a choice is repeated for each former, so this bounds its growth.
@@ -36,7 +37,15 @@ impl<'a> Lowerer<'a> {
             let generator = Generator::of(conjunct, &goal.unbound).expect("it was chosen as one");
             !generator.ranges || key.starts_with(&generator.binds(&goal.unbound))
         };
-        let best = self.best_generator(part, &order, false).map(|i| &part.conjuncts[i]);
+        let best = match self.next_move(part, Some(&key[0])) {
+            Some(Move::Generate(i)) => Some(i),
+            Some(next) if key[0].ty == Type::Int => {
+                return self.ascend_in_store(&goal, part, &next, &order, found);
+            }
+            Some(_) => None,
+            None => self.best_generator(part, &order, false),
+        };
+        let best = best.map(|i| &part.conjuncts[i]);
         if let Some(conjunct) = best.filter(is_in_order) {
             return self.generate(conjunct, without(std::slice::from_ref(conjunct)), &order, found);
         }

@@ -11,7 +11,10 @@ impl Lowerer<'_> {
         if let Some(direct) = self.without_building(term) {
             return self.expr(&direct);
         }
-        let expr = self.strictly(term)?;
+        let expr = match self.in_store(term)? {
+            Some(read) => read,
+            None => self.strictly(term)?,
+        };
         let can_fail = || {
             !self.totality.keeps_defined(&term.op)
                 || !term.args.iter().all(|arg| self.totality.is_defined(arg))

@@ -25,7 +25,9 @@ impl<'a> Lowerer<'a> {
         }
         let source = match (&source.op, &source.ty, order) {
             (Op::Prim(Prim::Indices), ..) => indices(&source.args[0]),
-            (Op::Prim(Prim::Elements), _, Order::First | Order::Any(_)) => source.args[0].clone(),
+            (Op::Prim(Prim::Elements), _, Order::First | Order::Any(_) | Order::Least(..)) => {
+                source.args[0].clone()
+            }
             (Op::Prim(Prim::SeqInterval), ..) => source.clone(),
             (_, Type::Seq(_), Order::Search(_) | Order::Ascending(_)) => {
                 Term::prim(Prim::Elements, [source.clone()])

@@ -7,12 +7,14 @@ mod loops;
 mod memo;
 mod recursion;
 mod solve;
+mod stored;
 
 use crate::interface::{self, shape};
-use crate::{Function, FunctionId, LocalId, Mode, Program, Role, passes};
+use crate::{Function, FunctionId, LocalId, Mode, Program, Role, Schema, passes};
 use clay_runtime::host::{Condition, Interface};
 use clay_syntax::{self as syntax, Error, Name, Result, Span, Type, TypeSubst, Var};
 use clay_theory::{CallGraph, Theory, Totality};
+use clay_views::Root;
 use indexmap::IndexSet;
 use std::sync::Arc;
 
@@ -42,7 +44,7 @@ pub fn lower(theory: &Theory, entry: &Name) -> Result<Program> {
 
 /// A program with these entries, of which there is at least one, and no input conditions.
 pub fn lower_functions(theory: &Theory, names: &[Name]) -> Result<Program> {
-    let (functions, entries) = Lowerer::new(&memo::split(theory)).functions(names)?;
+    let (functions, entries, store) = Lowerer::new(&memo::split(theory)).functions(names)?;
     let first = &theory.functions[&names[0]];
     let interface = Interface {
         parameters: interface::named(theory, &first.params)?,
@@ -50,7 +52,8 @@ pub fn lower_functions(theory: &Theory, names: &[Name]) -> Result<Program> {
         result: shape(theory, &first.result.ty, &first.span)?,
     };
     let theory = Theory { types: theory.types.clone(), ..Theory::default() };
-    let mut program = Program { theory, functions, entries, refuters: Vec::new(), interface };
+    let mut program =
+        Program { theory, functions, entries, refuters: Vec::new(), interface, store };
     passes::run(&mut program);
     Ok(program)
 }
@@ -67,6 +70,9 @@ struct Lowerer<'a> {
     scope: Vec<(Name, LocalId)>,
     /// The tables and queue that the calls of the current recursion share.
     shared: Vec<LocalId>,
+    /// The variables whose relations are read from the store.
+    roots: Vec<Root>,
+    store: stored::Registry,
 }
 
 /// One function of the IR.
@@ -75,6 +81,7 @@ struct Instance {
     name: Name,
     types: Vec<(Name, Type)>,
     role: Role,
+    roots: Vec<Root>,
 }
 
 impl<'a> Lowerer<'a> {
@@ -91,20 +98,28 @@ impl<'a> Lowerer<'a> {
             function: Function::default(),
             scope: Vec::new(),
             shared: Vec::new(),
+            roots: Vec::new(),
+            store: stored::Registry::default(),
         }
     }
 
-    fn functions(mut self, names: &[Name]) -> Result<(Vec<Function>, Vec<FunctionId>)> {
+    fn functions(mut self, names: &[Name]) -> Result<(Vec<Function>, Vec<FunctionId>, Schema)> {
         let mut entries = Vec::new();
         for name in names {
             let span = &self.theory.function(name, &Span::default())?.span;
-            entries.push(self.want(name, &TypeSubst::new(), self.outer_role(name), span)?);
+            let (name, role) = (name.clone(), self.outer_role(name));
+            entries.push(self.want(Instance { name, types: vec![], role, roots: vec![] }, span)?);
         }
         let mut functions = Vec::new();
         while let Some(instance) = self.wanted.get_index(functions.len()).cloned() {
             functions.push(self.instance(&instance)?);
         }
-        Ok((functions, entries))
+        // Only now is it known which constant relations the store must be loaded with.
+        if let Some(search) = self.store.search.clone() {
+            let id = self.want(search.clone(), &Span::default())?;
+            functions[id] = self.instance(&search)?;
+        }
+        Ok((functions, entries, self.store.schema))
     }
 
     /// The role in which a function is called from outside its own recursion.
@@ -113,14 +128,9 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The id of an instance, which will be lowered in its turn. `span` is the call.
-    fn want(
-        &mut self,
-        name: &Name,
-        types: &TypeSubst,
-        role: Role,
-        span: &Span,
-    ) -> Result<FunctionId> {
+    fn want(&mut self, instance: Instance, span: &Span) -> Result<FunctionId> {
         const MAX_TYPE: usize = 500;
+        let Instance { name, types, .. } = &instance;
         let function = &self.theory.functions[name];
         if function.definition().is_none() {
             return Err(Error::at(span, format!("`{name}` is declared but never defined"))
@@ -128,11 +138,10 @@ impl<'a> Lowerer<'a> {
                 .help("import a theory that gives it a body"));
         }
         let mut parts = 0..;
-        if types.values().any(|ty| ty.any(&mut |_| parts.next() > Some(MAX_TYPE))) {
+        if types.iter().any(|(_, ty)| ty.any(&mut |_| parts.next() > Some(MAX_TYPE))) {
             return Err(Error::at(span, format!("`{name}` calls itself at ever larger types")));
         }
-        let types = types.clone().into_iter().collect();
-        Ok(self.wanted.insert_full(Instance { name: name.clone(), types, role }).0)
+        Ok(self.wanted.insert_full(instance).0)
     }
 
     fn instance(&mut self, instance: &Instance) -> Result<Function> {
@@ -141,27 +150,49 @@ impl<'a> Lowerer<'a> {
         for var in source.params.iter().chain([&source.result]) {
             shape(self.theory, &var.ty, &var.span)?;
         }
-        source.body = source.definition().cloned();
+        self.roots = instance.roots.clone();
+        source.body = source.definition().map(|body| self.stored().exposed(body));
         self.function = Function {
             name: instance.name.clone(),
             role: instance.role,
-            result: source.result.ty.clone(),
-            memo: memo::context(&source).filter(|_| instance.role.is_counted()),
+            result: if instance.role.gives_value() { source.result.ty.clone() } else { Type::Bool },
+            memo: memo::context(&source)
+                .filter(|_| matches!(instance.role, Role::Plain | Role::Step)),
             span: source.span.clone(),
             ..Function::default()
         };
         (self.source, self.scope, self.shared) = (source.into(), Vec::new(), Vec::new());
-        for param in &self.source.clone().params {
-            self.declare(param);
-        }
-        self.function.arity = self.function.locals.len();
+        self.declare_parameters(instance);
         self.function.body = match instance.role {
             Role::Plain => self.body()?,
-            Role::Start => self.start(&types)?,
+            Role::Start => self.start()?,
             Role::Step => self.step()?,
             Role::Enqueue => self.enqueue()?,
+            Role::Update => self.update()?,
+            Role::Snapshot(field) => self.snapshot(field)?,
+            Role::Refresh => self.refresh()?,
+            Role::Recheck => self.recheck()?,
         };
         Ok(std::mem::take(&mut self.function))
+    }
+
+    /// The stored state is no parameter, though its version may be.
+    fn declare_parameters(&mut self, instance: &Instance) {
+        let source = self.source.clone();
+        self.store.enter(instance, &source);
+        for param in &source.params {
+            match instance.role {
+                _ if self.is_state(&param.term()) => {
+                    if stored::stands_for_state(&source, instance.role) {
+                        self.function.local("VERSION".into(), Type::Int, Mode::Fixed);
+                    }
+                }
+                Role::Snapshot(_) => {}
+                Role::Refresh | Role::Recheck if param.ty == Type::Int => {}
+                _ => _ = self.declare(param),
+            }
+        }
+        self.function.arity = self.function.locals.len();
     }
 
     fn body(&mut self) -> Result<crate::Expr> {
@@ -184,7 +215,10 @@ impl<'a> Lowerer<'a> {
 
     fn is_taken(&self, name: &Name, unbound: &[Var]) -> bool {
         self.scope.iter().any(|(known, _)| known == name)
-            || unbound.iter().any(|var| var.name == *name)
+            || unbound
+                .iter()
+                .chain(self.roots.iter().map(|root| &root.var))
+                .any(|var| var.name == *name)
     }
 
     /// A variable that hides no other.
@@ -194,6 +228,6 @@ impl<'a> Lowerer<'a> {
 
     /// Whether evaluating a term can lead back into the function being lowered.
     fn reenters(&self, term: &syntax::Term) -> bool {
-        self.calls.reenters(&self.source.name, term)
+        self.function.role.gives_value() && self.calls.reenters(&self.source.name, term)
     }
 }

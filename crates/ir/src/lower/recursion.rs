@@ -1,37 +1,53 @@
 //! Calls, and the tables and queues behind `inductive`, `once per` and `best-first by`.
 
-use super::Lowerer;
-use crate::{Change, Expr, Kind, LocalId, Mode, Range, Role, Stmt, TableOp};
+use super::stored::stands_for_state;
+use super::{Instance, Lowerer};
+use crate::{Change, Expr, Kind, LocalId, Mode, Range, Role, Stmt, StoreOp, TableOp};
 use clay_runtime::convert::MAX_TUPLE;
-use clay_syntax::{Error, Function, Name, Result, Term, Type, TypeSubst, Var};
+use clay_syntax::{Error, Function, Name, Result, Term, Type, Var};
 
 impl Lowerer<'_> {
     pub(super) fn call(&mut self, term: &Term) -> Result<Expr> {
         let name = term.callee().expect("it is a call");
-        let callee = &self.theory.functions[name];
-        let mut args = self.exprs(&term.args)?;
-        let mut role = self.outer_role(name);
-        if self.calls.together(&self.source.name, name) {
-            args.extend(self.shared.iter().map(|local| self.function.read(*local)));
-            role = if callee.recursion.best_first.is_some() { Role::Enqueue } else { Role::Step };
+        let role = match &self.theory.functions[name].recursion {
+            _ if !self.reenters(&term.with_args([])) => self.outer_role(name),
+            _ if self.is_in_place() => return self.call_in_place(term),
+            clauses if clauses.best_first.is_some() => Role::Enqueue,
+            _ => Role::Step,
+        };
+        self.call_as(role, term)
+    }
+
+    pub(super) fn call_as(&mut self, role: Role, term: &Term) -> Result<Expr> {
+        let callee = &self.theory.functions[term.callee().expect("it is a call")];
+        let roots = self.passed(role, term);
+        let mut args = Vec::new();
+        for (param, arg) in callee.params.iter().zip(&term.args) {
+            match roots.iter().any(|root| root.changes && root.var == *param) {
+                true => {
+                    args.extend(stands_for_state(callee, role).then(|| StoreOp::Version.of([])))
+                }
+                false => args.push(self.expr(arg)?),
+            }
         }
-        Ok(Kind::Call(self.want(name, &callee.types_at(term), role, &term.span)?, args)
-            .typed(&term.ty))
+        if matches!(role, Role::Step | Role::Enqueue) {
+            args.extend(self.shared.iter().map(|local| self.function.read(*local)));
+        }
+        let types = callee.types_at(term).into_iter().collect();
+        let instance = Instance { name: callee.name.clone(), types, role, roots };
+        let ty = if role.gives_value() { &term.ty } else { &Type::Bool };
+        Ok(Kind::Call(self.want(instance, &term.span)?, args).typed(ty))
     }
 
     /// The outermost call.
-    pub(super) fn start(&mut self, types: &TypeSubst) -> Result<Expr> {
+    pub(super) fn start(&mut self) -> Result<Expr> {
         let source = self.source.clone();
+        let mut statements = self.open_store()?;
         self.share()?;
-        let call = |this: &mut Self, role| {
-            let callee = this.want(&source.name, types, role, &source.span)?;
-            let mut args = this.exprs(&source.formals())?;
-            args.extend(this.shared.iter().map(|local| this.function.read(*local)));
-            Ok(Kind::Call(callee, args).typed(&source.result.ty))
-        };
+        let same = source.call(source.formals()).with_span(&source.span);
+        let call = |this: &mut Self, role| this.call_as(role, &same);
         let label = self.function.label();
-        let mut statements: Vec<Stmt> =
-            self.shared.iter().map(|local| Stmt::Open(*local)).collect();
+        statements.extend(self.shared.iter().map(|local| Stmt::Open(*local)));
         let mut last = Expr::undefined(&source.result.ty);
         if source.recursion.inductive {
             // A failure may rest on a call that was still open, so try again until nothing new is proved.
@@ -47,11 +63,12 @@ impl Lowerer<'_> {
                 Kind::Or(progress).test().negated(),
                 vec![Stmt::Yield(label, Expr::bool(false))],
             ));
-            statements.push(Stmt::Loop(round));
+            statements.push(Stmt::While(Expr::bool(true), round));
         } else if source.recursion.best_first.is_some() {
             let unused = self.function.local("FIRST".into(), source.result.ty.clone(), Mode::Maybe);
             statements.push(Stmt::Maybe(unused, call(self, Role::Enqueue)?));
-            statements.push(Stmt::Loop(self.next_in_queue(label, |this| call(this, Role::Step))?));
+            let round = self.next_in_queue(label, |this| call(this, Role::Step))?;
+            statements.push(Stmt::While(Expr::bool(true), round));
         } else {
             last = call(self, Role::Step)?;
         }
@@ -166,8 +183,12 @@ impl Lowerer<'_> {
     /// `then`, unless this call's `once per` key has been met before.
     fn if_new(&mut self, then: Expr) -> Result<Expr> {
         let Some(key) = self.source.recursion.once_per.clone() else { return Ok(then) };
-        let is_new =
-            Kind::Table(TableOp::Visit, self.shared[0], Some(self.expr(&key)?.into())).test();
+        let is_new = match self.is_state(&key) && self.is_in_place() {
+            true => StoreOp::Visit.of([]),
+            false => {
+                Kind::Table(TableOp::Visit, self.shared[0], Some(self.expr(&key)?.into())).test()
+            }
+        };
         let undefined = Expr::undefined(&then.ty);
         Ok(Expr::conditional(Kind::Holds(is_new.into()).test(), then, undefined))
     }
@@ -187,6 +208,7 @@ impl Lowerer<'_> {
                 .recursion
                 .once_per
                 .iter()
+                .filter(|key| !(self.is_state(key) && self.is_in_place()))
                 .map(|key| ("SEEN".into(), key.ty.clone(), Mode::Table)),
         );
         if let Some(rank) = &source.recursion.best_first {

@@ -1,10 +1,10 @@
 //! Orders conjuncts into tests and loops, so that every variable gets its values.
 
 use super::Lowerer;
-use crate::{Kind, Stmt};
+use crate::{Kind, LocalId, Stmt};
 use clay_runtime::convert::MAX_TUPLE;
 use clay_syntax::{Binder, Error, Op, Result, Term, Type, Var};
-use clay_theory::generator::{Generator, opened, ranged};
+use clay_theory::generator::{self, Generator, opened, ranged};
 
 /// Variables that have no values yet, and what must hold of them.
 #[derive(Clone)]
@@ -25,6 +25,8 @@ pub(super) enum Order {
     Search(Vec<Var>),
     /// In ascending order of the tuple of these variables.
     Ascending(Vec<Var>),
+    /// As `Any` for one integer, but enough if they include the least that is not below this local.
+    Least(Var, LocalId),
 }
 
 /// Makes the statements to run for each solution, with the variables in scope.
@@ -51,17 +53,20 @@ impl<'a> Lowerer<'a> {
             let test = self.expr(&Term::and(tests))?;
             return Ok(guarded(test, self.solve(goal, order, found)?));
         }
-        if !matches!(order, Order::Written(_) | Order::Search(_)) {
+        let is_free = !matches!(order, Order::Written(_) | Order::Search(_));
+        let is_stored = is_free && self.reads_store(&goal);
+        if is_free && !is_stored {
             self.avoid_scan(&mut goal, order);
         }
         let needed = order.needed().iter().find(|var| goal.unbound.contains(var));
         match (needed, order) {
             (None, _) if goal.conjuncts.is_empty() => found(self),
-            (None, Order::Any(_) | Order::Written(_) | Order::Search(_) | Order::Ascending(_)) => {
+            (None, _) if !matches!(order, Order::First) => {
                 let rest = self.exists(&goal.unbound, &goal.conjuncts)?;
                 Ok(guarded(rest, found(self)?))
             }
             (_, Order::Ascending(key)) => self.ascending(goal, key, found),
+            _ if is_stored => self.join(goal, order, found),
             _ => self.advance(goal, order, found),
         }
     }
@@ -82,7 +87,7 @@ impl<'a> Lowerer<'a> {
             match is_simple
                 .then(|| self.theory.unfold(call))
                 .flatten()
-                .map(|body| self.goal(vars, body.conjuncts()).conjuncts)
+                .map(|body| self.goal(vars, self.stored().exposed(&body).conjuncts()).conjuncts)
             {
                 Some(body)
                     if body
@@ -165,7 +170,7 @@ impl<'a> Lowerer<'a> {
         costs.min().map(|(_, i)| i)
     }
 
-    fn advance(
+    pub(super) fn advance(
         &mut self,
         mut goal: Goal,
         order: &Order,
@@ -193,7 +198,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Goes on with the generators inside an existential or a disjunction.
-    fn open(
+    pub(super) fn open(
         &mut self,
         mut goal: Goal,
         i: usize,
@@ -241,9 +246,10 @@ impl Goal {
 }
 
 impl Order {
-    fn needed(&self) -> &[Var] {
+    pub fn needed(&self) -> &[Var] {
         match self {
             Self::First => &[],
+            Self::Least(var, _) => std::slice::from_ref(var),
             Self::Any(vars) | Self::Written(vars) | Self::Search(vars) | Self::Ascending(vars) => {
                 vars
             }
@@ -251,36 +257,13 @@ impl Order {
     }
 }
 
-/// Splits conjuncts into groups that share none of the variables, in order of first conjunct.
 pub(super) fn components(vars: &[Var], conjuncts: &[Term]) -> Vec<Goal> {
-    let mut groups: Vec<(Vec<usize>, Vec<usize>)> = Vec::new();
-    for (i, conjunct) in conjuncts.iter().enumerate() {
-        let mut mentioned: Vec<usize> =
-            (0..vars.len()).filter(|v| conjunct.mentions(&vars[*v].name)).collect();
-        let (joined, apart): (Vec<_>, _) = groups
-            .into_iter()
-            .partition(|(_, theirs)| theirs.iter().any(|v| mentioned.contains(v)));
-        let mut members = vec![i];
-        for (their_members, their_vars) in joined {
-            members.extend(their_members);
-            mentioned.extend(their_vars);
-        }
-        members.sort();
-        mentioned.sort();
-        mentioned.dedup();
-        groups = apart;
-        groups.push((members, mentioned));
-    }
-    groups.sort_by_key(|(members, mentioned)| (!mentioned.is_empty(), members[0]));
-    let goal = |(members, mentioned): (Vec<usize>, Vec<usize>)| Goal {
-        unbound: mentioned.into_iter().map(|v| vars[v].clone()).collect(),
-        conjuncts: members.into_iter().map(|i| conjuncts[i].clone()).collect(),
-    };
-    groups.into_iter().map(goal).collect()
+    let groups = generator::components(vars, conjuncts).into_iter();
+    groups.map(|(unbound, conjuncts)| Goal { unbound, conjuncts }).collect()
 }
 
 /// Whether a conjunct gives values without going through a whole collection.
-fn is_lookup(conjunct: &Term, unbound: &[Var]) -> bool {
+pub(super) fn is_lookup(conjunct: &Term, unbound: &[Var]) -> bool {
     Generator::of(conjunct, unbound)
         .is_some_and(|g| !g.ranges || g.pattern.args.iter().any(|part| !part.mentions_any(unbound)))
 }

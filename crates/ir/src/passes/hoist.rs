@@ -27,7 +27,7 @@ impl Hoister<'_> {
     fn statements(&mut self, statements: &mut Vec<Stmt>) {
         for mut statement in std::mem::take(statements) {
             statement.operands_mut().into_iter().for_each(|operand| self.expr(operand));
-            let is_loop = matches!(statement, Stmt::For(..) | Stmt::Loop(_));
+            let is_loop = matches!(statement, Stmt::For(..) | Stmt::While(..));
             self.loops.extend(is_loop.then(Vec::new));
             self.define(statement.defines());
             if let Some(body) = statement.body_mut() {

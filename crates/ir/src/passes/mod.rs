@@ -1,12 +1,14 @@
 //! Improvements to lowered code. Both back ends run the result.
 
 mod hoist;
+mod indexes;
 mod lend;
 
 use crate::Program;
 
 pub(crate) fn run(program: &mut Program) {
     mark_partial(program);
+    indexes::run(program);
     lend::run(program);
     for function in &mut program.functions {
         hoist::run(&program.theory, function);

@@ -35,6 +35,7 @@ pub(super) fn assemble(program: &Program) -> Code {
         code.routines.push(Routine { start: start as Target, registers, counter });
     }
     code.constants = constants.into_iter().collect();
+    code.layout = program.store.layout.clone();
     code.fuse_scans();
     code
 }
@@ -203,6 +204,12 @@ impl Assembler<'_> {
                 let key = key.as_ref().map_or(to, |key| self.operand(key, fail));
                 Instr::Table { to, op: *op, table: self.places[table], key, fail }
             }
+            Kind::Store(op, operands) => Instr::Store {
+                to,
+                op: op.clone().into(),
+                operands: self.operands(operands, fail),
+                fail,
+            },
             _ => return self.store_by_branching(to, expr, fail),
         };
         self.emit(instr);
@@ -355,9 +362,11 @@ impl Assembler<'_> {
                 self.enter(variant, &arm.fields, starts[0]);
             }
             Stmt::For(local, range, body) => return self.for_loop(*local, range, body, end, fail),
-            Stmt::Loop(body) => {
+            Stmt::Do(effect) => _ = self.operand(effect, fail),
+            Stmt::While(test, body) => {
                 let top = self.mark();
                 self.place(top);
+                self.branch(test, false, end, fail);
                 self.statements(body, fail);
                 return self.emit(Instr::Jump { target: top });
             }
@@ -409,6 +418,14 @@ impl Assembler<'_> {
                 self.place(top);
                 self.statements(body, fail);
                 return self.emit(Instr::Count { counter: to, end: high, target: top });
+            }
+            Range::Ascending { floor, from, next } => {
+                let floor = self.define(*floor);
+                self.store(floor, from, fail);
+                self.place(top);
+                self.store(to, next, end);
+                self.statements(body, fail);
+                return self.emit(Instr::Raise { floor, value: to, target: top });
             }
             Range::Elements(collection) => self.operand(collection, fail),
             Range::Candidates(set, key) => {

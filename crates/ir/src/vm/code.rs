@@ -1,6 +1,7 @@
 //! The interpreter's instructions. They work on registers, and jump where the IR fails.
 
-use crate::{FunctionId, TableOp};
+use crate::{FunctionId, StoreOp, TableOp};
+use clay_runtime::store::Layout;
 use clay_runtime::value::Value;
 use clay_syntax::{Prim, Span};
 
@@ -23,6 +24,7 @@ pub(super) struct Code {
     pub routines: Vec<Routine>,
     pub tables: usize,
     pub memos: usize,
+    pub layout: Layout,
 }
 
 /// One for each function of the IR.
@@ -183,6 +185,18 @@ pub(super) enum Instr {
         key: Operand,
         fail: Target,
     },
+    Store {
+        to: Reg,
+        op: Box<StoreOp>,
+        operands: Box<[Operand]>,
+        fail: Target,
+    },
+    /// Sets the floor to one more than the value, and jumps, unless no integer is more.
+    Raise {
+        floor: Reg,
+        value: Reg,
+        target: Target,
+    },
     /// The arguments at the positions in `lent` are moved to the callee, and back on return.
     Call {
         to: Reg,
@@ -244,6 +258,8 @@ impl Instr {
             | Self::Compare { target, .. }
             | Self::Count { target, .. }
             | Self::Next { target, .. }
+            | Self::Raise { target, .. }
+            | Self::Store { fail: target, .. }
             | Self::Recall { target, .. }
             | Self::At { fail: target, .. }
             | Self::PartAt { fail: target, .. }

@@ -8,6 +8,7 @@ use clay_runtime::fault::{Fault, MAX_DEPTH};
 use clay_runtime::memo::Memo;
 use clay_runtime::queue::Queue;
 use clay_runtime::seq::Seq;
+use clay_runtime::store::Store;
 use clay_runtime::table::Table;
 use clay_runtime::value::Value;
 use std::cmp::Ordering;
@@ -18,6 +19,7 @@ pub(super) struct Machine {
     callers: Vec<Caller>,
     tables: Vec<(Table<Value>, Queue<Value, Value>)>,
     memos: Vec<Memo<Vec<Value>, Vec<Value>, Value>>,
+    store: Store,
     pub calls: Vec<u64>,
     pub work: u64,
 }
@@ -45,6 +47,7 @@ impl Machine {
             callers: Vec::new(),
             tables: (0..code.tables).map(|_| Default::default()).collect(),
             memos: (0..code.memos).map(|_| Memo::default()).collect(),
+            store: Store::new(),
             calls: vec![0; counters],
             work: 0,
         }
@@ -103,6 +106,13 @@ impl Machine {
                         Some(caller) => self.stack.resume(code, &caller, value),
                         None => return Ok(value),
                     }
+                }
+                Instr::Store { to, op, operands, fail } => {
+                    let operands = operands.iter().map(|operand| self.stack.get(*operand));
+                    let value = super::store::apply(&mut self.store, &code.layout, op, operands);
+                    let next = if let Value::Undefined = value { *fail as usize } else { *at + 1 };
+                    *self.stack.slot(*to) = value;
+                    next
                 }
                 Instr::Add { .. } => return Err(Some(Fault::Overflow)),
                 instr => self.execute_rare(instr)?.map_or(*at + 1, |target| target as usize),

@@ -4,6 +4,7 @@ mod assemble;
 mod code;
 mod machine;
 mod registers;
+mod store;
 
 use crate::{FunctionId, Program, Role};
 use clay_runtime::error::{Error, Result};

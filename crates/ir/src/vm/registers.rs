@@ -86,6 +86,12 @@ impl Registers<'_> {
                         target,
                     )
                 }
+                Instr::Raise { floor, value, target } if fuel > 0 => {
+                    fuel -= 1;
+                    let above = self.int(*value).checked_add(1);
+                    self.set_int(*floor, above.unwrap_or_default());
+                    jump(above.is_some(), target)
+                }
                 Instr::Add { to, left, right } => {
                     let Some(sum) = self.int(*left).checked_add(self.int(*right)) else {
                         return (at, fuel);

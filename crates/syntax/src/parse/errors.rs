@@ -60,6 +60,7 @@ pub(super) fn token(rule: Rule) -> Option<&'static str> {
         Rule::t_renaming => "`renaming`",
         Rule::t_as => "`as`",
         Rule::t_where | Rule::t_once | Rule::t_memoized | Rule::t_novelty => "`where`",
+        Rule::t_in_place => "`where`",
         Rule::t_returns => "`returns`",
         Rule::t_per => "`per`",
         Rule::t_best_first => "`best-first`",
@@ -163,7 +164,7 @@ fn describe(rule: Rule) -> &'static str {
         Rule::result => "`:`",
         Rule::returns_one | Rule::returns_all => "`returns`",
         Rule::where_clause | Rule::inductive | Rule::once_per | Rule::best_first => "`where`",
-        Rule::memoized | Rule::novelty => "`where`",
+        Rule::memoized | Rule::novelty | Rule::in_place | Rule::maintained => "`where`",
         Rule::novel_first => "`novel-first`",
         _ => EXPRESSION,
     })

@@ -120,6 +120,8 @@ fn function(tree: &Tree) -> Result<Function> {
             Rule::memoized => {
                 function.recursion.memoized = Some(part.children().map(word).collect())
             }
+            Rule::in_place => function.recursion.in_place = Some(word(&part.children[0])),
+            Rule::maintained => function.recursion.maintained = true,
             Rule::novelty => function.recursion.novelty = Some(clause_operand(part)?),
             Rule::once_per => function.recursion.once_per = Some(clause_operand(part)?),
             Rule::best_first => function.recursion.best_first = Some(clause_operand(part)?),

@@ -55,6 +55,8 @@ impl fmt::Display for Function {
                 )),
             }),
             self.recursion.once_per.as_ref().map(|key| clause("once per ", key)),
+            self.recursion.in_place.as_ref().map(|state| text(format!("in-place {}", state.name))),
+            self.recursion.maintained.then(|| text("maintained")),
             self.recursion.best_first.as_ref().map(|rank| clause("best-first by ", rank)),
             self.recursion.novelty.as_ref().map(|features| clause("novelty ", features)),
             self.body.as_ref().map(|body| text("= ").append(aligned(term(body, Level::Open)))),

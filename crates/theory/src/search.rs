@@ -1,12 +1,10 @@
 //! The form of a search for one solution, on which steps that change its order rely.
 
-use crate::place::abridged;
-use crate::state::State;
-use clay_syntax::{Binder, Function, Name, Op, Prim, Result, Term};
+use clay_syntax::{Binder, Function, Name, Op, Prim, Term};
 
 /// The parts of a body, sorted by what they decide.
 #[derive(Default)]
-pub(crate) struct Search {
+pub struct Search {
     /// What it returns when it has found a solution.
     pub results: Vec<Term>,
     /// The conditions, other than the recursive calls themselves.
@@ -16,25 +14,15 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    /// Refuses unless the result of every recursive call is returned as it is, and failing ones are
-    /// passed over.
-    pub fn of(state: &State, function: &Function) -> Result<Self> {
+    /// Fails, with the part that is to blame, unless the result of every recursive call is returned
+    /// as it is, and failing ones are passed over.
+    pub fn of(function: &Function) -> Result<Self, Term> {
         let mut search = Self::default();
-        search.value(&function.name, function.body.as_ref().expect("it is recursive")).map_err(
-            |part| {
-                state.refuse(format!("{} is not a search for one solution", function.name)).note(
-                    &Default::default(),
-                    format!(
-                        "it does more with a recursive call than return it: {}",
-                        abridged(&part)
-                    ),
-                )
-            },
-        )?;
+        search.value(&function.name, function.body.as_ref().expect("it is recursive"))?;
         Ok(search)
     }
 
-    fn value(&mut self, name: &Name, term: &Term) -> std::result::Result<(), Term> {
+    fn value(&mut self, name: &Name, term: &Term) -> Result<(), Term> {
         match (&term.op, &term.args[..]) {
             _ if !recurses(name, term) => self.results.push(term.clone()),
             (Op::If, [test, then, otherwise]) if !recurses(name, test) => {
@@ -60,7 +48,7 @@ impl Search {
         found: &Term,
         condition: &Term,
         beside: &[Term],
-    ) -> std::result::Result<(), Term> {
+    ) -> Result<(), Term> {
         let beside = [beside, condition.conjuncts()].concat();
         for conjunct in
             condition.conjuncts().iter().filter(|conjunct| **conjunct != found.defined())

@@ -1,0 +1,75 @@
+//! Gives each stored relation the fewest orders of its columns that serve all its probes.
+//!
+//! A probe needs its given columns to lead an index, in any order, and its sought column to come next.
+//! Probes can share an index if the sets of columns that must lead it form a chain.
+
+use crate::{Expr, Kind, Probe, Program};
+use clay_syntax::Name;
+use std::cmp::Reverse;
+
+/// A bit for each column.
+type Columns = u16;
+
+pub(super) fn run(program: &mut Program) {
+    let Program { functions, store, .. } = program;
+    let mut each = |visit: &mut dyn FnMut(&mut Probe, &mut [Expr])| {
+        for function in functions.iter_mut() {
+            function.body.rewrite(&mut |expr| {
+                let Kind::Store(op, operands) = &mut expr.kind else { return };
+                let mut rest = &mut operands[..];
+                for probe in op.probes_mut() {
+                    let own = rest.split_off_mut(..probe.given.len()).expect("each has a value");
+                    visit(probe, own);
+                }
+            });
+        }
+    };
+    let mut needs = vec![Vec::new(); store.relations.len()];
+    each(&mut |probe, _| needs[probe.relation].push(leading(probe)));
+    for ((layout, (name, width)), mut needs) in
+        store.layout.relations.iter_mut().zip(&store.relations).zip(needs)
+    {
+        needs.sort_by_key(|[given, with_sought]| Reverse(given != with_sought));
+        for chain in chains((1 << layout.key) - 1, &needs) {
+            let mut order = Vec::from_iter(0..*width);
+            order.sort_by_key(|column| chain.iter().filter(|set| *set & 1 << column == 0).count());
+            let numbers = String::from_iter(order.iter().map(|column| format!("-{}", column + 1)));
+            layout.indexes.push((store.indexes.len(), order));
+            store.indexes.push(Name::new(&format!("{name}-BY{numbers}")));
+        }
+    }
+    each(&mut |probe, values| {
+        let serves = |order: &[usize]| {
+            leading(probe).iter().all(|set| *set == bits(&order[..set.count_ones() as usize]))
+        };
+        let indexes = &store.layout.relations[probe.relation].indexes;
+        let (index, order) = indexes.iter().find(|(_, order)| serves(order)).expect("one was made");
+        let mut given = Vec::from_iter(probe.given.iter().copied().zip(values.to_vec()));
+        given.sort_by_key(|(column, _)| order.iter().position(|other| other == column));
+        for (i, (column, value)) in given.into_iter().enumerate() {
+            (probe.given[i], values[i]) = (column, value);
+        }
+        probe.index = *index;
+    });
+}
+
+/// The first chain holds the key.
+fn chains(key: Columns, needs: &[[Columns; 2]]) -> Vec<Vec<Columns>> {
+    let mut chains = vec![vec![key]];
+    for need in needs {
+        let is_nested = |a: &Columns| need.iter().all(|b| a & b == *a || a & b == *b);
+        match chains.iter_mut().find(|chain| chain.iter().all(is_nested)) {
+            Some(chain) => chain.extend(need),
+            None => chains.push(need.to_vec()),
+        }
+    }
+    chains
+}
+
+fn leading(probe: &Probe) -> [Columns; 2] {
+    [bits(&probe.given), bits(&probe.given) | bits(probe.sought.as_slice())]
+}
+
+fn bits(columns: &[usize]) -> Columns {
+    columns.iter().map(|column| 1 << column).sum()
+}

@@ -1,0 +1,69 @@
+//! Sets of small numbers.
+
+const LEVELS: usize = 3;
+
+/// A bit for each number. Each further level has a bit for each word of the level below that is not
+/// zero, so the next member is found in a few steps however far off it is.
+#[derive(Default)]
+pub struct Bits([Vec<u64>; LEVELS]);
+
+impl Bits {
+    #[inline(always)]
+    pub fn has(&self, number: usize) -> bool {
+        self.0[0].get(number / 64).is_some_and(|word| word >> (number % 64) & 1 == 1)
+    }
+
+    /// Says whether the number is new.
+    #[inline]
+    pub fn insert(&mut self, mut number: usize) -> bool {
+        if self.has(number) {
+            return false;
+        }
+        for level in &mut self.0 {
+            if level.len() <= number / 64 {
+                level.resize(number / 64 + 1, 0);
+            }
+            let old = level[number / 64];
+            level[number / 64] = old | 1 << (number % 64);
+            if old != 0 {
+                break;
+            }
+            number /= 64;
+        }
+        true
+    }
+
+    /// Says whether the number was there.
+    #[inline]
+    pub fn remove(&mut self, mut number: usize) -> bool {
+        if !self.has(number) {
+            return false;
+        }
+        for level in &mut self.0 {
+            level[number / 64] &= !(1 << (number % 64));
+            if level[number / 64] != 0 {
+                break;
+            }
+            number /= 64;
+        }
+        true
+    }
+
+    /// The least member that is not below `floor`.
+    #[inline]
+    pub fn seek(&self, floor: usize) -> Option<usize> {
+        let (mut at, mut level) = (floor, 0);
+        loop {
+            match self.0[level].get(at / 64)? >> (at % 64) {
+                0 if level + 1 == LEVELS => at = (at / 64 + 1) * 64,
+                0 => (at, level) = (at / 64 + 1, level + 1),
+                rest => {
+                    let first =
+                        |at: usize, words: &Vec<u64>| at * 64 + words[at].trailing_zeros() as usize;
+                    let found = at + rest.trailing_zeros() as usize;
+                    return Some(self.0[..level].iter().rev().fold(found, first));
+                }
+            }
+        }
+    }
+}
