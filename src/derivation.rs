@@ -2,7 +2,6 @@ use crate::error::{Error, api};
 use crate::files::{Finder, Shelf};
 use clay_derive::Script;
 use clay_ir::{Interpreter, Program};
-use clay_runtime::host::Program as _;
 use clay_runtime::json;
 use clay_syntax::{Item, Source};
 use std::path::Path;
@@ -75,8 +74,8 @@ impl Step {
             let (program, source) = (self.lower()?, Source::decode("the input", input.into()));
             let (interface, mut interpreter) = (&program.interface, Interpreter::new(&program));
             let arguments = json::read_input(&source, &interface.parameters)?.arguments;
-            interface.admit(&mut interpreter, &source.name, &arguments)?;
-            Ok(json::write(&interpreter.call(&arguments)?, &interface.result))
+let result = interface.call(&mut interpreter, &source.name, &arguments, false)?;
+Ok(json::write(&result, &interface.result))
         })
     }
 

@@ -48,7 +48,9 @@ impl<'a> Explainer<'a> {
             &theory.functions[&Name::new(FUNCTIONS[RESULT])].params,
             &calls,
         )?;
-        Ok(Self { planner, problem, task: task::encode(&planner.host.domain, problem)?, evaluator })
+        let words = task::encode(&planner.host.domain, problem)?;
+let task = Value::read(&evaluator.variables[0].1, &mut &words[..]);
+Ok(Self { planner, problem, task, evaluator })
     }
 
     /// Fails at the first rule that forbids a step of a valid plan.
@@ -171,7 +173,7 @@ impl<'a> Explainer<'a> {
         let mut actions: Vec<(usize, &Value)> = Vec::new();
         for instances in applicable
             .parts()
-            .chunk_by(|a, b| self.planner.host.decode(a).0 == self.planner.host.decode(b).0)
+            .chunk_by(|a, b| self.decode(a).0 == self.decode(b).0)
         {
             actions.extend(instances.iter().enumerate());
         }
@@ -231,43 +233,29 @@ impl<'a> Explainer<'a> {
 
     /// No rule looks at an action's keys, so any will do.
     fn action(&self, step: &Step) -> Value {
-        let tag = self
-            .planner
-            .host
-            .actions
-            .iter()
-            .position(|action| *action == step.actions[0])
-            .expect("all are listed");
-        let constructors = self
-            .planner
-            .derivation()
-            .last()
-            .0
-            .theory
-            .constructors(&clay_syntax::Type::Named("ACTION".into()));
-        let keys = vec![Value::Int(0); constructors[tag].params.len() - step.arguments.len()];
-        Value::Variant(tag as u32, [keys, task::objects(&step.arguments)].concat().into())
+        let actions = &self.planner.host.actions;
+        let tag = actions.iter().position(|(action, _)| *action == step.actions[0]);
+        let tag = tag.expect("all are listed");
+        let objects = step.arguments.iter().copied().map(task::object);
+        let parts = std::iter::repeat_n(0, actions[tag].1).chain(objects);
+        Value::Variant(tag as u32, parts.map(Value::Int).collect())
+    }
+
+    fn decode(&self, action: &Value) -> (usize, Vec<usize>) {
+        let (words, mut arguments) = (Value::words(std::slice::from_ref(action)), Vec::new());
+        (self.planner.host.decode(&mut &words[..], &mut arguments), arguments)
     }
 
     fn facts(&self, state: &Value) -> Vec<String> {
-        fn objects(fact: &Value) -> Vec<usize> {
-            if let Value::Tuple(parts) = fact {
-                parts.iter().flat_map(objects).collect()
-            } else {
-                vec![task::number(fact)]
-            }
-        }
+        let objects = |fact| Vec::from_iter(Value::words(fact).into_iter().map(task::number));
         let relations =
             task::predicates(&self.planner.host.domain, Kind::Fluent).zip(state.parts());
-        let each = |(predicate, relation): (usize, &Value)| match relation {
-            Value::Bool(true) => vec![self.show_fact(predicate, &[])],
-            _ => relation
-                .parts()
-                .iter()
-                .map(|fact| self.show_fact(predicate, &objects(fact)))
-                .collect(),
-        };
-        relations.flat_map(each).collect()
+        let mut facts = Vec::new();
+        for (predicate, relation) in relations {
+            let members = relation.parts().chunks(1).chain((*relation == Value::Bool(true)).then_some(&[][..]));
+            facts.extend(members.map(|fact| self.show_fact(predicate, &objects(fact))));
+        }
+        facts
     }
 
     fn show_fact(&self, predicate: usize, objects: &[usize]) -> String {
@@ -275,7 +263,7 @@ impl<'a> Explainer<'a> {
     }
 
     fn show(&self, action: &Value) -> String {
-        let (action, arguments) = self.planner.host.decode(action);
+        let (action, arguments) = self.decode(action);
         self.problem.show(self.planner.host.domain.actions.name(action), &arguments)
     }
 }

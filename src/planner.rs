@@ -3,7 +3,7 @@ use crate::error::{Error, api};
 use crate::files::{Finder, Shelf};
 use clay_ir::Interpreter;
 use clay_pddl::Search;
-use clay_runtime::convert::MAX_TUPLE;
+use clay_runtime::words::MAX_TUPLE;
 use clay_runtime::host;
 use clay_runtime::pddl::domain::Domain;
 use clay_runtime::pddl::planner;

@@ -4,7 +4,7 @@ use super::{Derived, Subject, native};
 use crate::files::{Finder, Shelf};
 use clap::Args;
 use clay_ir::Interpreter;
-use clay_runtime::host::{self, Program, RunOptions};
+use clay_runtime::host::{self, RunOptions};
 use clay_runtime::json;
 use clay_syntax::{Error, Function, Name, Result, Source, Span, parse};
 use clay_theory::Theory;
@@ -31,7 +31,7 @@ impl Eval {
         );
         theory.define(Function::new(name.clone(), Vec::new(), term.ty.clone(), term, &span));
         let program = clay_ir::lower(&theory, &name)?;
-        let value = Interpreter::new(&program).call(&[])?;
+        let value = program.interface.call(&mut Interpreter::new(&program), "", &[], false)?;
         host::print(&(json::write(&value, &program.interface.result) + "\n"))
     }
 }

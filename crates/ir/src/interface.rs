@@ -60,7 +60,7 @@ pub(crate) fn conditions(theory: &Theory, calls: &CallGraph, conjuncts: &[Term])
 /// variables, which are returned too, for which it fails.
 pub(crate) fn refuter(entry: &Function, condition: &Term) -> (Function, Vec<Var>) {
     let (body, vars) = match &condition.op {
-        Op::Bind(Binder::Forall, vars) if vars.len() <= clay_runtime::convert::MAX_TUPLE => {
+        Op::Bind(Binder::Forall, vars) if vars.len() <= clay_runtime::words::MAX_TUPLE => {
             let ty = Term::tuple(vars.iter().map(Var::term)).ty.clone();
             let failure = Term::and(condition.args[0].refutation());
             let witness = Term::build(Op::Bind(Binder::Some, vars.clone()), [failure], ty.clone());

@@ -14,8 +14,8 @@ use clay_theory::{CallGraph, Theory};
 
 pub struct Translation {
     pub items: Vec<Item>,
-    /// For each constructor of `ACTION`, the domain's action.
-    pub actions: Vec<usize>,
+    /// For each constructor of `ACTION`, the domain's action and the number of its keys.
+    pub actions: Vec<(usize, usize)>,
     pub search: Search,
     /// Each rule that can refuse a step, and a predicate of `TASK`, `STATE` and `ACTION` that is
     /// false if it does.
@@ -73,7 +73,7 @@ pub fn translate(
     items.extend(functions.into_iter().map(|function| Item::Function(function.into())));
     Ok(Translation {
         items,
-        actions: control.schemas.iter().map(|schema| schema.action).collect(),
+        actions: control.schemas.iter().map(|schema| (schema.action, schema.ranks.len())).collect(),
         search: control.search,
         rules: control
             .checks

@@ -11,7 +11,7 @@ pub struct Heap;
 
 const GRAIN: usize = 16;
 const SIZES: usize = 32;
-const CHUNK: usize = 1 << 16;
+const HUGE_PAGE: usize = 1 << 21;
 
 /// Blocks are never given back to the system, so any thread may free any block into its own lists.
 struct Pool {
@@ -19,11 +19,13 @@ struct Pool {
     free: [Cell<*mut u8>; SIZES],
     /// The unused part of the newest chunk.
     fresh: Cell<(*mut u8, usize)>,
+    /// The size of the next chunk. It doubles until that is a huge page.
+    chunk: Cell<usize>,
 }
 
 thread_local! {
     static POOL: Pool = const {
-        Pool { free: [const { Cell::new(ptr::null_mut()) }; SIZES], fresh: Cell::new((ptr::null_mut(), 0)) }
+        Pool { free: [const { Cell::new(ptr::null_mut()) }; SIZES], fresh: Cell::new((ptr::null_mut(), 0)), chunk: Cell::new(1 << 16) }
     };
 }
 
@@ -60,7 +62,7 @@ unsafe impl GlobalAlloc for Heap {
         let new = unsafe { Layout::from_size_align_unchecked(size, old.align()) };
         if pooled(old).is_none() && pooled(new).is_none() {
             limits::charge(size as isize - old.size() as isize);
-            return limits::granted(unsafe { System.realloc(block, old, size) });
+            return advised(limits::granted(unsafe { System.realloc(block, old, size) }), size);
         }
         unsafe {
             let moved = self.alloc(new);
@@ -76,8 +78,9 @@ impl Pool {
     fn carve(&self, bytes: usize) -> *mut u8 {
         let (mut block, mut left) = self.fresh.get();
         if left < bytes {
-            (block, left) =
-                (from_system(Layout::from_size_align(CHUNK, GRAIN).expect("it is valid")), CHUNK);
+            left = self.chunk.replace((2 * self.chunk.get()).min(HUGE_PAGE));
+            let alignment = if left == HUGE_PAGE { HUGE_PAGE } else { GRAIN };
+            block = from_system(Layout::from_size_align(left, alignment).expect("it is valid"));
         }
         self.fresh.set((block.wrapping_add(bytes), left - bytes));
         block
@@ -95,5 +98,20 @@ fn pooled(layout: Layout) -> Option<usize> {
 fn from_system(layout: Layout) -> *mut u8 {
     limits::charge(layout.size() as isize);
     // SAFETY: no caller passes a layout of size zero.
-    limits::granted(unsafe { System.alloc(layout) })
+    advised(limits::granted(unsafe { System.alloc(layout) }), layout.size())
+}
+
+/// Asks Linux to back a large block with huge pages, which spares a large search most of its faults.
+fn advised(block: *mut u8, size: usize) -> *mut u8 {
+    #[cfg(target_os = "linux")]
+    if size >= HUGE_PAGE {
+        const MADV_HUGEPAGE: i32 = 14;
+        unsafe extern "C" {
+            fn madvise(start: *mut u8, length: usize, advice: i32) -> i32;
+        }
+        let offset = block.addr() % 4096;
+        // SAFETY: this is C's `madvise`, and the advice changes no contents. It may be refused.
+        unsafe { madvise(block.wrapping_sub(offset), size + offset, MADV_HUGEPAGE) };
+    }
+    block
 }

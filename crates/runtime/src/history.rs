@@ -63,7 +63,7 @@ impl History {
     pub fn record(&mut self, relation: usize, tuple: &[i64]) {
         self.hash ^= hash(relation, tuple);
         self.facts.push((relation << 8 | tuple.len()) as i64);
-        self.facts.extend_from_slice(tuple);
+        tuple.iter().for_each(|number| self.facts.push(*number));
     }
 
     /// Goes back to the state before, and shows `toggle` each fact that must change for that.
@@ -175,9 +175,13 @@ fn each(mut facts: &[i64]) -> impl Iterator<Item = &[i64]> {
     std::iter::from_fn(move || facts.split_off(..1 + (*facts.first()? & 0xFF) as usize))
 }
 
-/// The facts that are listed an odd number of times, in order.
 fn net(facts: &[i64]) -> Vec<i64> {
-    let mut sorted = Vec::from_iter(each(facts));
+    unpaired(each(facts))
+}
+
+/// The tuples that are listed an odd number of times, in order and end to end.
+pub fn unpaired<'a>(tuples: impl Iterator<Item = &'a [i64]>) -> Vec<i64> {
+    let mut sorted = Vec::from_iter(tuples);
     sorted.sort_unstable();
     let odd = sorted.chunk_by(|a, b| a == b).filter(|same| same.len() % 2 == 1);
     odd.flat_map(|same| same[0]).copied().collect()

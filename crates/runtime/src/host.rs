@@ -12,14 +12,14 @@ use std::sync::Arc;
 use std::time::Instant;
 use std::{env, fs};
 
-/// A derived program, in either back end.
+/// A derived program, in either back end. Values pass as [`words`](super::words).
 pub trait Program {
     /// Runs the entry function, whose input conditions must hold.
-    fn call(&mut self, arguments: &[Value]) -> Result<Value>;
+    fn call(&mut self, arguments: &[i64]) -> Result<Option<Vec<i64>>>;
 
-    /// Tests input condition `index` of the [`Interface`]. It gives `undefined` if that holds,
+    /// Tests input condition `index` of the [`Interface`]. It gives `None` if that holds,
     /// else the values of its variables for which it fails.
-    fn refute(&mut self, index: usize, arguments: &[Value]) -> Result<Value>;
+    fn refute(&mut self, index: usize, arguments: &[i64]) -> Result<Option<Vec<i64>>>;
 
     /// How often each function was entered during the last `call`.
     fn calls(&self) -> Vec<(String, u64)>;
@@ -43,13 +43,22 @@ pub struct Condition {
 }
 
 impl Interface {
+    /// The result for these arguments, with the work done reported if `stats` is set. `name` is what
+    /// they are called in an error.
+    pub fn call(&self, program: &mut dyn Program, name: &str, arguments: &[Value], stats: bool) -> Result<Value> {
+        let arguments = Value::words(arguments);
+        self.admit(program, name, &arguments)?;
+        let result = timed(program, &arguments, stats)?;
+        Ok(result.map(|words| Value::read(&self.result, &mut &words[..])).into())
+    }
+
     /// Refuses arguments that do not meet the input conditions, on which derived code relies.
-    pub fn admit(&self, program: &mut dyn Program, name: &str, arguments: &[Value]) -> Result<()> {
+    fn admit(&self, program: &mut dyn Program, name: &str, arguments: &[i64]) -> Result<()> {
         for (index, Condition { site, variables }) in self.conditions.iter().enumerate() {
-            let witness = program.refute(index, arguments)?;
-            if witness != Value::Undefined {
+            if let Some(witness) = program.refute(index, arguments)? {
+let witness = Value::read_all(variables, &mut &witness[..]);
                 let mut message = format!("{name} does not meet this input condition");
-                for (i, ((name, shape), value)) in variables.iter().zip(witness.parts()).enumerate()
+                for (i, ((name, shape), value)) in variables.iter().zip(&witness).enumerate()
                 {
                     let lead = if i == 0 { ", for" } else { "," };
                     message += &format!("{lead} {name} = {:.200}", json::write(value, shape));
@@ -72,13 +81,12 @@ pub struct RunOptions {
 pub fn run(program: &mut dyn Program, interface: &Interface, options: &RunOptions) -> Result<()> {
     let source = read(&options.input)?;
     let input = json::read_input(&source, &interface.parameters)?;
-    interface.admit(program, &source.name, &input.arguments)?;
     if options.names && input.names.is_none() {
         let message =
             format!("--names needs the key `{}`, which {} lacks", json::NAMES, source.name);
         return Err(Error::new(message));
     }
-    let result = timed(program, &input.arguments, options.stats)?;
+    let result = interface.call(program, &source.name, &input.arguments, options.stats)?;
     match input.names {
         Some(names) if options.names && result != Value::Undefined => {
             print(&named(&result, &names)?)
@@ -137,7 +145,7 @@ pub fn arguments(
 }
 
 /// Calls the program, and reports the work done if `stats` is set.
-pub fn timed(program: &mut dyn Program, arguments: &[Value], stats: bool) -> Result<Value> {
+pub fn timed(program: &mut dyn Program, arguments: &[i64], stats: bool) -> Result<Option<Vec<i64>>> {
     let start = Instant::now();
     let result = program.call(arguments)?;
     if stats {

@@ -13,10 +13,10 @@ macro_rules! sources {
 }
 
 pub mod bits;
-pub mod convert;
 pub mod error;
 pub mod fault;
 pub mod heap;
+pub mod helpers;
 pub mod history;
 pub mod host;
 pub mod json;
@@ -35,6 +35,7 @@ pub mod store;
 pub mod table;
 pub mod trie;
 pub mod value;
+pub mod words;
 
 /// Only planners contain these.
 pub mod pddl;
@@ -42,6 +43,6 @@ pub mod pddl;
 pub mod random;
 
 sources!(
-    bits, convert, error, fault, heap, history, host, json, limits, map, memo, number, queue, seq,
-    set, shape, shared, source, stack, store, table, trie, value
+    bits, error, fault, heap, helpers, history, host, json, limits, map, memo, number, queue, seq,
+    set, shape, shared, source, stack, store, table, trie, value, words
 );

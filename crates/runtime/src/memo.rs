@@ -30,6 +30,8 @@ impl<C, K: Hash + Eq, V: Clone> Memo<C, K, V> {
     ) {
         if !self.context.as_ref().is_some_and(is_current) {
             self.context = Some(context());
+            // Emptying takes as long as the table is large, however little is in it.
+            self.results.shrink_to(4 * self.results.len());
             self.results.clear();
         }
         self.results.insert(key, result);

@@ -63,11 +63,18 @@ impl<T: Ord + Clone> Set<T> {
     }
 
     pub fn union(&self, other: &Self) -> Self {
-        match (self.is_empty(), other.is_empty()) {
-            (true, _) => other.clone(),
-            (_, true) => self.clone(),
-            _ => self.iter().chain(other.iter()).cloned().collect(),
+        if self.is_empty() || other.is_empty() {
+            return if self.is_empty() { other } else { self }.clone();
         }
+        let (mut ours, mut theirs) = (&self[..], &other[..]);
+        let mut merged = Vec::with_capacity(ours.len() + theirs.len());
+        while let (Some(a), Some(b)) = (ours.first(), theirs.first()) {
+            let order = a.cmp(b);
+            merged.push(if order.is_le() { a } else { b }.clone());
+            (ours, theirs) = (&ours[order.is_le().into()..], &theirs[order.is_ge().into()..]);
+        }
+        merged.extend(ours.iter().chain(theirs).cloned());
+        Self::sorted(merged)
     }
 
     pub fn intersect(&self, other: &Self) -> Self {
@@ -134,7 +141,7 @@ struct Index<T> {
     next: OnceCell<Box<Index<T>>>,
 }
 
-impl<T: Clone> Members<T> {
+impl<T: Ord + Clone> Members<T> {
     fn new(ascending: Vec<T>) -> Self {
         Self { ascending, hash: Cell::new(0), scans: Cell::new(0), indexes: OnceCell::new() }
     }
@@ -157,7 +164,7 @@ impl<T: Clone> Members<T> {
             return None;
         }
         let mut sorted = self.ascending.clone();
-        sorted.sort_by(order);
+        sorted.sort_unstable_by(|a, b| order(a, b).then_with(|| a.cmp(b)));
         Some(
             &slot.get_or_init(|| Box::new(Index { columns, sorted, next: OnceCell::new() })).sorted,
         )
@@ -206,7 +213,7 @@ impl<T: Hash> Hash for Set<T> {
 impl<T: Ord + Clone> From<Vec<T>> for Set<T> {
     fn from(mut members: Vec<T>) -> Self {
         if !members.is_sorted_by(|a, b| a < b) {
-            members.sort();
+            members.sort_unstable();
             members.dedup();
         }
         Self::sorted(members)

@@ -4,10 +4,9 @@
 //! an inbox for each relation that it reads, where the tuples that change wait until the view is next
 //! read. The code that then brings it up to date is derived, and is not here.
 
-use super::convert::MAX_TUPLE;
-use super::history::History;
+use super::words::MAX_TUPLE;
+use super::history::{self, History};
 use super::trie::Trie;
-use std::mem;
 
 /// A set of views, with a bit for each.
 pub type Views = u128;
@@ -34,7 +33,7 @@ pub struct Relation {
 
 #[derive(Default)]
 pub struct Store {
-    relations: Vec<Relation>,
+    layout: Layout,
     tables: Tables,
     history: Option<History>,
     /// The changes of an update, which wait until all of them are known.
@@ -56,9 +55,10 @@ struct Tables {
 
 struct Inbox {
     width: usize,
-    owner: Views,
+    /// The changes before its view is built are of no interest.
+    is_open: bool,
     tuples: Vec<i64>,
-    /// When there are more numbers than this, repeated tuples are dropped.
+    /// When there are more numbers than this, repeated tuples are cancelled.
     limit: usize,
 }
 
@@ -74,9 +74,8 @@ impl Store {
             clock: 0,
             changed_at: Vec::new(),
         };
-        Self {
-            relations: Vec::new(),
-            tables,
+        let layout = Layout { relations: Vec::new(), inboxes: Vec::new() };
+Self { layout, tables,
             history: None,
             staged: Vec::new(),
             taken: [0; MAX_TUPLE],
@@ -86,11 +85,11 @@ impl Store {
     /// Starts again, with every relation empty.
     pub fn open(&mut self, layout: Layout) {
         let indexes = layout.relations.iter().flat_map(|relation| &relation.indexes);
-        let inbox = |&(width, owner): &(usize, usize)| Inbox {
+        let inbox = |&(width, _): &(usize, usize)| Inbox {
             width,
-            owner: 1 << owner,
+            is_open: false,
             tuples: Vec::new(),
-            limit: 1 << 12,
+            limit: 1 << 18,
         };
         let clock = self.tables.clock + 1;
         self.tables = Tables {
@@ -101,7 +100,7 @@ impl Store {
             clock,
             changed_at: vec![clock; layout.relations.len()],
         };
-        (self.relations, self.history) = (layout.relations, Some(History::default()));
+        (self.layout, self.history) = (layout, Some(History::default()));
         self.staged.clear();
     }
 
@@ -147,8 +146,9 @@ impl Store {
     }
 
     /// Adds a tuple for good, in place of any with the same key. Says whether it is new.
+    #[inline]
     pub fn put(&mut self, relation: usize, tuple: &[i64]) -> bool {
-        let layout = &self.relations[relation];
+        let layout = &self.layout.relations[relation];
         if layout.key < tuple.len() {
             match self.tables.completed(layout, &tuple[..layout.key]) {
                 Some(old) if old[..tuple.len()] == *tuple => return false,
@@ -160,8 +160,9 @@ impl Store {
     }
 
     /// Removes for good the tuple that has this key.
+    #[inline]
     pub fn delete(&mut self, relation: usize, key: &[i64]) -> bool {
-        let layout = &self.relations[relation];
+        let layout = &self.layout.relations[relation];
         match layout.indexes[0].1.len() {
             width if width == key.len() => self.tables.set(layout, key, false),
             width => (self.tables.completed(layout, key))
@@ -173,7 +174,7 @@ impl Store {
     #[inline(always)]
     pub fn stage(&mut self, relation: usize, tuple: &[i64], is_present: bool) {
         self.staged.push((relation << 8 | tuple.len() << 1 | usize::from(is_present)) as i64);
-        self.staged.extend_from_slice(tuple);
+        self.staged.extend(tuple.iter().copied());
     }
 
     /// Starts an update, which may be in the midst of another. Gives a mark for [`Self::commit`].
@@ -191,8 +192,8 @@ impl Store {
             let (relation, tuple);
             (relation, (tuple, staged)) =
                 (header as usize >> 8, rest.split_at(header as usize >> 1 & 0x7F));
-            if self.tables.set(&self.relations[relation], tuple, header & 1 == 1) {
-                self.tables.note_change(relation, &self.relations[relation]);
+            if self.tables.set(&self.layout.relations[relation], tuple, header & 1 == 1) {
+                self.tables.note_change(relation, &self.layout.relations[relation]);
                 history.record(relation, tuple);
             }
         }
@@ -201,9 +202,9 @@ impl Store {
 
     /// Goes back to the state before the last commit that still stands.
     pub fn undo(&mut self) {
-        let Self { relations, tables, history, .. } = self;
+        let Self { layout, tables, history, .. } = self;
         history.as_mut().expect("the store is open").retreat(|relation, tuple| {
-            let layout = &relations[relation];
+            let layout = &layout.relations[relation];
             _ = tables.set(layout, tuple, false) || tables.set(layout, tuple, true);
             tables.note_change(relation, layout);
         });
@@ -223,10 +224,17 @@ impl Store {
     /// Counts a view as up to date from now on. Says whether it has yet to be built.
     #[inline(always)]
     pub fn refresh(&mut self, view: usize) -> bool {
-        let built = self.tables.built;
         self.tables.stale &= !(1 << view);
+        self.tables.built & 1 << view == 0 && self.open_inboxes(view)
+    }
+
+    #[cold]
+    fn open_inboxes(&mut self, view: usize) -> bool {
         self.tables.built |= 1 << view;
-        built & 1 << view == 0
+        for (inbox, (_, owner)) in self.tables.inboxes.iter_mut().zip(&self.layout.inboxes) {
+            inbox.is_open |= *owner == view;
+        }
+        true
     }
 
     #[inline(always)]
@@ -239,7 +247,11 @@ impl Store {
     pub fn take(&mut self, inbox: usize) -> bool {
         let Inbox { width, tuples, .. } = &mut self.tables.inboxes[inbox];
         let Some(start) = tuples.len().checked_sub(*width) else { return false };
-        self.taken.iter_mut().zip(&tuples[start..]).for_each(|(to, from)| *to = *from);
+        match tuples[start..] {
+            [a] => self.taken[0] = a,
+            [a, b] => [self.taken[0], self.taken[1]] = [a, b],
+            ref wide => self.taken[..wide.len()].copy_from_slice(wide),
+        }
         tuples.truncate(start);
         true
     }
@@ -251,21 +263,42 @@ impl Store {
 }
 
 impl Tables {
-    /// Says whether anything changed.
-    #[inline]
+    /// Says whether anything changed. The common widths get code of their own.
+    #[inline(always)]
     fn set(&mut self, relation: &Relation, tuple: &[i64], is_present: bool) -> bool {
-        let mut ordered = Tuple::default();
+        match *tuple {
+            [a] => self.set_narrow(relation, [a], is_present),
+            [a, b] => self.set_narrow(relation, [a, b], is_present),
+            [a, b, c] => self.set_narrow(relation, [a, b, c], is_present),
+            _ => self.set_wide(relation, tuple, is_present),
+        }
+    }
+
+    #[inline(never)]
+    fn set_narrow<const N: usize>(&mut self, relation: &Relation, tuple: [i64; N], is_present: bool) -> bool {
+        self.set_using(&mut [0; N], relation, &tuple, is_present)
+    }
+
+    #[inline(never)]
+    fn set_wide(&mut self, relation: &Relation, tuple: &[i64], is_present: bool) -> bool {
+        self.set_using(&mut Tuple::default()[..tuple.len()], relation, tuple, is_present)
+    }
+
+    #[inline(always)]
+    fn set_using(&mut self, ordered: &mut [i64], relation: &Relation, tuple: &[i64], is_present: bool) -> bool {
         for (index, columns) in &relation.indexes {
-            ordered.iter_mut().zip(columns).for_each(|(to, column)| *to = tuple[*column]);
-            let (index, ordered) = (&mut self.indexes[*index], &ordered[..tuple.len()]);
+            for (i, place) in ordered.iter_mut().enumerate() {
+                *place = tuple[if tuple.len() == 1 { 0 } else { columns[i] }];
+            }
+            let index = &mut self.indexes[*index];
             if !if is_present { index.insert(ordered) } else { index.remove(ordered) } {
                 return false;
             }
         }
         for inbox in &relation.inboxes {
             let inbox = &mut self.inboxes[*inbox];
-            if self.built & inbox.owner != 0 {
-                inbox.push(tuple);
+            if inbox.is_open {
+                inbox.toggle(tuple);
             }
         }
         true
@@ -294,22 +327,26 @@ impl Tables {
 }
 
 impl Inbox {
+    /// A tuple that changes twice has not changed.
+    #[inline(always)]
+    fn toggle(&mut self, tuple: &[i64]) {
+        match self.tuples.len().checked_sub(tuple.len()) {
+            Some(last) if self.tuples[last..].iter().eq(tuple) => self.tuples.truncate(last),
+            _ if self.tuples.len() < self.limit => self.push(tuple),
+            _ => self.cancel_pairs(tuple),
+        }
+    }
+
     #[inline(always)]
     fn push(&mut self, tuple: &[i64]) {
-        tuple.iter().for_each(|number| self.tuples.push(*number));
-        if self.tuples.len() > self.limit {
-            self.drop_repeats();
-        }
+        self.tuples.extend(tuple.iter().copied());
     }
 
     /// So that the inbox of a view that is not being read stops growing.
     #[cold]
-    fn drop_repeats(&mut self) {
-        let tuples = mem::take(&mut self.tuples);
-        let mut distinct = Vec::from_iter(tuples.chunks(self.width));
-        distinct.sort_unstable();
-        distinct.dedup();
-        self.tuples = distinct.concat();
+    fn cancel_pairs(&mut self, tuple: &[i64]) {
+        self.push(tuple);
+        self.tuples = history::unpaired(self.tuples.chunks(self.width));
         self.limit = self.limit.max(8 * self.tuples.len());
     }
 }

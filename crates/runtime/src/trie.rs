@@ -78,15 +78,21 @@ impl Trie {
     }
 
     /// Says whether the tuple is new.
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, tuple: &[i64]) -> bool {
-        self.root.insert(tuple, &mut self.favours)
+        match &mut self.root {
+            Node::Dense(root) if root.takes(tuple[0]) => root.insert(tuple, &mut self.favours),
+            root => root.insert(tuple, &mut self.favours),
+        }
     }
 
     /// Says whether the tuple was there.
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, tuple: &[i64]) -> bool {
-        self.root.remove(tuple)
+        match &mut self.root {
+            Node::Dense(root) => root.remove(tuple),
+            root => root.remove(tuple),
+        }
     }
 }
 
@@ -130,16 +136,19 @@ impl Node {
     fn insert(&mut self, rest: &[i64], favours: &mut u8) -> bool {
         match self {
             Self::Empty if let Some(packed) = packed(rest) => {
-                *self = Self::One(packed);
+                mem::forget(mem::replace(self, Self::One(packed)));
                 true
             }
-            Self::Dense(node) if node.takes(rest[0]) => node.insert(rest, favours),
             Self::One(known) if starts(known, rest) => false,
-            _ => self.insert_sparsely(rest, favours),
+            _ => self.insert_among_others(rest, favours),
         }
     }
 
-    fn insert_sparsely(&mut self, rest: &[i64], favours: &mut u8) -> bool {
+    #[inline(never)]
+    fn insert_among_others(&mut self, rest: &[i64], favours: &mut u8) -> bool {
+        if let Self::Dense(node) = self && node.takes(rest[0]) {
+            return node.insert(rest, favours);
+        }
         let mut node = match mem::take(self) {
             Self::Empty => Box::default(),
             Self::One(known) => {
@@ -161,14 +170,25 @@ impl Node {
 
     #[inline(always)]
     fn remove(&mut self, rest: &[i64]) -> bool {
-        let (was_there, is_spent) = match self {
-            Self::Empty => (false, false),
-            Self::One(known) => (starts(known, rest), starts(known, rest)),
-            Self::Sparse(node) => (node.remove(rest), node.size == 0),
-            // It stays, since it may well fill up again.
-            Self::Dense(node) => (node.remove(rest), false),
+        match self {
+            Self::One(known) if starts(known, rest) => {
+                mem::forget(mem::take(self));
+                true
+            }
+            Self::Empty | Self::One(_) => false,
+            _ => self.remove_among_others(rest),
+        }
+    }
+
+    /// A dense node stays when it is empty, since it may well fill up again.
+    #[inline(never)]
+    fn remove_among_others(&mut self, rest: &[i64]) -> bool {
+        let was_there = match self {
+            Self::Sparse(node) => node.remove(rest),
+            Self::Dense(node) => node.remove(rest),
+            Self::Empty | Self::One(_) => unreachable!("the caller has seen to these"),
         };
-        if is_spent {
+        if matches!(self, Self::Sparse(node) if node.size == 0) {
             *self = Self::Empty;
         }
         was_there
@@ -242,6 +262,7 @@ impl Dense {
         key >= 0 && has_room(key, self.size)
     }
 
+    #[inline(always)]
     fn insert(&mut self, rest: &[i64], favours: &mut u8) -> bool {
         let key = rest[0] as usize;
         let mut is_new = self.keys.insert(key);
@@ -255,9 +276,10 @@ impl Dense {
         is_new
     }
 
+    #[inline(always)]
     fn remove(&mut self, rest: &[i64]) -> bool {
         let key = rest[0] as usize;
-        let was_there = match self.children.get_mut(key) {
+        let was_there = match self.children.get_mut(key).filter(|_| rest.len() > 1) {
             Some(child) => {
                 let was_there = child.remove(&rest[1..]);
                 if child.size() == 0 {

@@ -39,11 +39,11 @@ pub(crate) fn main(names: &Names, main: &Main) -> String {
          CALLS.with(|calls| calls[function].update(|n| n + 1));\n}}\n\n\
          struct Derived;\n\n\
          impl rt::host::Program for Derived {{\n\
-         fn call(&mut self, arguments: &[Value]) -> rt::error::Result<Value> {{\n\
+         fn call(&mut self, mut words: &[i64]) -> rt::error::Result<Option<Vec<i64>>> {{\n\
          CALLS.with(|calls| calls.iter().for_each(|n| n.set(0)));\n\
          rt::fault::catch(|| {entry})\n}}\n\n\
-         fn refute(&mut self, index: usize, arguments: &[Value]) -> rt::error::Result<Value> {{\n\
-         rt::fault::catch(|| match index {{\n{refuters}_ => Value::Undefined,\n}})\n}}\n\n\
+         fn refute(&mut self, index: usize, mut words: &[i64]) -> rt::error::Result<Option<Vec<i64>>> {{\n\
+         rt::fault::catch(|| match index {{\n{refuters}_ => None,\n}})\n}}\n\n\
          fn calls(&self) -> Vec<(String, u64)> {{\n\
          let names = [{counted}];\n\
          CALLS.with(|calls| names.iter().zip(calls).map(|(name, n)| (name.to_string(), n.get())).collect())\n}}\n}}\n\n\
@@ -69,15 +69,12 @@ pub fn runtime(with_pddl: bool) -> String {
 
 fn call(names: &Names, id: FunctionId) -> String {
     let function = &names.program.functions[id];
-    let argument = |(i, param): (usize, &clay_ir::Local)| {
-        format!(
-            "{}Native::from_value(&arguments[{i}])",
-            if names.is_copy(&param.ty) { "" } else { "&" }
-        )
+    let argument = |param: &clay_ir::Local| {
+        format!("{}Native::read(&mut words)", if names.is_copy(&param.ty) { "" } else { "&" })
     };
-    let arguments: Vec<String> =
-        function.locals[..function.arity].iter().enumerate().map(argument).collect();
-    format!("{}({}).to_value()", names.functions[id], arguments.join(", "))
+    let arguments = Vec::from_iter(function.locals[..function.arity].iter().map(argument));
+    let call = format!("{}({})", names.functions[id], arguments.join(", "));
+    format!("Some({call}{}.to_words())", if function.partial { "?" } else { "" })
 }
 
 fn interface(names: &Names) -> String {

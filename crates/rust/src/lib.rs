@@ -55,12 +55,12 @@ const HEADER: &str = "\
 
 #![allow(unused, non_camel_case_types, irrefutable_let_patterns)]
 
-use rt::convert::{Native, attempt, holds, with_room};
 use rt::fault::OrRaise;
+use rt::helpers::{attempt, holds, with_room};
 use rt::number::{Real, add, interval, magnitude, modulo, multiply, quotient, subtract};
 use rt::shared as store;
 use rt::stack::{descend, run};
 use rt::{map::Map, memo::Memo, queue::Queue, seq::Seq, set::Set, table::Table};
-use rt::{shape::Shape, value::Value};
+use rt::{shape::Shape, words::Native};
 use std::cell::{Cell, RefCell};
 ";

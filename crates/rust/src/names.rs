@@ -10,9 +10,9 @@ const RESERVED: &str = "abstract as async await become box break const continue 
     enum extern false final fn for gen if impl in let loop macro match mod move mut override priv \
     pub ref return self static struct super trait true try type typeof unsafe unsized use virtual \
     where while yield add attempt descend holds interface interval magnitude main modulo multiply quotient \
-    layout rt run store subtract arguments index is_current known memo parts value tick with_room ALLOCATOR CALLS MEMO SITES Cell Memo RefCell Box Clone Copy Debug Default Derived Eq Err From \
+    layout rt run store subtract arguments index is_current known memo value words tick with_room ALLOCATOR CALLS MEMO SITES Cell Memo RefCell Box Clone Copy Debug Default Derived Eq Err From \
     Hash Into Iterator Map Native None Ok Option Ord OrRaise PartialEq PartialOrd Queue Real Result \
-    Self Seq Set Shape Some String Table Value Vec";
+    Self Seq Set Shape Some String Table Vec";
 
 pub(crate) struct Names<'a> {
     pub program: &'a Program,

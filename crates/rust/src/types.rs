@@ -56,8 +56,8 @@ pub(crate) fn definitions(names: &Names) -> String {
             "#[derive(Clone, {copy}PartialEq, Eq, PartialOrd, Ord, Hash)]\n\
              {keyword} {name} {{\n{members}}}\n\n\
              impl Native for {name} {{\n\
-             fn from_value(value: &Value) -> Self {{\nlet parts = value.parts();\n{from}\n}}\n\n\
-             fn to_value(&self) -> Value {{\n{to}\n}}\n}}\n\n"
+             fn read(words: &mut &[i64]) -> Self {{\n{from}\n}}\n\n\
+             fn write(&self, words: &mut Vec<i64>) {{\n{to}}}\n}}\n\n"
         );
     }
     out
@@ -68,13 +68,13 @@ fn record(names: &Names, ty: &Type, fields: &[Var]) -> (&'static str, String, [S
     for (i, field) in fields.iter().enumerate() {
         let name = names.member(ty, i);
         members += &format!("{name}: {},\n", names.ty(&field.ty));
-        from += &format!("{name}: {},\n", read(i));
-        to += &format!("self.{name}.to_value(),\n");
+        from += &format!("{name}: {READ},\n");
+        to += &format!("self.{name}.write(words);\n");
     }
     (
         "struct",
         members,
-        [format!("Self {{\n{from}}}"), format!("Value::Tuple(Seq::from(vec![\n{to}]))")],
+        [format!("Self {{\n{from}}}"), to],
     )
 }
 
@@ -86,21 +86,18 @@ fn variant(names: &Names, ty: &Type) -> (&'static str, String, [String; 2]) {
         };
         let types = each(&|i| names.ty(&constructor.params[i].ty));
         members += &format!("{}{},\n", names.member(ty, tag), arguments(&types));
-        from +=
-            &format!("Value::Variant({tag}, _) => {},\n", names.construct(ty, tag, &each(&read)));
+        from += &format!("{tag} => {},\n", names.construct(ty, tag, &each(&|_| READ.into())));
         to += &format!(
-            "{} => Value::Variant({tag}, vec![{}].into()),\n",
+            "{} => {{\nwords.push({tag});\n{}}}\n",
             names.construct(ty, tag, &each(&|i| format!("x{i}"))),
-            each(&|i| format!("x{i}.to_value()")).join(", ")
+            each(&|i| format!("x{i}.write(words);\n")).concat()
         );
     }
-    let from = format!("match value {{\n{from}_ => unreachable!(\"input is type-checked\"),\n}}");
-    ("enum", members, [from, format!("match self {{\n{to}}}")])
+    let from = format!("match i64::read(words) {{\n{from}_ => unreachable!(\"it is a tag\"),\n}}");
+    ("enum", members, [from, format!("match self {{\n{to}}}\n")])
 }
 
-fn read(position: usize) -> String {
-    format!("Native::from_value(&parts[{position}])")
-}
+const READ: &str = "Native::read(words)";
 
 fn arguments(parts: &[String]) -> String {
     if parts.is_empty() { String::new() } else { format!("({})", parts.join(", ")) }

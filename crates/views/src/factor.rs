@@ -8,8 +8,8 @@
 use crate::flatten::{counterexample, flatten};
 use crate::tokens::tokens;
 use crate::{Atom, MAX_VIEWS, Root, Scope, View};
-use clay_runtime::convert::MAX_TUPLE;
-use clay_syntax::{Binder, Function, Name, Op, Prim, Result, Term, Type, Var};
+use clay_runtime::words::MAX_TUPLE;
+use clay_syntax::{Binder, Cost, Function, Name, Op, Prim, Result, Term, Type, Var};
 use clay_theory::generator::{components, domain, opened, ranged};
 use clay_theory::{CallGraph, Theory, Totality};
 use indexmap::{IndexMap, IndexSet};
@@ -124,9 +124,26 @@ impl Factorer<'_> {
             std::mem::replace(&mut self.owner, name.clone()),
             std::mem::replace(&mut self.outer, outer),
         );
-        function.body = Some(self.term(&body).assign(&ours, &terms(&theirs)));
+        let body = self.term(&body);
+        if self.scope().changes(&body) && self.only_looks_up(&body) {
+            function.recursion.memoized = None;
+        }
+        function.body = Some(body.assign(&ours, &terms(&theirs)));
         (self.owner, self.outer) = caller;
         self.theory.define(function);
+    }
+
+    /// Whether a term has become so cheap that remembering its value would cost more.
+    fn only_looks_up(&self, term: &Term) -> bool {
+        match term.op {
+            _ if self.scope().atom(term).is_some() => true,
+            Op::Prim(Prim::Count | Prim::Least) if term.args[0].binder().is_some() => {
+                term.args[0].args.last().is_some_and(|last| self.scope().atom(last).is_some())
+            }
+            Op::Prim(prim) if prim.cost() == Cost::Linear => false,
+            Op::Call(_) | Op::Bind(..) => false,
+            _ => term.args.iter().all(|arg| self.only_looks_up(arg)),
+        }
     }
 
     /// Keeps a recursive predicate if it is local, and each of its cases has a guard.
@@ -260,7 +277,7 @@ impl Factorer<'_> {
     /// Gives each guard, the widest first, the conjuncts that it covers.
     fn absorbed(&mut self, vars: &[Var], mut rest: Vec<Term>, is_counted: bool) -> Vec<Term> {
         let mut guards = Vec::from_iter(rest.iter().filter(|c| self.is_guard(vars, c)).cloned());
-        guards.sort_by_key(|g| Reverse((self.scope().variables(g).len(), self.scope().changes(g))));
+        guards.sort_by_key(|g| (Reverse(self.scope().variables(g).len()), self.is_type(g)));
         let local = rest.iter().filter(|c| c.mentions_any(vars) && self.is_local(c));
         let (local, mut views) = (Vec::from_iter(local.cloned()), Vec::new());
         for guard in guards {
@@ -355,6 +372,11 @@ impl Factorer<'_> {
             name
         });
         self.theory.functions[&*name].call(params.iter().map(Var::term))
+    }
+
+    /// Whether a test is of a constant set of single values, which is likely to be large.
+    fn is_type(&self, guard: &Term) -> bool {
+        !self.scope().changes(guard) && self.scope().variables(guard).len() == 1
     }
 
     fn has_room(&self) -> bool {

@@ -28,7 +28,14 @@ pub(crate) fn flatten(
         };
         match opened {
             Some(body) => drop(conjuncts.splice(i..=i, body.conjuncts().to_vec())),
-            None => i += 1,
+            None => {
+                if conjuncts[i].binder() == Some(&Binder::Exists) {
+                    let inner = [vars, conjuncts[i].bound()].concat();
+                    let body = flatten(scope, totality, &inner, conjuncts[i].args[0].conjuncts());
+                    conjuncts[i] = conjuncts[i].with_args([Term::and(body)]);
+                }
+                i += 1;
+            }
         }
     }
     Term::and(conjuncts).conjuncts().to_vec()

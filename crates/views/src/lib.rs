@@ -12,6 +12,7 @@ mod view;
 pub use causes::Cause;
 pub use factor::maintain;
 pub use scope::{Atom, Root, Scope, column_variables, columns, name_of, width};
+pub use tokens::tokens;
 pub use view::View;
 
 /// The most views that one search may have.

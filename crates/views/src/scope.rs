@@ -1,6 +1,6 @@
 //! What code can see of the store of a search `in-place`.
 
-use clay_runtime::convert::MAX_TUPLE;
+use clay_runtime::words::MAX_TUPLE;
 use clay_syntax::{Binder, Error, Function, Name, Op, Result, Term, Type, Var, Word};
 use clay_theory::{CallGraph, Theory};
 

@@ -7,7 +7,7 @@ use clay_syntax::{Binder, Function, Name, Op, Prim, Term, Type};
 
 /// The sets of integers that every update leaves as large as it found them, or that trade members
 /// with one boolean.
-pub(crate) fn tokens(scope: &Scope, search: &Function) -> Vec<Name> {
+pub fn tokens(scope: &Scope, search: &Function) -> Vec<Name> {
     let Some(state) = scope.roots.iter().find(|root| root.changes) else { return Vec::new() };
     let calls = search.body.iter().flat_map(Term::subterms);
     let mut updates = Vec::new();

@@ -3,7 +3,7 @@
 use super::stored::stands_for_state;
 use super::{Instance, Lowerer};
 use crate::{Change, Expr, Kind, LocalId, Mode, Range, Role, Stmt, StoreOp, TableOp};
-use clay_runtime::convert::MAX_TUPLE;
+use clay_runtime::words::MAX_TUPLE;
 use clay_syntax::{Error, Function, Name, Result, Term, Type, Var};
 
 impl Lowerer<'_> {

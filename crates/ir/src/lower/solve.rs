@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use crate::{Kind, LocalId, Stmt};
-use clay_runtime::convert::MAX_TUPLE;
+use clay_runtime::words::MAX_TUPLE;
 use clay_syntax::{Binder, Error, Op, Result, Term, Type, Var};
 use clay_theory::generator::{self, Generator, opened, ranged};
 

@@ -9,6 +9,7 @@ mod store;
 use crate::{FunctionId, Program, Role};
 use clay_runtime::error::{Error, Result};
 use clay_runtime::host;
+use clay_runtime::shape::Shape;
 use clay_runtime::value::Value;
 use clay_syntax::Name;
 use code::Code;
@@ -20,6 +21,7 @@ pub struct Interpreter {
     entries: Vec<FunctionId>,
     refuters: Vec<FunctionId>,
     counted: Vec<String>,
+    parameters: Vec<(String, Shape)>,
 }
 
 /// Why an evaluation gave no value.
@@ -39,7 +41,8 @@ impl Interpreter {
             machine,
             entries: program.entries.clone(),
             refuters: program.refuters.clone(),
-            counted,
+counted,
+parameters: program.interface.parameters.clone(),
         }
     }
 
@@ -76,21 +79,23 @@ impl Interpreter {
         self.machine.work
     }
 
-    fn run(&mut self, function: FunctionId, arguments: &[Value]) -> Result<Value> {
-        self.machine.run(&self.code, function, arguments, u64::MAX, None).map_err(|stop| match stop
-        {
-            Stop::Fault(error) => error,
-            Stop::OutOfFuel => unreachable!("no run lasts that long"),
-        })
+    fn run(&mut self, function: FunctionId, mut words: &[i64]) -> Result<Option<Vec<i64>>> {
+        let arguments = Value::read_all(&self.parameters, &mut words);
+        match self.machine.run(&self.code, function, &arguments, u64::MAX, None) {
+            Ok(Value::Undefined) => Ok(None),
+            Ok(result) => Ok(Some(Value::words(&[result]))),
+            Err(Stop::Fault(error)) => Err(error),
+            Err(Stop::OutOfFuel) => unreachable!("no run lasts that long"),
+        }
     }
 }
 
 impl host::Program for Interpreter {
-    fn call(&mut self, arguments: &[Value]) -> Result<Value> {
+    fn call(&mut self, arguments: &[i64]) -> Result<Option<Vec<i64>>> {
         self.run(self.entries[0], arguments)
     }
 
-    fn refute(&mut self, index: usize, arguments: &[Value]) -> Result<Value> {
+    fn refute(&mut self, index: usize, arguments: &[i64]) -> Result<Option<Vec<i64>>> {
         self.run(self.refuters[index], arguments)
     }
 

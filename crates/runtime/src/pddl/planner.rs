@@ -4,7 +4,6 @@ use super::super::error::Result;
 use super::super::host::{self, Program};
 use super::super::limits;
 use super::super::source::Source;
-use super::super::value::Value;
 use super::domain::Domain;
 use super::problem::Problem;
 use super::task;
@@ -23,8 +22,8 @@ pub const UNSUPPORTED: u8 = 34;
 #[derive(Clone, Debug)]
 pub struct Planner {
     pub domain: Domain,
-    /// For each constructor of `ACTION`, the domain's action. Its arguments end with the action's.
-    pub actions: Vec<usize>,
+    /// For each constructor of `ACTION`, the domain's action, and how many keys precede its arguments.
+    pub actions: Vec<(usize, usize)>,
     /// Whether finding no plan proves that there is none.
     pub is_complete: bool,
 }
@@ -38,7 +37,7 @@ pub struct PlanOptions {
 
 impl Planner {
     /// For compiled code, which carries the text of a domain that has been read before.
-    pub fn of(domain: &Arc<Source>, actions: Vec<usize>, is_complete: bool) -> Self {
+    pub fn of(domain: &Arc<Source>, actions: Vec<(usize, usize)>, is_complete: bool) -> Self {
         Self {
             domain: Domain::parse(domain).expect("it was read when this was compiled"),
             actions,
@@ -53,23 +52,28 @@ impl Planner {
         problem: &Problem,
         stats: bool,
     ) -> Result<Option<String>> {
-        let plan = host::timed(program, &[task::encode(&self.domain, problem)?], stats)?;
-        let (mut text, mut cost) = (String::new(), 0.0);
-        for step in plan.parts() {
-            let (action, arguments) = self.decode(step);
+        let Some(plan) = host::timed(program, &task::encode(&self.domain, problem)?, stats)? else {
+            return Ok(None);
+        };
+        let (mut steps, mut arguments) = (&plan[1..], Vec::new());
+        let (mut text, mut cost) = (String::with_capacity(8 * plan.len()), 0.0);
+        while !steps.is_empty() {
+            let action = self.decode(&mut steps, &mut arguments);
             cost += problem.cost(&self.domain, &self.domain.actions[action], &arguments)?;
-            text.extend([&problem.show(self.domain.actions.name(action), &arguments), "\n"]);
+            problem.write(&mut text, self.domain.actions.name(action), &arguments);
+            text.push('\n');
         }
-        Ok((plan != Value::Undefined)
-            .then(|| format!("{text}; cost = {}\n", problem.show_cost(&self.domain, cost))))
+        Ok(Some(text + &format!("; cost = {}\n", problem.show_cost(&self.domain, cost))))
     }
 
-    /// The domain's action and its arguments, for a value of `ACTION`.
-    pub fn decode(&self, step: &Value) -> (usize, Vec<usize>) {
-        let Value::Variant(tag, parts) = step else { unreachable!("a plan is made of actions") };
-        let action = self.actions[*tag as usize];
-        let arguments = &parts[parts.len() - self.domain.actions[action].parameters.len()..];
-        (action, arguments.iter().map(task::number).collect())
+    /// Takes the words of a value of `ACTION`. Gives the domain's action, and sets its arguments.
+    pub fn decode(&self, words: &mut &[i64], arguments: &mut Vec<usize>) -> usize {
+        let (action, keys) = self.actions[words[0] as usize];
+        let (own, rest) = words[1 + keys..].split_at(self.domain.actions[action].parameters.len());
+        arguments.clear();
+        arguments.extend(own.iter().copied().map(task::number));
+        *words = rest;
+        action
     }
 
     /// Reads the problem, solves it and writes the plan. Gives the exit code, and the problem.
@@ -120,8 +124,9 @@ pub fn main(program: &mut dyn Program, planner: &Planner) -> ExitCode {
         |code| code,
         |problem| {
             limits::impose(time, memory);
-            let outcome =
-                planner.run(program, &PlanOptions { problem, ..options }).map(|(code, _)| code);
+            // The process is about to end, and freeing a large problem takes time.
+            let leave = |(code, problem)| (code, std::mem::forget(problem)).0;
+            let outcome = planner.run(program, &PlanOptions { problem, ..options }).map(leave);
             if matches!(outcome, Ok(NO_PLAN_UNDER_CONTROL))
                 && std::env::var_os(limits::PARENT).is_none()
             {

@@ -24,8 +24,8 @@ pub struct Problem {
 /// The facts of one predicate, with their arguments end to end.
 #[derive(Clone, Debug, Default)]
 pub struct Facts {
-    count: usize,
-    arguments: Vec<usize>,
+    pub(super) count: usize,
+    pub(super) arguments: Vec<usize>,
 }
 
 const SECTIONS: [&str; 7] =
@@ -115,9 +115,20 @@ impl Problem {
 
     /// `(name object ...)`.
     pub fn show(&self, name: &str, objects: &[usize]) -> String {
-        let mut text = format!("({name}");
-        objects.iter().for_each(|object| text.extend([" ", self.objects.name(*object)]));
-        text + ")"
+        let mut text = String::new();
+        self.write(&mut text, name, objects);
+        text
+    }
+
+    /// Adds what [`Self::show`] gives to a text.
+    pub fn write(&self, text: &mut String, name: &str, objects: &[usize]) {
+        text.push('(');
+        text.push_str(name);
+        for object in objects {
+            text.push(' ');
+            text.push_str(self.objects.name(*object));
+        }
+        text.push(')');
     }
 
     /// A plan's cost, as Fast Downward writes it: `12 (unit cost)`.

@@ -3,35 +3,40 @@
 use super::super::error::{Error, Result};
 use super::super::table::FastHash;
 use super::sexp::Sexp;
-use std::collections::HashMap;
+use std::hash::BuildHasher;
 use std::ops::{Deref, DerefMut};
-use std::sync::Arc;
 
 /// Things of one kind, by number and by name.
 #[derive(Clone, Debug)]
 pub struct Symbols<T> {
     kind: &'static str,
     things: Vec<T>,
-    names: Vec<Arc<str>>,
-    numbers: HashMap<Arc<str>, usize, FastHash>,
+    /// The names end to end, and where each starts and ends.
+    text: String,
+    bounds: Vec<usize>,
+    /// Open addressing: a name's [`key`], and its number. A key of 0 marks a free place.
+    places: Vec<(u64, usize)>,
 }
 
 impl<T> Symbols<T> {
     pub fn new(kind: &'static str) -> Self {
-        Self { kind, things: Vec::new(), names: Vec::new(), numbers: HashMap::default() }
+        let places = vec![(0, 0); 16];
+        Self { kind, things: Vec::new(), text: String::new(), bounds: vec![0], places }
     }
 
+    #[inline]
     pub fn name(&self, number: usize) -> &str {
-        &self.names[number]
+        &self.text[self.bounds[number]..self.bounds[number + 1]]
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.names.iter().map(|name| &**name)
+        (0..self.things.len()).map(|number| self.name(number))
     }
 
     #[inline]
     pub fn number(&self, name: &str) -> Option<usize> {
-        self.numbers.get(name).copied()
+        let (key, number) = self.places[self.place(name)];
+        (key != 0).then_some(number)
     }
 
     /// The number of a name, which is declared if it is new.
@@ -50,16 +55,39 @@ impl<T> Symbols<T> {
 
     /// Adds a thing. If its name is taken, the name goes on meaning the earlier one.
     pub fn add(&mut self, name: &str, thing: T) -> usize {
-        let name: Arc<str> = name.into();
-        self.numbers.entry(name.clone()).or_insert(self.things.len());
-        self.names.push(name);
+        self.text.push_str(name);
+        self.bounds.push(self.text.len());
         self.things.push(thing);
+        let mut unplaced = self.things.len() - 1..self.things.len();
+        if 2 * self.things.len() > self.places.len() {
+            (self.places, unplaced.start) = (vec![(0, 0); 4 * self.places.len()], 0);
+        }
+        for number in unplaced {
+            let place = self.place(self.name(number));
+            if self.places[place].0 == 0 {
+                self.places[place] = (key(self.name(number)), number);
+            }
+        }
         self.things.len() - 1
     }
 
     #[inline]
     pub fn resolve(&self, word: Sexp) -> Result<usize> {
         word.word().and_then(|name| self.number(name)).ok_or_else(|| self.unknown(word))
+    }
+
+    /// Where a name is, or would go.
+    #[inline]
+    fn place(&self, name: &str) -> usize {
+        let wanted = key(name);
+        let mut at = (wanted.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - self.places.len().ilog2())) as usize;
+        loop {
+            let (key, number) = self.places[at];
+            if key == 0 || key == wanted && (name.len() < 8 || self.name(number) == name) {
+                return at;
+            }
+            at = (at + 1) & (self.places.len() - 1);
+        }
     }
 
     #[cold]
@@ -70,6 +98,15 @@ impl<T> Symbols<T> {
             }
             Err(error) => error,
         }
+    }
+}
+
+/// A short name itself, so that finding it reads nothing else, or the hash of a longer one.
+#[inline]
+fn key(name: &str) -> u64 {
+    match name.len() {
+        ..8 => name.bytes().fold(1, |key, byte| key << 8 | u64::from(byte)),
+        _ => FastHash::default().hash_one(name) | 1 << 63,
     }
 }
 

@@ -1,11 +1,10 @@
-//! A problem as a value of the type `TASK` in its domain's theory.
+//! A problem as the words of a value of the type `TASK` in its domain's theory.
 //!
 //! The translation declares that type from [`layout`], and [`encode`] fills it from the same list.
 //! Objects are numbered from 1 in order of declaration.
 
-use super::super::convert::MAX_TUPLE;
+use super::super::words::MAX_TUPLE;
 use super::super::error::{Error, Result};
-use super::super::value::Value;
 use super::domain::{Domain, Kind};
 use super::formula::{Atom, Formula};
 use super::problem::{Facts, Problem};
@@ -53,7 +52,7 @@ pub fn tuple<T>(mut parts: Vec<T>, join: &dyn Fn(Vec<T>) -> T) -> T {
     if parts.len() == 1 { parts.remove(0) } else { join(parts) }
 }
 
-pub fn encode(domain: &Domain, problem: &Problem) -> Result<Value> {
+pub fn encode(domain: &Domain, problem: &Problem) -> Result<Vec<i64>> {
     let (mut goals, mut others) = (vec![Facts::default(); domain.predicates.len()], Vec::new());
     for conjunct in problem.goal.conjuncts() {
         match conjunct {
@@ -61,63 +60,63 @@ pub fn encode(domain: &Domain, problem: &Problem) -> Result<Value> {
             other => others.push(other.clone()),
         }
     }
-    let mut conditions = Conditions { domain, problem, parts: Vec::new() };
+    let mut conditions = Conditions { domain, problem, words: Vec::new(), count: 0 };
     conditions.add(&Formula::And(others), &mut Vec::new());
-    if conditions.parts.len() > MAX_CONDITIONS {
+    if conditions.count > MAX_CONDITIONS {
         return Err(Error::new(format!(
             "the goal's quantifiers expand to more than {MAX_CONDITIONS} parts"
         )));
     }
-    let relation = |predicate: usize, facts: &[Facts]| {
-        let mut facts = facts[predicate].iter();
-        let member = |fact: &[usize]| tuple(objects(fact), &|parts| Value::Tuple(parts.into()));
-        match domain.predicates[predicate].parameters.len() {
-            0 => Value::Bool(facts.next().is_some()),
-            _ => Value::Set(facts.map(member).collect()),
+    let relation = |words: &mut Vec<i64>, predicate: usize, facts: &[Facts]| {
+        let (facts, arity) = (&facts[predicate], domain.predicates[predicate].parameters.len());
+        words.push(if arity == 0 { facts.count.min(1) } else { facts.count } as i64);
+        words.extend(facts.arguments.iter().copied().map(object));
+    };
+    let mut words = Vec::new();
+    for field in layout(domain) {
+        match field {
+            Field::Objects(ty) => {
+                let objects = Vec::from_iter(problem.objects_of(domain, &[ty]).map(object));
+                words.push(objects.len() as i64);
+                words.extend(objects);
+            }
+            Field::Static(predicate) => relation(&mut words, predicate, &problem.init),
+            Field::Goal(predicate) => relation(&mut words, predicate, &goals),
+            Field::Init => {
+                predicates(domain, Kind::Fluent).for_each(|p| relation(&mut words, p, &problem.init))
+            }
+            Field::Conditions => {
+                words.push(conditions.count as i64);
+                words.append(&mut conditions.words);
+            }
         }
-    };
-    let field = |field: Field| match field {
-        Field::Objects(ty) => Value::Set(problem.objects_of(domain, &[ty]).map(object).collect()),
-        Field::Static(predicate) => relation(predicate, &problem.init),
-        Field::Goal(predicate) => relation(predicate, &goals),
-        Field::Init => Value::Tuple(
-            predicates(domain, Kind::Fluent).map(|p| relation(p, &problem.init)).collect(),
-        ),
-        Field::Conditions => Value::Seq(std::mem::take(&mut conditions.parts).into()),
-    };
-    Ok(Value::Tuple(layout(domain).into_iter().map(field).collect()))
+    }
+    Ok(words)
 }
 
-pub fn object(number: usize) -> Value {
-    Value::Int(number as i64 + 1)
-}
-
-pub fn objects(numbers: &[usize]) -> Vec<Value> {
-    numbers.iter().copied().map(object).collect()
+pub fn object(number: usize) -> i64 {
+    number as i64 + 1
 }
 
 /// The inverse of [`object`].
-pub fn number(object: &Value) -> usize {
-    if let Value::Int(n) = object {
-        *n as usize - 1
-    } else {
-        unreachable!("an object is an integer")
-    }
+pub fn number(object: i64) -> usize {
+    object as usize - 1
 }
 
 struct Conditions<'a> {
     domain: &'a Domain,
     problem: &'a Problem,
-    parts: Vec<Value>,
+    words: Vec<i64>,
+    count: usize,
 }
 
 impl Conditions<'_> {
     /// Adds a formula after its parts, and gives its index.
-    fn add(&mut self, formula: &Formula, bindings: &mut Vec<usize>) -> Value {
+    fn add(&mut self, formula: &Formula, bindings: &mut Vec<usize>) -> i64 {
         let [all, any, none] = [0, 1, 2];
         let mut each =
             |parts: &[Formula]| parts.iter().map(|part| self.add(part, bindings)).collect();
-        let (connective, parts) = match formula {
+        let (connective, parts): (_, Vec<i64>) = match formula {
             Formula::Atom(atom) => return self.fact(atom, bindings),
             Formula::Equal(a, b) => {
                 (if a.value(bindings) == b.value(bindings) { all } else { any }, vec![])
@@ -129,23 +128,21 @@ impl Conditions<'_> {
                 let mut parts = Vec::new();
                 self.problem.any_binding(self.domain, variables, bindings, &mut |bindings| {
                     parts.push(self.add(body, bindings));
-                    self.parts.len() > MAX_CONDITIONS
+                    self.count > MAX_CONDITIONS
                 });
                 (if let Formula::Forall(..) = formula { all } else { any }, parts)
             }
         };
-        self.push(Value::Variant(connective, vec![Value::Seq(parts.into())].into()))
+        self.push(connective, [parts.len() as i64].into_iter().chain(parts))
     }
 
-    fn fact(&mut self, atom: &Atom, bindings: &[usize]) -> Value {
-        self.push(Value::Variant(
-            (CONNECTIVES.len() + atom.symbol) as u32,
-            objects(&atom.ground(bindings)).into(),
-        ))
+    fn fact(&mut self, atom: &Atom, bindings: &[usize]) -> i64 {
+        self.push(CONNECTIVES.len() + atom.symbol, atom.ground(bindings).into_iter().map(object))
     }
 
-    fn push(&mut self, condition: Value) -> Value {
-        self.parts.push(condition);
-        Value::Int(self.parts.len() as i64)
+    fn push(&mut self, tag: usize, arguments: impl Iterator<Item = i64>) -> i64 {
+        self.words.extend([tag as i64].into_iter().chain(arguments));
+        self.count += 1;
+        self.count as i64
     }
 }

@@ -6,7 +6,7 @@ use crate::{
     Binder, Constructor, Error, Examples, Function, Head, Import, Item, Law, Op, Recursion,
 };
 use crate::{Result, RuleKind, Term, Type, TypeBody, TypeDef, Var, Word};
-use clay_runtime::convert::MAX_TUPLE;
+use clay_runtime::words::MAX_TUPLE;
 use std::slice;
 
 pub(super) fn item(tree: &Tree) -> Result<Item> {

@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::declarations::{distinct, resolve};
-use clay_runtime::convert::MAX_TUPLE;
+use clay_runtime::words::MAX_TUPLE;
 use clay_syntax::{Binder, Error, Name, Op, Result, Term, Type, Var, count, parse};
 use indexmap::IndexSet;
 

@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::declarations::distinct;
-use clay_runtime::convert::MAX_TUPLE;
+use clay_runtime::words::MAX_TUPLE;
 use clay_syntax::{Error, Name, Op, Result, Term, Type, TypeBody};
 
 impl Checker<'_> {

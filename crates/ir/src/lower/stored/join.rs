@@ -178,6 +178,13 @@ impl<'a> Lowerer<'a> {
         then: &mut dyn FnMut(&mut Self, Goal) -> Result<Vec<Stmt>>,
     ) -> Result<Vec<Stmt>> {
         let mut reads = self.reads(&goal, var);
+        // Looking up each of a token's few values spares the others an index on this column.
+        let is_token = |atom: &Atom| {
+            self.store.tokens.contains(atom.name()) && self.stored().changes(&atom.relation)
+        };
+        if reads.iter().any(|(_, atom)| is_token(atom)) {
+            reads.retain(|(_, atom)| atom.columns.len() == 1);
+        }
         reads.sort_by_key(|(_, atom)| {
             (given(atom, &goal.unbound).is_empty(), !self.stored().changes(&atom.relation))
         });

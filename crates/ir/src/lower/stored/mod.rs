@@ -28,6 +28,8 @@ pub(super) struct Registry {
     is_opening: bool,
     /// By field or predicate, and the positions of its roots.
     relations: IndexMap<(Op, Vec<usize>), usize>,
+    /// The fields of the state that seem to hold only a member or two.
+    tokens: Vec<Name>,
     /// The relation of each view.
     views: Vec<usize>,
     /// The views that are up to date throughout the function being lowered.

@@ -16,6 +16,13 @@ struct Own {
     number: usize,
 }
 
+impl Own {
+    fn has(&self, key: Vec<Expr>) -> Expr {
+        let given = Vec::from_iter(0..key.len());
+        StoreOp::Has(Probe { relation: self.relation, given, sought: None, index: 0 }).of(key)
+    }
+}
+
 impl<'a> Lowerer<'a> {
     /// What makes a relation fit to read, if it is a view.
     pub(super) fn freshen(&mut self, term: &Term) -> Result<Option<Stmt>> {
@@ -84,7 +91,9 @@ impl<'a> Lowerer<'a> {
         let statements = self.solve(goal, &Order::Any(computed.clone()), &mut |this| {
             Ok(vec![Stmt::Yield(label, StoreOp::Put(own.relation).of(this.tuple(&own)?))])
         })?;
-        Ok(Expr::block(label, statements, StoreOp::Delete(own.relation).of(self.key(&own)?)))
+        let key = self.key(&own)?;
+let delete = vec![own.has(key.clone()), StoreOp::Delete(own.relation).of(key)];
+Ok(Expr::block(label, statements, Kind::And(delete).test()))
     }
 
     /// For a recursive view. Whatever rests on a doubted tuple is doubted too, and all those are taken
@@ -208,10 +217,8 @@ struct Agenda {
 impl Agenda {
     /// A key that is in the view is doubted, and any other is to be tested.
     fn doubt(&self, own: &Own, key: Vec<Expr>) -> Vec<Stmt> {
-        let given = Vec::from_iter(0..key.len());
-        let probe = Probe { relation: own.relation, given, sought: None, index: 0 };
-        let [is_in, is_new, spread, test] = [
-            StoreOp::Has(probe),
+let is_in = own.has(key.clone());
+        let [is_new, spread, test] = [
             StoreOp::Put(self.doubted),
             StoreOp::Post(self.to_spread),
             StoreOp::Post(self.to_test),

@@ -6,7 +6,7 @@ use super::read::field_of;
 use crate::{Arm, Expr, Mode, Role, Stmt, StoreOp};
 use clay_syntax::{Binder, Name, Op, Prim, Result, Term, Type, Var};
 use clay_theory::Search;
-use clay_views::{Root, columns};
+use clay_views::{Root, columns, tokens};
 
 impl Lowerer<'_> {
     /// If this is the outermost call of the search: fills the store from its arguments, which from
@@ -17,6 +17,7 @@ impl Lowerer<'_> {
         }
         let roots = Root::of_search(self.theory, &self.calls, &self.source)?;
         self.roots = roots.clone();
+        self.store.tokens = tokens(&self.stored(), &self.source);
         let mut loads = Vec::new();
         for root in &roots {
             for field in self.theory.fields(&root.var.ty) {
