@@ -74,8 +74,8 @@ impl Step {
             let (program, source) = (self.lower()?, Source::decode("the input", input.into()));
             let (interface, mut interpreter) = (&program.interface, Interpreter::new(&program));
             let arguments = json::read_input(&source, &interface.parameters)?.arguments;
-let result = interface.call(&mut interpreter, &source.name, &arguments, false)?;
-Ok(json::write(&result, &interface.result))
+            let result = interface.call(&mut interpreter, &source.name, &arguments, false)?;
+            Ok(json::write(&result, &interface.result))
         })
     }
 

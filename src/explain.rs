@@ -49,8 +49,8 @@ impl<'a> Explainer<'a> {
             &calls,
         )?;
         let words = task::encode(&planner.host.domain, problem)?;
-let task = Value::read(&evaluator.variables[0].1, &mut &words[..]);
-Ok(Self { planner, problem, task, evaluator })
+        let task = Value::read(&evaluator.variables[0].1, &mut &words[..]);
+        Ok(Self { planner, problem, task, evaluator })
     }
 
     /// Fails at the first rule that forbids a step of a valid plan.
@@ -171,10 +171,7 @@ Ok(Self { planner, problem, task, evaluator })
         };
         // One instance of each action comes before the second of any.
         let mut actions: Vec<(usize, &Value)> = Vec::new();
-        for instances in applicable
-            .parts()
-            .chunk_by(|a, b| self.decode(a).0 == self.decode(b).0)
-        {
+        for instances in applicable.parts().chunk_by(|a, b| self.decode(a).0 == self.decode(b).0) {
             actions.extend(instances.iter().enumerate());
         }
         actions.sort_by_key(|(nth, _)| *nth);
@@ -252,7 +249,10 @@ Ok(Self { planner, problem, task, evaluator })
             task::predicates(&self.planner.host.domain, Kind::Fluent).zip(state.parts());
         let mut facts = Vec::new();
         for (predicate, relation) in relations {
-            let members = relation.parts().chunks(1).chain((*relation == Value::Bool(true)).then_some(&[][..]));
+            let members = relation
+                .parts()
+                .chunks(1)
+                .chain((*relation == Value::Bool(true)).then_some(&[][..]));
             facts.extend(members.map(|fact| self.show_fact(predicate, &objects(fact))));
         }
         facts

@@ -12,10 +12,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-const FLAGS: [&str; 2] = ["--edition=2024", "-Cstrip=debuginfo"];
+const FLAGS: [&str; 3] = ["--edition=2024", "-Cstrip=debuginfo", "-Cembed-bitcode=no"];
 
 /// A longer program is optimised for size. Inlining into its huge functions takes LLVM minutes.
-const MAX_LINES_FOR_SPEED: usize = 6000;
+const MAX_LINES_FOR_SPEED: usize = 8000;
 
 #[derive(Args)]
 pub struct Compile {
@@ -65,19 +65,16 @@ impl Compile {
 /// The path of a program's binary in the cache, which is built if it is not there.
 pub fn build(program: &Program, main: &Main) -> Result<PathBuf> {
     let (cache, derived, runtime) =
-        (Cache::open()?, clay_rust::derived(program, main), clay_rust::runtime(true));
+        (Cache::open()?, clay_rust::derived(program, main), clay_rust::runtime(main));
     cache.file(&[&FLAGS.concat(), &runtime, &derived], env::consts::EXE_SUFFIX, |binary| {
         // Most of a program is the library, so that is built once for each compiler.
         let version = rustc(&["-vV".as_ref()])?;
         let library = cache.file(&[&FLAGS.concat(), &runtime, &version], ".rlib", |library| {
-            compile("rt", &runtime, "--crate-type=rlib".as_ref(), library)
+            compile("rt", &runtime, ["--crate-type=rlib", "-Clto=off"].map(OsStr::new), library)
         })?;
-        compile(
-            "derived",
-            &derived,
-            &OsString::from_iter(["--extern=rt=".as_ref(), library.as_os_str()]),
-            binary,
-        )
+        let library = OsString::from_iter(["--extern=rt=".as_ref(), library.as_os_str()]);
+        // Several units would each be optimised twice, or else not inline each other.
+        compile("derived", &derived, [&library, "-Ccodegen-units=1".as_ref()], binary)
     })
 }
 
@@ -105,15 +102,15 @@ pub fn operand(path: PathBuf) -> OsString {
 }
 
 /// Builds one crate. `output` is in a folder that is free to use.
-fn compile(name: &str, source: &str, flag: &OsStr, output: &Path) -> Result<()> {
+fn compile(name: &str, source: &str, flags: [&OsStr; 2], output: &Path) -> Result<()> {
     let file = output.with_file_name(name).with_extension("rs");
     host::replace(&file, |draft| fs::write(draft, source))?;
     let folder = output.parent().unwrap_or(output).as_os_str();
     let remap = OsString::from_iter(["--remap-path-prefix=".as_ref(), folder, "=.".as_ref()]);
     let is_huge = source.lines().count() > MAX_LINES_FOR_SPEED;
     let level = OsStr::new(if is_huge { "-Copt-level=z" } else { "-Copt-level=3" });
-    let particular = [flag, level, &remap, file.as_os_str(), "-o".as_ref(), output.as_os_str()];
-    rustc(&[&FLAGS.map(OsStr::new)[..], &particular].concat()).map(drop)
+    let particular = [level, &remap, file.as_os_str(), "-o".as_ref(), output.as_os_str()];
+    rustc(&[&FLAGS.map(OsStr::new)[..], &flags, &particular].concat()).map(drop)
 }
 
 /// Runs the compiler, and gives what it prints.

@@ -4,7 +4,8 @@ use super::{Derived, Subject, native};
 use crate::files::{Finder, Shelf};
 use clap::Args;
 use clay_ir::Interpreter;
-use clay_runtime::host::{self, RunOptions};
+use clay_runtime::function::{self, RunOptions};
+use clay_runtime::host;
 use clay_runtime::json;
 use clay_syntax::{Error, Function, Name, Result, Source, Span, parse};
 use clay_theory::Theory;
@@ -72,7 +73,7 @@ impl Run {
             )
             .map(ExitCode::from);
         }
-        host::run(
+        function::run(
             &mut Interpreter::new(&program),
             &program.interface,
             &RunOptions { input, names, stats },

@@ -6,7 +6,7 @@
 //! except that a membership test takes its collection first.
 
 use crate::{Schema, StoreOp};
-use clay_runtime::host::Interface;
+use clay_runtime::function::Interface;
 use clay_runtime::value::Value;
 use clay_syntax::{Name, Prim, Span, Type};
 use clay_theory::Theory;
@@ -44,6 +44,8 @@ pub struct Function {
     pub partial: bool,
     /// Calls between functions of one group are recursive, and keep their frames on the heap.
     pub group: Option<usize>,
+    /// Whether a recursive call that succeeds ends them all, so that nothing need be put back.
+    pub is_search: bool,
     /// If its results are remembered: the parameters that must stay the same for that. The body is
     /// then one call.
     pub memo: Option<Vec<LocalId>>,
@@ -62,7 +64,7 @@ pub enum Role {
     Step,
     /// Stands in for a recursive call in best-first search.
     Enqueue,
-    /// Stages the changes that make the stored state into the function's result.
+    /// Makes the changes that turn the stored state into the function's result.
     Update,
     /// Gives the value of the stored state's field at this position.
     Snapshot(usize),
@@ -70,6 +72,10 @@ pub enum Role {
     Refresh,
     /// Brings one of a view's tuples up to date.
     Recheck,
+    /// Puts a tuple in this stored relation, or takes it out.
+    Set(usize),
+    /// Takes back the last update.
+    Undo,
 }
 
 #[derive(Clone, Debug)]
@@ -231,7 +237,9 @@ impl Role {
             Self::Plain | Self::Start => "",
             Self::Step => "step",
             Self::Enqueue => "later",
-            Self::Update => "stage",
+            Self::Update => "apply",
+            Self::Set(_) => "set",
+            Self::Undo => "undo",
             Self::Snapshot(_) => "value",
             Self::Refresh => "refresh",
             Self::Recheck => "recheck",
@@ -240,7 +248,7 @@ impl Role {
 
     /// Whether its result is that of the theory's function. The others only change the store.
     pub fn gives_value(self) -> bool {
-        !matches!(self, Self::Update | Self::Refresh | Self::Recheck)
+        !matches!(self, Self::Update | Self::Refresh | Self::Recheck | Self::Set(_) | Self::Undo)
     }
 
     /// Whether entering it counts as a call of the theory's function.

@@ -13,5 +13,5 @@ mod walk;
 pub use interface::shape;
 pub use ir::*;
 pub use lower::{lower, lower_functions};
-pub use store::{Probe, Schema, StoreOp};
+pub use store::{Probe, Relation, Schema, StoreOp};
 pub use vm::{Interpreter, Stop};

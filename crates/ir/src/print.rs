@@ -1,6 +1,8 @@
 //! The IR as text, for people. Nothing reads it back.
 
-use crate::{Arm, Change, Expr, Function, Kind, LocalId, Program, Range, Role, Stmt, StoreOp};
+use crate::{
+    Arm, Change, Expr, Function, Kind, LocalId, Program, Range, Relation, Role, Stmt, StoreOp,
+};
 use clay_runtime::value::Value;
 use clay_syntax::{Prim, Type};
 use std::fmt;
@@ -8,14 +10,10 @@ use std::fmt;
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let store = &self.store;
-        for ((name, _), relation) in store.relations.iter().zip(&store.layout.relations) {
-            let kind = if store.views.contains(name) { "view" } else { "relation" };
+        for (i, relation @ Relation { name, .. }) in store.relations.iter().enumerate() {
+            let kind = if store.views.contains(&i) { "view" } else { "relation" };
             let indexes = relation.indexes.iter().map(|(index, _)| &store.indexes[*index]);
-            writeln!(f, "{kind} {name}\n  indexes: {}", list(indexes))?;
-            if !relation.inboxes.is_empty() {
-                let inboxes = relation.inboxes.iter().map(|inbox| &store.inboxes[*inbox]);
-                writeln!(f, "  changes go to: {}", list(inboxes))?;
-            }
+            writeln!(f, "{kind} {name}: {}", list(indexes))?;
         }
         for (id, function) in self.functions.iter().enumerate() {
             let printer = Printer { program: self, function };
@@ -163,17 +161,24 @@ impl Printer<'_> {
     fn subjects(&self, op: &StoreOp) -> Vec<String> {
         let store = &self.program.store;
         vec![match op {
-            StoreOp::Has(probe) | StoreOp::Count(probe) => store.indexes[probe.index].to_string(),
+            StoreOp::Has(probe) | StoreOp::Count(probe) | StoreOp::Changes(probe) => {
+                store.indexes[probe.index].to_string()
+            }
             StoreOp::Seek(probes) => {
                 Vec::from_iter(probes.iter().map(|probe| &store.indexes[probe.index][..]))
                     .join(" & ")
             }
-            StoreOp::VersionOf(i) | StoreOp::Put(i) | StoreOp::Delete(i) | StoreOp::Stage(i) => {
-                store.relations[*i].0.to_string()
+            StoreOp::Set(index) => store.indexes[*index].to_string(),
+            StoreOp::Subscribe(i)
+            | StoreOp::Notify(i)
+            | StoreOp::Post(i)
+            | StoreOp::Take(i)
+            | StoreOp::Taken(i) => store.inboxes[*i].0.to_string(),
+            StoreOp::IsStale(view) | StoreOp::Refresh(view) => store.view_name(*view).to_string(),
+            StoreOp::Touch(readers) => {
+                let views = (0..store.views.len()).filter(|view| readers >> view & 1 == 1);
+                list(views.map(|view| store.view_name(view)))
             }
-            StoreOp::IsStale(view) | StoreOp::Refresh(view) => store.views[*view].to_string(),
-            StoreOp::Post(inbox) | StoreOp::Take(inbox) => store.inboxes[*inbox].to_string(),
-            StoreOp::Taken(column) => (column + 1).to_string(),
             _ => return Vec::new(),
         }]
     }

@@ -1,44 +1,61 @@
-//! The store of a search `in-place`, as the IR sees it. `Store` in the run-time crate says what each
-//! operation does.
+//! The store of a search `in-place`, as the IR sees it. Its parts are in the run-time crate: a `Trie`
+//! for each index, an `Inbox` for each relation that a view reads, a `History` and a `Freshness`.
 
 use crate::{Expr, Kind};
-use clay_runtime::store::Layout;
+use clay_runtime::freshness::Views;
 use clay_syntax::{Name, Type};
 
-/// The layout, with a name for each thing in it. A program with no store has no relations.
+/// Each thing is known by its position. A program with no store has no relations.
 #[derive(Clone, Debug, Default)]
 pub struct Schema {
-    pub layout: Layout,
-    /// With the number of columns.
-    pub relations: Vec<(Name, usize)>,
+    pub relations: Vec<Relation>,
     pub indexes: Vec<Name>,
-    pub inboxes: Vec<Name>,
-    pub views: Vec<Name>,
+    /// With the length of their tuples.
+    pub inboxes: Vec<(Name, usize)>,
+    /// The relations that are views.
+    pub views: Vec<usize>,
 }
 
-/// The operands are integers: the values of a probe's given columns, or a tuple.
+#[derive(Clone, Debug, Default)]
+pub struct Relation {
+    pub name: Name,
+    pub width: usize,
+    /// Whether it is a field of the state.
+    pub is_state: bool,
+    /// Each index, with the columns in its order.
+    pub indexes: Vec<(usize, Vec<usize>)>,
+    /// Where its changes go.
+    pub inboxes: Vec<usize>,
+    /// The views that depend on it, directly or not.
+    pub readers: Views,
+}
+
+/// A method of one of the parts. The operands are its remaining arguments, with tuples spread out.
 #[derive(Clone, Debug, PartialEq)]
 pub enum StoreOp {
+    /// Clears every part.
     Open,
     Has(Probe),
     Count(Probe),
-    /// The floor is the last operand. It fails if there is nothing from there on.
+    /// It fails if there is nothing from the floor on.
     Seek(Vec<Probe>),
-    Version,
-    VersionOf(usize),
-    Put(usize),
-    Delete(usize),
-    Begin,
-    /// Whether the tuple is to be there is the last operand.
-    Stage(usize),
-    Commit,
-    Undo,
-    Visit,
-    IsStale(usize),
-    Refresh(usize),
+    Changes(Probe),
+    Set(usize),
+    Subscribe(usize),
+    Notify(usize),
     Post(usize),
     Take(usize),
     Taken(usize),
+    Advance,
+    /// The last operand is the relation.
+    Record,
+    Retreat,
+    Undone,
+    Visit,
+    Touch(Views),
+    Version,
+    IsStale(usize),
+    Refresh(usize),
 }
 
 /// A way into a relation.
@@ -52,12 +69,24 @@ pub struct Probe {
     pub index: usize,
 }
 
+impl Schema {
+    pub fn view_name(&self, view: usize) -> &Name {
+        &self.relations[self.views[view]].name
+    }
+}
+
+impl Probe {
+    pub fn new(relation: usize, given: impl IntoIterator<Item = usize>) -> Self {
+        Self { relation, given: given.into_iter().collect(), sought: None, index: 0 }
+    }
+}
+
 impl StoreOp {
     /// An operation that has no result is typed as a boolean, and stands only in a `Do`.
     pub fn of(self, operands: impl IntoIterator<Item = Expr>) -> Expr {
         let ty = match self {
-            Self::Count(_) | Self::Seek(_) | Self::Version | Self::VersionOf(_) => Type::Int,
-            Self::Begin | Self::Taken(_) => Type::Int,
+            Self::Count(_) | Self::Seek(_) | Self::Changes(_) | Self::Taken(_) => Type::Int,
+            Self::Undone | Self::Version => Type::Int,
             _ => Type::Bool,
         };
         Kind::Store(self, operands.into_iter().collect()).typed(&ty)
@@ -65,33 +94,36 @@ impl StoreOp {
 
     pub fn probes_mut(&mut self) -> &mut [Probe] {
         match self {
-            Self::Has(probe) | Self::Count(probe) => std::slice::from_mut(probe),
+            Self::Has(probe) | Self::Count(probe) | Self::Changes(probe) => {
+                std::slice::from_mut(probe)
+            }
             Self::Seek(probes) => probes,
             _ => &mut [],
         }
     }
 
-    /// The name of its method.
     pub fn method(&self) -> &'static str {
         match self {
             Self::Open => "open",
             Self::Has(_) => "has",
             Self::Count(_) => "count",
             Self::Seek(_) => "seek",
-            Self::Version => "version",
-            Self::VersionOf(_) => "version_of",
-            Self::Put(_) => "put",
-            Self::Delete(_) => "delete",
-            Self::Begin => "begin",
-            Self::Stage(_) => "stage",
-            Self::Commit => "commit",
-            Self::Undo => "undo",
-            Self::Visit => "visit",
-            Self::IsStale(_) => "is_stale",
-            Self::Refresh(_) => "refresh",
+            Self::Changes(_) => "changes",
+            Self::Set(_) => "set",
+            Self::Subscribe(_) => "subscribe",
+            Self::Notify(_) => "notify",
             Self::Post(_) => "post",
             Self::Take(_) => "take",
             Self::Taken(_) => "taken",
+            Self::Advance => "advance",
+            Self::Record => "record",
+            Self::Retreat => "retreat",
+            Self::Undone => "undone",
+            Self::Visit => "visit",
+            Self::Touch(_) => "touch",
+            Self::Version => "version",
+            Self::IsStale(_) => "is_stale",
+            Self::Refresh(_) => "refresh",
         }
     }
 }

@@ -14,14 +14,14 @@ impl Bits {
     }
 
     /// Says whether the number is new.
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, mut number: usize) -> bool {
         if self.has(number) {
             return false;
         }
         for level in &mut self.0 {
             if level.len() <= number / 64 {
-                level.resize(number / 64 + 1, 0);
+                grow(level, number / 64);
             }
             let old = level[number / 64];
             level[number / 64] = old | 1 << (number % 64);
@@ -34,7 +34,7 @@ impl Bits {
     }
 
     /// Says whether the number was there.
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, mut number: usize) -> bool {
         if !self.has(number) {
             return false;
@@ -50,7 +50,6 @@ impl Bits {
     }
 
     /// The least member that is not below `floor`.
-    #[inline]
     pub fn seek(&self, floor: usize) -> Option<usize> {
         let (mut at, mut level) = (floor, 0);
         loop {
@@ -66,4 +65,9 @@ impl Bits {
             }
         }
     }
+}
+
+#[cold]
+fn grow(words: &mut Vec<u64>, last: usize) {
+    words.resize(last + 1, 0);
 }

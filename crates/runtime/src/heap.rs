@@ -1,7 +1,8 @@
 //! The allocator of derived programs, which make and drop small collections at a great rate.
 
 use super::limits;
-use std::alloc::{GlobalAlloc, Layout, System};
+use super::pages::{HUGE_PAGE, Pages, relocate};
+use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
 use std::ptr;
 
@@ -11,7 +12,6 @@ pub struct Heap;
 
 const GRAIN: usize = 16;
 const SIZES: usize = 32;
-const HUGE_PAGE: usize = 1 << 21;
 
 /// Blocks are never given back to the system, so any thread may free any block into its own lists.
 struct Pool {
@@ -53,7 +53,7 @@ unsafe impl GlobalAlloc for Heap {
             }),
             None => {
                 limits::charge(-(layout.size() as isize));
-                unsafe { System.dealloc(block, layout) }
+                unsafe { Pages.dealloc(block, layout) }
             }
         }
     }
@@ -62,14 +62,9 @@ unsafe impl GlobalAlloc for Heap {
         let new = unsafe { Layout::from_size_align_unchecked(size, old.align()) };
         if pooled(old).is_none() && pooled(new).is_none() {
             limits::charge(size as isize - old.size() as isize);
-            return advised(limits::granted(unsafe { System.realloc(block, old, size) }), size);
+            return limits::granted(unsafe { Pages.realloc(block, old, size) });
         }
-        unsafe {
-            let moved = self.alloc(new);
-            moved.copy_from_nonoverlapping(block, size.min(old.size()));
-            self.dealloc(block, old);
-            moved
-        }
+        unsafe { relocate(self, block, old, new) }
     }
 }
 
@@ -79,8 +74,7 @@ impl Pool {
         let (mut block, mut left) = self.fresh.get();
         if left < bytes {
             left = self.chunk.replace((2 * self.chunk.get()).min(HUGE_PAGE));
-            let alignment = if left == HUGE_PAGE { HUGE_PAGE } else { GRAIN };
-            block = from_system(Layout::from_size_align(left, alignment).expect("it is valid"));
+            block = from_system(Layout::from_size_align(left, GRAIN).expect("it is valid"));
         }
         self.fresh.set((block.wrapping_add(bytes), left - bytes));
         block
@@ -98,20 +92,5 @@ fn pooled(layout: Layout) -> Option<usize> {
 fn from_system(layout: Layout) -> *mut u8 {
     limits::charge(layout.size() as isize);
     // SAFETY: no caller passes a layout of size zero.
-    advised(limits::granted(unsafe { System.alloc(layout) }), layout.size())
-}
-
-/// Asks Linux to back a large block with huge pages, which spares a large search most of its faults.
-fn advised(block: *mut u8, size: usize) -> *mut u8 {
-    #[cfg(target_os = "linux")]
-    if size >= HUGE_PAGE {
-        const MADV_HUGEPAGE: i32 = 14;
-        unsafe extern "C" {
-            fn madvise(start: *mut u8, length: usize, advice: i32) -> i32;
-        }
-        let offset = block.addr() % 4096;
-        // SAFETY: this is C's `madvise`, and the advice changes no contents. It may be refused.
-        unsafe { madvise(block.wrapping_sub(offset), size + offset, MADV_HUGEPAGE) };
-    }
-    block
+    limits::granted(unsafe { Pages.alloc(layout) })
 }

@@ -1,25 +1,30 @@
 //! The states that a search in place has been in, each kept as its difference from the one before.
 
 use super::limits;
-use super::table::FastHash;
-use std::collections::HashMap;
+use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// A tree of states. A fact is a word for its relation and length, then its tuple. Each state lists
-/// the facts that were added or removed on the way into it.
+/// A tree of states. Each lists the facts that were added or removed on the way into it.
+///
+/// A fact is a header, with its relation and its length, and then the low halves of its numbers. Their
+/// high halves follow only if one of them needs that, and the header says so.
+#[derive(Default)]
 pub struct History {
     states: Vec<State>,
-    facts: Vec<i64>,
+    facts: Vec<u32>,
     current: u32,
     /// The states up to this one must be kept, because one of them has been visited.
     kept: u32,
     /// The exclusive-or of the hashes of the facts that differ from the first state's.
     hash: u64,
+    /// Where the fact is that is being undone.
+    undoing: Range<usize>,
     /// Open addressing: half of the hash and the number of each visited state, in one word. Zero is free.
     visited: Vec<u64>,
     visits: usize,
     /// For a few states, all the facts that differ from the first state's.
-    landmarks: HashMap<u32, Vec<i64>, FastHash>,
+    landmarks: BTreeMap<u32, Vec<u32>>,
 }
 
 #[derive(Clone, Copy)]
@@ -31,26 +36,33 @@ struct State {
     start: usize,
 }
 
+const WIDE: u32 = 1 << 7;
+
 /// The bits of a hash that are used. Tests use few, to force collisions.
 const HASH: u64 = if cfg!(test) { 1 << 63 | 1 } else { u64::MAX };
 
-impl Default for History {
-    fn default() -> Self {
+impl History {
+    /// It must be cleared before use.
+    pub const fn new() -> Self {
         Self {
-            // Number 0 is unused, so that it can mark a free place.
-            states: vec![State { parent: 0, check: 0, start: 0 }; 2],
+            states: Vec::new(),
             facts: Vec::new(),
             current: 1,
             kept: 1,
             hash: 0,
-            visited: vec![0; 16],
+            undoing: 0..0,
+            visited: Vec::new(),
             visits: 0,
-            landmarks: HashMap::default(),
+            landmarks: BTreeMap::new(),
         }
     }
-}
 
-impl History {
+    pub fn clear(&mut self) {
+        // Number 0 is unused, so that it can mark a free place.
+        let states = vec![State { parent: 0, check: 0, start: 0 }; 2];
+        *self = Self { states, visited: vec![0; 16], ..Self::new() };
+    }
+
     /// Goes on to a new state, which is the same until facts are recorded.
     #[inline]
     pub fn advance(&mut self) {
@@ -60,26 +72,44 @@ impl History {
 
     /// Notes that the newest state adds a fact, or removes it.
     #[inline(always)]
-    pub fn record(&mut self, relation: usize, tuple: &[i64]) {
-        self.hash ^= hash(relation, tuple);
-        self.facts.push((relation << 8 | tuple.len()) as i64);
-        tuple.iter().for_each(|number| self.facts.push(*number));
+    pub fn record(&mut self, tuple: &[i64], relation: usize) {
+        let (start, is_wide) = (self.facts.len(), tuple.iter().any(|number| number >> 32 != 0));
+        let length = (tuple.len() << u8::from(is_wide)) as u32;
+        self.facts.push((relation as u32) << 8 | if is_wide { WIDE | length } else { length });
+        tuple.iter().for_each(|number| self.facts.push(*number as u32));
+        if is_wide {
+            self.facts.extend(tuple.iter().map(|number| (number >> 32) as u32));
+        }
+        self.hash ^= hash(&self.facts[start..=start + length as usize]);
     }
 
-    /// Goes back to the state before, and shows `toggle` each fact that must change for that.
-    pub fn retreat(&mut self, mut toggle: impl FnMut(usize, &[i64])) {
+    /// Goes back to the state before, a fact at a time. Until it gives false, the caller must add or
+    /// remove the fact that [`Self::undone`] shows, and call again.
+    pub fn retreat(&mut self) -> bool {
         let State { parent, start, .. } = self.states[self.current as usize];
-        let mut changes = 0;
-        for fact in each(self.changes(self.current)) {
-            let (relation, tuple) = (fact[0] as usize >> 8, &fact[1..]);
-            changes ^= hash(relation, tuple);
-            toggle(relation, tuple);
+        let next = if self.undoing.is_empty() { start } else { self.undoing.end };
+        let fact = each(&self.changes(self.current)[next - start..]).next();
+        if let Some(fact) = fact {
+            (self.undoing, self.hash) = (next..next + fact.len(), self.hash ^ hash(fact));
+            return true;
         }
         if self.current > self.kept {
             self.states.truncate(self.current as usize);
             self.facts.truncate(start);
         }
-        (self.current, self.hash) = (parent, self.hash ^ changes);
+        (self.current, self.undoing) = (parent, 0..0);
+        false
+    }
+
+    /// At 0 the relation, and from 1 the tuple.
+    #[inline(always)]
+    pub fn undone(&self, position: usize) -> i64 {
+        let fact = &self.facts[self.undoing.clone()];
+        match position {
+            0 => i64::from(fact[0] >> 8),
+            _ if fact[0] & WIDE == 0 => i64::from(fact[position]),
+            _ => i64::from(fact[position + fact.len() / 2]) << 32 | i64::from(fact[position]),
+        }
     }
 
     /// Records a visit to the current state, and says whether it is the first. States with the same
@@ -126,7 +156,7 @@ impl History {
         }
     }
 
-    fn changes(&self, state: u32) -> &[i64] {
+    fn changes(&self, state: u32) -> &[u32] {
         let end = self.states.get(state as usize + 1).map_or(self.facts.len(), |next| next.start);
         &self.facts[self.states[state as usize].start..end]
     }
@@ -150,7 +180,7 @@ impl History {
 
     /// The facts in which a state differs from the first. It leaves landmarks on the way, as far
     /// apart as they are large, so that the next such walk is short.
-    fn difference(&mut self, state: u32) -> Vec<i64> {
+    fn difference(&mut self, state: u32) -> Vec<u32> {
         const SPACING: usize = 256;
         let (mut path, mut from) = (Vec::new(), state);
         while from > 1 && !self.landmarks.contains_key(&from) {
@@ -171,16 +201,16 @@ impl History {
     }
 }
 
-fn each(mut facts: &[i64]) -> impl Iterator<Item = &[i64]> {
-    std::iter::from_fn(move || facts.split_off(..1 + (*facts.first()? & 0xFF) as usize))
+fn each(mut facts: &[u32]) -> impl Iterator<Item = &[u32]> {
+    std::iter::from_fn(move || facts.split_off(..1 + (*facts.first()? & (WIDE - 1)) as usize))
 }
 
-fn net(facts: &[i64]) -> Vec<i64> {
+fn net(facts: &[u32]) -> Vec<u32> {
     unpaired(each(facts))
 }
 
 /// The tuples that are listed an odd number of times, in order and end to end.
-pub fn unpaired<'a>(tuples: impl Iterator<Item = &'a [i64]>) -> Vec<i64> {
+pub fn unpaired<'a, T: Copy + Ord + 'a>(tuples: impl Iterator<Item = &'a [T]>) -> Vec<T> {
     let mut sorted = Vec::from_iter(tuples);
     sorted.sort_unstable();
     let odd = sorted.chunk_by(|a, b| a == b).filter(|same| same.len() % 2 == 1);
@@ -188,13 +218,12 @@ pub fn unpaired<'a>(tuples: impl Iterator<Item = &'a [i64]>) -> Vec<i64> {
 }
 
 #[inline(always)]
-fn hash(relation: usize, tuple: &[i64]) -> u64 {
-    let mix = |hash: u64, word: u64| {
-        let product = u128::from(hash ^ word) * 0x9E37_79B9_7F4A_7C15;
+fn hash(fact: &[u32]) -> u64 {
+    let mix = |hash: u64, word: u32| {
+        let product = u128::from(hash ^ u64::from(word)) * 0x9E37_79B9_7F4A_7C15;
         (product >> 64) as u64 ^ product as u64
     };
-    let start = mix(0x243F_6A88_85A3_08D3, relation as u64);
-    mix(tuple.iter().fold(start, |hash, number| mix(hash, *number as u64)), 0)
+    mix(fact.iter().copied().fold(0x243F_6A88_85A3_08D3, mix), 0)
 }
 
 #[cfg(test)]
@@ -205,7 +234,8 @@ mod tests {
 
     #[test]
     fn only_equal_states_count_as_seen_although_most_hashes_collide() {
-        let (mut history, mut random) = (History::default(), Random::new(1));
+        let (mut history, mut random) = (History::new(), Random::new(1));
+        history.clear();
         let (mut path, mut seen) = (vec![BTreeSet::new()], HashSet::new());
         let mut repeats = 0;
         for _ in 0..1500 {
@@ -215,7 +245,13 @@ mod tests {
                 _ = state.remove(&fact) || state.insert(fact);
             };
             if path.len() > 1 && random.below(3) == 0 {
-                history.retreat(toggle);
+                while history.retreat() {
+                    let relation = history.undone(0) as usize;
+                    toggle(
+                        relation,
+                        &Vec::from_iter((0..=relation).map(|i| history.undone(i + 1))),
+                    );
+                }
                 path.pop();
                 assert_eq!(state, path[path.len() - 1]);
                 continue;
@@ -223,8 +259,8 @@ mod tests {
             history.advance();
             for _ in 0..random.below(4) {
                 let relation = random.below(2);
-                let tuple = [random.below(4) as i64, 7];
-                history.record(relation, &tuple[..=relation]);
+                let tuple = [random.below(4) as i64 - 1, 7];
+                history.record(&tuple[..=relation], relation);
                 toggle(relation, &tuple[..=relation]);
             }
             if random.below(5) > 0 {

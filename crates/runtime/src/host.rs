@@ -1,10 +1,7 @@
-//! The command line of a derived function: `clay run`, and a compiled program's `main`.
+//! What every derived program's command line needs: its arguments, its files and its reports.
 
 use super::error::{Error, Result};
-use super::shape::Shape;
 use super::source::Source;
-use super::value::Value;
-use super::{json, limits};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -17,101 +14,12 @@ pub trait Program {
     /// Runs the entry function, whose input conditions must hold.
     fn call(&mut self, arguments: &[i64]) -> Result<Option<Vec<i64>>>;
 
-    /// Tests input condition `index` of the [`Interface`]. It gives `None` if that holds,
+    /// Tests input condition `index` of its interface. It gives `None` if that holds,
     /// else the values of its variables for which it fails.
     fn refute(&mut self, index: usize, arguments: &[i64]) -> Result<Option<Vec<i64>>>;
 
     /// How often each function was entered during the last `call`.
     fn calls(&self) -> Vec<(String, u64)>;
-}
-
-/// What a program takes and gives.
-#[derive(Clone, Debug)]
-pub struct Interface {
-    pub parameters: Vec<(String, Shape)>,
-    pub conditions: Vec<Condition>,
-    pub result: Shape,
-}
-
-/// One conjunct of the entry function's input condition.
-#[derive(Clone, Debug)]
-pub struct Condition {
-    /// The excerpt of the theory that states it.
-    pub site: String,
-    /// The variables that it quantifies over.
-    pub variables: Vec<(String, Shape)>,
-}
-
-impl Interface {
-    /// The result for these arguments, with the work done reported if `stats` is set. `name` is what
-    /// they are called in an error.
-    pub fn call(&self, program: &mut dyn Program, name: &str, arguments: &[Value], stats: bool) -> Result<Value> {
-        let arguments = Value::words(arguments);
-        self.admit(program, name, &arguments)?;
-        let result = timed(program, &arguments, stats)?;
-        Ok(result.map(|words| Value::read(&self.result, &mut &words[..])).into())
-    }
-
-    /// Refuses arguments that do not meet the input conditions, on which derived code relies.
-    fn admit(&self, program: &mut dyn Program, name: &str, arguments: &[i64]) -> Result<()> {
-        for (index, Condition { site, variables }) in self.conditions.iter().enumerate() {
-            if let Some(witness) = program.refute(index, arguments)? {
-let witness = Value::read_all(variables, &mut &witness[..]);
-                let mut message = format!("{name} does not meet this input condition");
-                for (i, ((name, shape), value)) in variables.iter().zip(&witness).enumerate()
-                {
-                    let lead = if i == 0 { ", for" } else { "," };
-                    message += &format!("{lead} {name} = {:.200}", json::write(value, shape));
-                }
-                return Err(Error::new(format!("{message}\n{site}")));
-            }
-        }
-        Ok(())
-    }
-}
-
-#[derive(Default)]
-pub struct RunOptions {
-    pub input: PathBuf,
-    pub names: bool,
-    pub stats: bool,
-}
-
-/// Reads the input, runs the program and prints its result.
-pub fn run(program: &mut dyn Program, interface: &Interface, options: &RunOptions) -> Result<()> {
-    let source = read(&options.input)?;
-    let input = json::read_input(&source, &interface.parameters)?;
-    if options.names && input.names.is_none() {
-        let message =
-            format!("--names needs the key `{}`, which {} lacks", json::NAMES, source.name);
-        return Err(Error::new(message));
-    }
-    let result = interface.call(program, &source.name, &input.arguments, options.stats)?;
-    match input.names {
-        Some(names) if options.names && result != Value::Undefined => {
-            print(&named(&result, &names)?)
-        }
-        _ => print(&(json::write(&result, &interface.result) + "\n")),
-    }
-}
-
-/// The `main` of a compiled function.
-pub fn main(program: &mut dyn Program, interface: &Interface) -> ExitCode {
-    limits::start_watching(None);
-    let mut options = RunOptions::default();
-    let usage = "INPUT.json [--names] [--stats]";
-    let input = arguments(usage, |flag, _| {
-        match flag {
-            "--names" => options.names = true,
-            "--stats" => options.stats = true,
-            _ => return None,
-        }
-        Some(())
-    });
-    match input {
-        Ok(input) => exit(run(program, interface, &RunOptions { input, ..options })),
-        Err(code) => code,
-    }
 }
 
 /// Parses a command line of one path and some flags. `flag` gets each flag and a way to take its
@@ -145,7 +53,11 @@ pub fn arguments(
 }
 
 /// Calls the program, and reports the work done if `stats` is set.
-pub fn timed(program: &mut dyn Program, arguments: &[i64], stats: bool) -> Result<Option<Vec<i64>>> {
+pub fn timed(
+    program: &mut dyn Program,
+    arguments: &[i64],
+    stats: bool,
+) -> Result<Option<Vec<i64>>> {
     let start = Instant::now();
     let result = program.call(arguments)?;
     if stats {
@@ -225,17 +137,4 @@ pub fn exit(outcome: Result<()>) -> ExitCode {
 pub fn fail(error: &Error, code: u8) -> ExitCode {
     remark(&format!("error: {error}"));
     ExitCode::from(code)
-}
-
-/// A collection of integers, as one name a line.
-fn named(result: &Value, names: &[String]) -> Result<String> {
-    let name = |element: &Value| match element {
-        Value::Int(n) => Some(names.get(usize::try_from(*n).ok()?.checked_sub(1)?)?.clone() + "\n"),
-        _ => None,
-    };
-    let is_collection = matches!(result, Value::Seq(_) | Value::Set(_));
-    let lines = is_collection.then(|| result.parts().iter().map(name).collect::<Option<String>>());
-    lines.flatten().ok_or_else(|| {
-        Error::new(format!("--names needs a result made of integers from 1 to {}", names.len()))
-    })
 }

@@ -5,25 +5,29 @@
 //! has no dependencies, and its modules name each other through `super`.
 
 macro_rules! sources {
-    ($($name:ident),*) => {
-        /// The name and source text of each module here that goes into emitted programs.
-        pub const SOURCES: &[(&str, &str)] =
+    ($(#[$doc:meta] $group:ident: $($name:ident),*;)*) => {$(
+        #[$doc]
+        pub const $group: &[(&str, &str)] =
             &[$((stringify!($name), include_str!(concat!(stringify!($name), ".rs")))),*];
-    };
+    )*};
 }
 
 pub mod bits;
 pub mod error;
 pub mod fault;
+pub mod freshness;
+pub mod function;
 pub mod heap;
 pub mod helpers;
 pub mod history;
 pub mod host;
+pub mod inbox;
 pub mod json;
 pub mod limits;
 pub mod map;
 pub mod memo;
 pub mod number;
+pub mod pages;
 pub mod queue;
 pub mod seq;
 pub mod set;
@@ -31,7 +35,6 @@ pub mod shape;
 pub mod shared;
 pub mod source;
 pub mod stack;
-pub mod store;
 pub mod table;
 pub mod trie;
 pub mod value;
@@ -42,7 +45,10 @@ pub mod pddl;
 /// No emitted program contains this.
 pub mod random;
 
-sources!(
-    bits, error, fault, heap, helpers, history, host, json, limits, map, memo, number, queue, seq,
-    set, shape, shared, source, stack, store, table, trie, value, words
-);
+sources! {
+    /// The name and source text of each module that every emitted program contains.
+    SOURCES: bits, error, fault, freshness, heap, helpers, history, host, inbox, limits, map, memo,
+        number, pages, queue, seq, set, shared, source, stack, table, trie, words;
+    /// Those that only a function contains, and not a planner.
+    FUNCTION_SOURCES: function, json, shape, value;
+}

@@ -1,46 +1,83 @@
-//! The store of compiled code, which all of a thread's functions share.
+//! The parts of a store as compiled code has them: each is a thread-local, which every function uses.
 
-use super::store::{Layout, Store};
-use std::cell::RefCell;
+use super::freshness::{Freshness, Views};
+use super::history::History;
+use super::inbox::Inbox;
+use super::trie::Trie;
+use std::cell::UnsafeCell;
 use std::mem::ManuallyDrop;
+use std::thread::LocalKey;
 
-thread_local! {
-    /// It is never dropped, which spares each use a test of whether it has been.
-    static STORE: ManuallyDrop<RefCell<Store>> =
-        const { ManuallyDrop::new(RefCell::new(Store::new())) };
+/// It is never dropped, which spares each use a test of whether it has been.
+pub struct Shared<T>(ManuallyDrop<UnsafeCell<T>>);
+
+impl<T> Shared<T> {
+    pub const fn new(part: T) -> Self {
+        Self(ManuallyDrop::new(UnsafeCell::new(part)))
+    }
+
+    #[inline(always)]
+    fn get(&self) -> *mut T {
+        self.0.get()
+    }
 }
 
+/// Gives a thread-local the methods of the part that it holds. A tuple is an array, so that each length
+/// gets code of its own, once and not at every use, where it would take the compiler long.
 macro_rules! forward {
-    ($borrow:ident: $($name:ident($($arg:ident: $type:ty),*) $(-> $result:ty)?;)*) => {$(
-        #[inline(always)]
-        pub fn $name($($arg: $type),*) $(-> $result)? {
-            // SAFETY: the store lives as long as its thread, which this reference does not leave.
-            let store = unsafe { &*STORE.with(std::ptr::from_ref) };
-            store.$borrow().$name($($arg),*)
-        }
-    )*};
+    ($trait:ident for $part:ty {
+        $($(#[$inline:meta])? $name:ident $(<$n:ident>)? ($([$tuple:ident])? $($arg:ident: $type:ty),*) $(-> $result:ty)?;)*
+    }) => {
+        pub trait $trait {$(
+            fn $name $(<const $n: usize>)? (&'static self, $($tuple: [i64; N],)? $($arg: $type),*) $(-> $result)?;
+        )*}
+
+        impl $trait for LocalKey<Shared<$part>> {$(
+            #[inline(always)]
+            fn $name $(<const $n: usize>)? (&'static self, $($tuple: [i64; N],)? $($arg: $type),*) $(-> $result)? {
+                $(#[$inline])?
+                fn call $(<const $n: usize>)? (part: &mut $part, $($tuple: [i64; N],)? $($arg: $type),*) $(-> $result)? {
+                    part.$name($(&$tuple,)? $($arg),*)
+                }
+                // SAFETY: the part lives as long as this thread, and no other reference to it can be
+                // in use, since these methods call nothing outside it and return no reference.
+                call(unsafe { &mut *self.with(Shared::get) }, $($tuple,)? $($arg),*)
+            }
+        )*}
+    };
 }
 
-forward! { borrow:
-    has(index: usize, prefix: &[i64]) -> bool;
-    count(index: usize, prefix: &[i64]) -> i64;
-    seek(probes: &[(usize, &[i64])], floor: i64) -> Option<i64>;
-    version() -> i64;
-    version_of(relation: usize) -> i64;
-    begin() -> i64;
-    is_stale(view: usize) -> bool;
-    taken(column: usize) -> i64;
-}
+forward!(SharedTrie for Trie {
+    clear();
+    #[inline] has<N>([prefix]) -> bool;
+    #[inline(never)] count<N>([prefix]) -> i64;
+    #[inline(never)] seek<N>([prefix] floor: i64) -> Option<i64>;
+    #[inline(never)] set<N>([tuple] is_present: bool) -> bool;
+    #[inline] changes() -> i64;
+});
 
-forward! { borrow_mut:
-    open(layout: Layout);
-    put(relation: usize, tuple: &[i64]) -> bool;
-    delete(relation: usize, key: &[i64]) -> bool;
-    stage(relation: usize, tuple: &[i64], is_present: bool);
-    commit(mark: i64);
-    undo();
+forward!(SharedInbox for Inbox {
+    clear();
+    subscribe();
+    #[inline(never)] notify<N>([tuple]);
+    #[inline] post<N>([tuple]);
+    #[inline] take(width: usize) -> bool;
+    #[inline] taken(column: usize) -> i64;
+});
+
+forward!(SharedHistory for History {
+    clear();
+    #[inline] advance();
+    #[inline(never)] record<N>([tuple] relation: usize);
+    retreat() -> bool;
+    #[inline] undone(position: usize) -> i64;
     visit() -> bool;
-    refresh(view: usize) -> bool;
-    post(inbox: usize, tuple: &[i64]);
-    take(inbox: usize) -> bool;
-}
+});
+
+forward!(SharedFreshness for Freshness {
+    clear();
+    #[inline] touch(readers: Views);
+    #[inline] version() -> i64;
+    #[inline] is_stale(view: usize) -> bool;
+    #[inline] refresh(view: usize) -> bool;
+});

@@ -11,6 +11,7 @@ pub struct Trie {
     root: Node,
     /// How many nodes have been made dense although their keys were far apart.
     favours: u8,
+    changes: i64,
 }
 
 /// Keys below this count as ids, for which an array is not too large.
@@ -44,73 +45,129 @@ struct Sparse {
 struct Dense {
     size: usize,
     keys: Bits,
-    /// Indexed by key. In the last column there are none.
+    /// Indexed by key. In the last column there are none. A slot is 0 for no child, odd for a child that
+    /// is only the number `slot / 2`, and otherwise stands for `children[slot / 2 - 1]`.
+    slots: Vec<u32>,
     children: Vec<Node>,
+    /// The slots that stand for children which are not in use.
+    spare: Vec<u32>,
+}
+
+/// What follows a prefix.
+enum Found<'a> {
+    Nothing,
+    /// The next number of the only tuple.
+    One(i64),
+    Sparse(&'a Sparse),
+    Dense(&'a Dense),
 }
 
 impl Trie {
+    pub const fn new() -> Self {
+        Self { root: Node::Empty, favours: 0, changes: 0 }
+    }
+
+    pub fn clear(&mut self) {
+        *self = Self { changes: self.changes + 1, ..Self::new() };
+    }
+
+    /// A number that is the same only for the same contents.
+    #[inline(always)]
+    pub fn changes(&self) -> i64 {
+        self.changes
+    }
+
     /// Whether some tuple starts so.
     #[inline(always)]
     pub fn has(&self, prefix: &[i64]) -> bool {
         let Some((&last, path)) = prefix.split_last() else { return self.root.size() > 0 };
         match self.root.find(path) {
-            (Node::Empty, _) => false,
-            (Node::One(rest), at) => i64::from(rest[at]) == last,
-            (Node::Sparse(node), _) => node.keys.binary_search(&last).is_ok(),
-            (Node::Dense(node), _) => node.keys.has(last as usize),
+            Found::Nothing => false,
+            Found::One(key) => key == last,
+            Found::Sparse(node) => node.keys.get(node.rank(last)) == Some(&last),
+            Found::Dense(node) => node.keys.has(last as usize),
         }
     }
 
     /// How many tuples start with a prefix that is shorter than they are.
     #[inline(always)]
     pub fn count(&self, prefix: &[i64]) -> i64 {
-        self.root.find(prefix).0.size() as i64
+        match self.root.find(prefix) {
+            Found::Nothing => 0,
+            Found::One(_) => 1,
+            Found::Sparse(Sparse { size, .. }) | Found::Dense(Dense { size, .. }) => *size as i64,
+        }
     }
 
     /// The least number that follows the prefix in some tuple, and is not below `floor`.
     #[inline(always)]
     pub fn seek(&self, prefix: &[i64], floor: i64) -> Option<i64> {
         match self.root.find(prefix) {
-            (Node::Empty, _) => None,
-            (Node::One(rest), at) => Some(i64::from(rest[at])).filter(|key| *key >= floor),
-            (node, _) => node.seek(floor),
+            Found::Nothing => None,
+            Found::One(key) => (key >= floor).then_some(key),
+            Found::Sparse(node) => node.keys.get(node.rank(floor)).copied(),
+            Found::Dense(node) => node.keys.seek(floor.max(0) as usize).map(|key| key as i64),
         }
     }
 
-    /// Says whether the tuple is new.
+    /// Puts a tuple in or takes it out, and says whether that is a change.
     #[inline(always)]
-    pub fn insert(&mut self, tuple: &[i64]) -> bool {
+    pub fn set(&mut self, tuple: &[i64], is_present: bool) -> bool {
+        let favours = &mut self.favours;
+        self.changes += 1;
         match &mut self.root {
-            Node::Dense(root) if root.takes(tuple[0]) => root.insert(tuple, &mut self.favours),
-            root => root.insert(tuple, &mut self.favours),
-        }
-    }
-
-    /// Says whether the tuple was there.
-    #[inline(always)]
-    pub fn remove(&mut self, tuple: &[i64]) -> bool {
-        match &mut self.root {
-            Node::Dense(root) => root.remove(tuple),
+            Node::Dense(root) if !is_present => root.remove(tuple),
+            Node::Dense(root) if root.takes(tuple[0]) => root.insert(tuple, favours),
+            root if is_present => root.insert(tuple, favours),
             root => root.remove(tuple),
         }
     }
 }
 
+/// The least number from `floor` on that each of several searches finds. Each in turn leaps to where
+/// the last one landed, so this takes no more rounds than the smallest of their sets has members.
+pub fn leapfrog(
+    searches: usize,
+    mut floor: i64,
+    seek: &dyn Fn(usize, i64) -> Option<i64>,
+) -> Option<i64> {
+    loop {
+        let proposed = seek(0, floor)?;
+        floor = proposed;
+        for search in 1..searches {
+            floor = seek(search, floor)?;
+        }
+        if floor == proposed {
+            return Some(floor);
+        }
+    }
+}
+
 impl Node {
-    /// The node below a prefix. For `One`, also how much of its rest the prefix covers.
+    /// The prefix must be shorter than the tuples.
     #[inline(always)]
-    fn find(&self, prefix: &[i64]) -> (&Self, usize) {
-        const NONE: &Node = &Node::Empty;
+    fn find(&self, prefix: &[i64]) -> Found<'_> {
         let mut node = self;
         for (i, &key) in prefix.iter().enumerate() {
             node = match node {
-                Self::Dense(node) => node.children.get(key as usize).unwrap_or(NONE),
-                Self::One(rest) if starts(rest, &prefix[i..]) => return (node, prefix.len() - i),
-                Self::Empty | Self::One(_) => return (NONE, 0),
-                Self::Sparse(node) => node.child(key).unwrap_or(NONE),
+                Self::Dense(node) => match node.slots.get(key as usize) {
+                    None | Some(0) => return Found::Nothing,
+                    Some(slot) if slot % 2 == 1 => return Found::One(i64::from(slot / 2)),
+                    Some(slot) => &node.children[*slot as usize / 2 - 1],
+                },
+                Self::One(rest) if starts(rest, &prefix[i..]) => {
+                    return Found::One(rest[prefix.len() - i].into());
+                }
+                Self::Sparse(node) if let Some(child) = node.child(key) => child,
+                _ => return Found::Nothing,
             };
         }
-        (node, 0)
+        match node {
+            Self::Empty => Found::Nothing,
+            Self::One(rest) => Found::One(rest[0].into()),
+            Self::Sparse(node) => Found::Sparse(node),
+            Self::Dense(node) => Found::Dense(node),
+        }
     }
 
     #[inline(always)]
@@ -120,15 +177,6 @@ impl Node {
             Self::One(_) => 1,
             Self::Sparse(node) => node.size,
             Self::Dense(node) => node.size,
-        }
-    }
-
-    /// For a node with several keys.
-    fn seek(&self, floor: i64) -> Option<i64> {
-        match self {
-            Self::Sparse(node) => node.keys.get(node.keys.partition_point(|k| *k < floor)).copied(),
-            Self::Dense(node) => node.keys.seek(floor.max(0) as usize).map(|key| key as i64),
-            Self::Empty | Self::One(_) => unreachable!("the caller has seen to these"),
         }
     }
 
@@ -146,7 +194,9 @@ impl Node {
 
     #[inline(never)]
     fn insert_among_others(&mut self, rest: &[i64], favours: &mut u8) -> bool {
-        if let Self::Dense(node) = self && node.takes(rest[0]) {
+        if let Self::Dense(node) = self
+            && node.takes(rest[0])
+        {
             return node.insert(rest, favours);
         }
         let mut node = match mem::take(self) {
@@ -196,6 +246,12 @@ impl Node {
 }
 
 impl Sparse {
+    /// How many keys are less.
+    #[inline(never)]
+    fn rank(&self, key: i64) -> usize {
+        self.keys.partition_point(|other| *other < key)
+    }
+
     fn child(&self, key: i64) -> Option<&Node> {
         self.children.get(self.keys.binary_search(&key).ok()?)
     }
@@ -237,8 +293,8 @@ impl Sparse {
         if count <= FEW || self.keys[0] < 0 || !has_room(greatest, count) {
             return false;
         }
-        // A key costs a bit in the last column, and a whole node elsewhere.
-        let spacing = if self.children.is_empty() { 512 } else { 16 };
+        // A key costs a bit in the last column, and a slot elsewhere.
+        let spacing = if self.children.is_empty() { 512 } else { 32 };
         let is_close = greatest as usize <= spacing * count;
         let is_favoured = !is_close && *favours < FAVOURS;
         *favours += u8::from(is_favoured);
@@ -249,8 +305,8 @@ impl Sparse {
         let mut dense = Dense { size: self.size, ..Dense::default() };
         self.keys.iter().for_each(|key| _ = dense.keys.insert(*key as usize));
         for (key, child) in self.keys.iter().zip(self.children) {
-            dense.children.resize_with(*key as usize, Node::default);
-            dense.children.push(child);
+            dense.slots.resize(*key as usize + 1, 0);
+            *dense.child_mut(*key as usize) = child;
         }
         dense
     }
@@ -267,10 +323,13 @@ impl Dense {
         let key = rest[0] as usize;
         let mut is_new = self.keys.insert(key);
         if rest.len() > 1 {
-            if self.children.len() <= key {
-                self.children.resize_with(key + 1, Node::default);
+            if self.slots.len() <= key {
+                self.slots.resize(2 * key + 1, 0);
             }
-            is_new = self.children[key].insert(&rest[1..], favours);
+            match slot_of(&rest[1..]) {
+                Some(slot) if is_new || self.slots[key] == slot => self.slots[key] = slot,
+                _ => is_new = self.child_mut(key).insert(&rest[1..], favours),
+            }
         }
         self.size += usize::from(is_new);
         is_new
@@ -279,26 +338,56 @@ impl Dense {
     #[inline(always)]
     fn remove(&mut self, rest: &[i64]) -> bool {
         let key = rest[0] as usize;
-        let was_there = match self.children.get_mut(key).filter(|_| rest.len() > 1) {
-            Some(child) => {
+        let was_there = match self.slots.get_mut(key).filter(|_| rest.len() > 1) {
+            None => self.keys.remove(key),
+            Some(slot) if Some(*slot) == slot_of(&rest[1..]) => {
+                *slot = 0;
+                self.keys.remove(key)
+            }
+            Some(slot) if *slot == 0 || *slot % 2 == 1 => false,
+            Some(slot) => {
+                let child = &mut self.children[*slot as usize / 2 - 1];
                 let was_there = child.remove(&rest[1..]);
                 if child.size() == 0 {
+                    self.spare.push(mem::take(slot));
                     self.keys.remove(key);
                 }
                 was_there
             }
-            None => self.keys.remove(key),
         };
         self.size -= usize::from(was_there);
         was_there
     }
 
+    /// The child as a node of its own, which is made if need be.
+    fn child_mut(&mut self, key: usize) -> &mut Node {
+        let slot = self.slots[key];
+        if slot == 0 || slot % 2 == 1 {
+            self.slots[key] = self.spare.pop().unwrap_or_else(|| {
+                self.children.push(Node::Empty);
+                2 * self.children.len() as u32
+            });
+        }
+        let child = &mut self.children[self.slots[key] as usize / 2 - 1];
+        if slot % 2 == 1 {
+            *child = Node::One([(slot / 2) as i32, 0, 0]);
+        }
+        child
+    }
+
     fn into_sparse(mut self) -> Sparse {
         let keys = std::iter::successors(self.keys.seek(0), |key| self.keys.seek(key + 1));
         let keys: Vec<i64> = keys.map(|key| key as i64).collect();
-        let child = |key: &i64| self.children.get_mut(*key as usize).map(mem::take);
-        Sparse { size: self.size, children: keys.iter().filter_map(child).collect(), keys }
+        let inner = if self.slots.is_empty() { &[] } else { &keys[..] };
+        let children = inner.iter().map(|key| mem::take(self.child_mut(*key as usize))).collect();
+        Sparse { size: self.size, children, keys }
     }
+}
+
+/// The slot that holds this rest of a tuple, if one can.
+#[inline(always)]
+fn slot_of(rest: &[i64]) -> Option<u32> {
+    if let [only @ 0..0x8000_0000] = *rest { Some(2 * only as u32 + 1) } else { None }
 }
 
 /// Whether an array that holds this many things may be long enough for a key.
@@ -319,4 +408,44 @@ fn packed(rest: &[i64]) -> Option<[i32; 3]> {
 #[inline(always)]
 fn starts(rest: &[i32; 3], prefix: &[i64]) -> bool {
     rest.iter().zip(prefix).all(|(a, b)| i64::from(*a) == *b)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::random::Random;
+    use super::Trie;
+    use std::collections::BTreeSet;
+
+    #[test]
+    fn it_agrees_with_an_ordered_set() {
+        let mut random = Random::new(1);
+        for round in 0..60 {
+            let (width, range) = (1 + round % 5, [3, 40, 5000][round % 3]);
+            let (mut trie, mut model) = (Trie::new(), BTreeSet::<Vec<i64>>::new());
+            for step in 0..3000 {
+                let number = |_| match random.below(if round < 30 { 100_000 } else { 300 }) {
+                    odd @ 0..4 => [-1, i64::MIN, i64::MAX, 1 << 31][odd],
+                    _ => random.below(range) as i64,
+                };
+                let mut tuple = Vec::from_iter((0..width).map(number));
+                // It fills and empties by turns.
+                let is_present = (random.below(4) == 0) == (step / 500 % 2 == 1);
+                if !is_present && random.below(4) > 0 {
+                    tuple = model.range(tuple.clone()..).next().cloned().unwrap_or(tuple);
+                }
+                let prefix = &tuple[..random.below(width)];
+                let below = model.range(prefix.to_vec()..).take_while(|t| t.starts_with(prefix));
+                let (next, floor) = (below.map(|t| t[prefix.len()]), tuple[prefix.len()]);
+                assert_eq!(trie.seek(prefix, floor), next.clone().find(|next| *next >= floor));
+                assert_eq!(trie.has(prefix), next.clone().next().is_some());
+                assert_eq!(trie.count(prefix), next.count() as i64);
+                assert_eq!(trie.has(&tuple), model.contains(&tuple));
+                let is_change = trie.set(&tuple, is_present);
+                assert_eq!(
+                    is_change,
+                    if is_present { model.insert(tuple) } else { model.remove(&tuple) }
+                );
+            }
+        }
+    }
 }

@@ -4,6 +4,8 @@ use super::map::Map;
 use super::number::Real;
 use super::seq::Seq;
 use super::set::Set;
+use super::shape::Shape;
+use super::words::Native;
 
 /// Two values of one type compare here as their native forms do.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,6 +40,61 @@ impl Value {
     pub fn map_of(pairs: &[Value]) -> Option<Self> {
         let entry = |pair: &Value| (pair.parts()[0].clone(), pair.parts()[1].clone());
         Map::new(pairs.iter().map(entry).collect()).map(Self::Map)
+    }
+}
+
+/// Conversion to and from [`words`](super::words).
+impl Value {
+    pub fn read(shape: &Shape, words: &mut &[i64]) -> Self {
+        let mut many = |shape: &Shape| -> Seq<Self> {
+            (0..i64::read(words)).map(|_| Self::read(shape, words)).collect()
+        };
+        match shape {
+            Shape::Bool => bool::read(words).into(),
+            Shape::Int => i64::read(words).into(),
+            Shape::Real => Real::read(words).into(),
+            Shape::Seq(element) => Self::Seq(many(element)),
+            Shape::Set(member) => Self::Set(many(member).into()),
+            Shape::Map(entry) => Self::map_of(&many(entry)).into(),
+            Shape::Tuple(parts) => {
+                Self::Tuple(parts.iter().map(|p| Self::read(p, words)).collect())
+            }
+            Shape::Record(fields) => Self::Tuple(Self::read_all(fields, words).into()),
+            Shape::Variant(cases) => {
+                let tag = i64::read(words) as u32;
+                match Self::read(&cases[tag as usize].1, words) {
+                    Self::Tuple(arguments) => Self::Variant(tag, arguments),
+                    _ => unreachable!("arguments are a tuple"),
+                }
+            }
+        }
+    }
+
+    pub fn read_all(named: &[(String, Shape)], words: &mut &[i64]) -> Vec<Self> {
+        named.iter().map(|(_, shape)| Self::read(shape, words)).collect()
+    }
+
+    /// The words of some defined values, one after another.
+    pub fn words(values: &[Self]) -> Vec<i64> {
+        let mut words = Vec::new();
+        values.iter().for_each(|value| value.write(&mut words));
+        words
+    }
+
+    fn write(&self, words: &mut Vec<i64>) {
+        match self {
+            Self::Undefined | Self::Tuple(_) => {}
+            Self::Bool(value) => value.write(words),
+            Self::Int(value) => value.write(words),
+            Self::Real(value) => value.write(words),
+            Self::Variant(tag, _) => words.push(i64::from(*tag)),
+            Self::Seq(_) | Self::Set(_) => words.push(self.parts().len() as i64),
+            Self::Map(map) => {
+                words.push(map.size());
+                map.iter().flat_map(|(key, value)| [key, value]).for_each(|part| part.write(words));
+            }
+        }
+        self.parts().iter().for_each(|part| part.write(words));
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::code::{Binding, Code, Form};
 use crate::function::Emitter;
 use crate::types::tuple;
-use clay_ir::{Expr, FunctionId, Kind, Mode, Site, Stmt};
+use clay_ir::{Expr, FunctionId, Kind, Mode, Site};
 use clay_runtime::value::Value;
 use clay_syntax::{Prim, Type};
 
@@ -27,7 +27,12 @@ impl Emitter<'_> {
         let is_option = !matches!(expr.kind, Kind::Local(_))
             && self.names.program.fails_by_itself(self.function, expr);
         match expr.kind {
-            Kind::Fail => "None".into(),
+            Kind::Fail => format!("None::<{}>", self.names.ty(&expr.ty)),
+            Kind::Local(local)
+                if self.function.locals[local].mode == Mode::Maybe && !by_reference =>
+            {
+                self.copy_of_option(local)
+            }
             Kind::If(_) | Kind::Match(..) | Kind::Block(..) => self.braced(expr, true),
             _ if is_option => {
                 let code = self.unchecked(expr);
@@ -41,29 +46,32 @@ impl Emitter<'_> {
 
     /// An `Option` that is `None` if the expression fails, whatever surrounds it.
     pub fn caught(&mut self, expr: &Expr, by_reference: bool) -> String {
-        if let Kind::Block(_, statements, last) = &expr.kind
-            && let (Kind::Store(..), false) =
-                (&last.kind, self.names.program.any_fails(self.function, statements))
-            && statements.iter().all(|statement| matches!(statement, Stmt::If(..)))
-        {
-            return format!("{{\n{}{}\n}}", self.statements(statements), self.caught(last, false));
-        }
-        let is_direct = !matches!(expr.kind, Kind::Fail | Kind::Local(_) | Kind::Block(..))
-            && !expr.operands().into_iter().any(|operand| self.fails(operand));
         let (optional, ty) = (self.optional(expr, by_reference), self.names.ty(&expr.ty));
-        if self.awaits(expr) && !is_direct {
-            format!("(async {{\nlet value: Option<{ty}> = {optional};\nvalue\n}}).await")
-        } else if is_direct
-            && matches!(
-                expr.kind,
-                Kind::Prim(..) | Kind::Call(..) | Kind::Table(..) | Kind::Store(..)
-            )
-        {
+        let is_call = matches!(expr.kind, Kind::Prim(..) | Kind::Call(..) | Kind::Table(..));
+        if (is_call || !by_reference) && self.fails_only_at_end(expr) {
             optional
+        } else if self.awaits(expr) {
+            format!("(async {{\nlet value: Option<{ty}> = {optional};\nvalue\n}}).await")
         } else if by_reference {
             format!("attempt(|| {optional})")
         } else {
             format!("attempt::<{ty}>(|| {optional})")
+        }
+    }
+
+    /// Whether [`Self::optional`] needs no `?` for an expression.
+    fn fails_only_at_end(&self, expr: &Expr) -> bool {
+        let operands = expr.operands();
+        match &expr.kind {
+            Kind::If(_) | Kind::Match(..) => {
+                !self.fails(operands[0]) && operands[1..].iter().all(|e| self.fails_only_at_end(e))
+            }
+            Kind::Block(_, statements, last) => {
+                !self.names.program.any_fails(self.function, statements)
+                    && self.fails_only_at_end(last)
+            }
+            Kind::Holds(_) | Kind::Defined(_) => true,
+            _ => !operands.into_iter().any(|operand| self.fails(operand)),
         }
     }
 

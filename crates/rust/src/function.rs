@@ -136,6 +136,12 @@ impl<'a> Emitter<'a> {
         Code { text, form, binding, is_copy }
     }
 
+    /// A [`Mode::Maybe`] local as a new `Option`.
+    pub fn copy_of_option(&self, local: LocalId) -> String {
+        let (name, form) = &self.scope[&local];
+        format!("{name}.{}()", if *form == Form::Reference { "cloned" } else { "clone" })
+    }
+
     /// A mutable local, a table or a queue, as an argument.
     pub fn lend(&self, local: LocalId) -> String {
         let (name, form) = &self.scope[&local];

@@ -21,8 +21,8 @@ pub(crate) fn main(names: &Names, main: &Main) -> String {
     let refuters: String = program.refuters.iter().enumerate().map(refuter).collect();
     let start = match main {
         Main::Function => format!(
-            "rt::host::main(&mut Derived, &interface())\n}}\n\n\
-             fn interface() -> rt::host::Interface {{\n{}",
+            "rt::function::main(&mut Derived, &interface())\n}}\n\n\
+             fn interface() -> rt::function::Interface {{\nuse rt::shape::Shape;\n{}",
             interface(names)
         ),
         Main::Planner(Planner { domain, actions, is_complete }) => format!(
@@ -56,15 +56,17 @@ pub(crate) fn main(names: &Names, main: &Main) -> String {
 }
 
 /// The source of the run-time library.
-pub fn runtime(with_pddl: bool) -> String {
+pub fn runtime(main: &Main) -> String {
     let modules = |sources: &[(&str, &str)]| -> String {
         sources.iter().map(|(name, text)| format!("pub mod {name} {{\n{text}}}\n\n")).collect()
     };
-    let mut text = modules(clay_runtime::SOURCES);
-    if with_pddl {
-        text += &format!("pub mod pddl {{\n{}}}\n", modules(clay_runtime::pddl::SOURCES));
-    }
-    text
+    modules(clay_runtime::SOURCES)
+        + &match main {
+            Main::Function => modules(clay_runtime::FUNCTION_SOURCES),
+            Main::Planner(_) => {
+                format!("pub mod pddl {{\n{}}}\n", modules(clay_runtime::pddl::SOURCES))
+            }
+        }
 }
 
 fn call(names: &Names, id: FunctionId) -> String {
@@ -79,12 +81,14 @@ fn call(names: &Names, id: FunctionId) -> String {
 
 fn interface(names: &Names) -> String {
     let interface = &names.program.interface;
-    let condition = |condition: &clay_runtime::host::Condition| {
+    let condition = |condition: &clay_runtime::function::Condition| {
         let (site, variables) = (&condition.site, named(&condition.variables));
-        format!("rt::host::Condition {{\nsite: {site:?}.into(),\nvariables: {variables},\n}},\n")
+        format!(
+            "rt::function::Condition {{\nsite: {site:?}.into(),\nvariables: {variables},\n}},\n"
+        )
     };
     format!(
-        "rt::host::Interface {{\nparameters: {},\nconditions: vec![\n{}],\nresult: {},\n}}",
+        "rt::function::Interface {{\nparameters: {},\nconditions: vec![\n{}],\nresult: {},\n}}",
         named(&interface.parameters),
         interface.conditions.iter().map(condition).collect::<String>(),
         shape(&interface.result),

@@ -22,7 +22,7 @@ pub use host::{Main, runtime};
 
 /// The whole program: [`derived`], then [`runtime`] as a module.
 pub fn emit(program: &Program, main: &Main) -> String {
-    let library = runtime(matches!(main, Main::Planner(_)));
+    let library = runtime(main);
     let derived = derived(program, main);
     format!(
         "{derived}\n/// Clay's run-time library, the same in every derived \
@@ -58,9 +58,8 @@ const HEADER: &str = "\
 use rt::fault::OrRaise;
 use rt::helpers::{attempt, holds, with_room};
 use rt::number::{Real, add, interval, magnitude, modulo, multiply, quotient, subtract};
-use rt::shared as store;
 use rt::stack::{descend, run};
 use rt::{map::Map, memo::Memo, queue::Queue, seq::Seq, set::Set, table::Table};
-use rt::{shape::Shape, words::Native};
+use rt::words::Native;
 use std::cell::{Cell, RefCell};
 ";

@@ -9,15 +9,15 @@ use std::collections::HashSet;
 const RESERVED: &str = "abstract as async await become box break const continue crate do dyn else \
     enum extern false final fn for gen if impl in let loop macro match mod move mut override priv \
     pub ref return self static struct super trait true try type typeof unsafe unsized use virtual \
-    where while yield add attempt descend holds interface interval magnitude main modulo multiply quotient \
-    layout rt run store subtract arguments index is_current known memo value words tick with_room ALLOCATOR CALLS MEMO SITES Cell Memo RefCell Box Clone Copy Debug Default Derived Eq Err From \
+    where while yield above add attempt descend holds interface interval magnitude main modulo multiply quotient \
+    open rt run leapfrog turn from subtract arguments index is_current known memo value words tick with_room ALLOCATOR CALLS FRESHNESS HISTORY MEMO Freshness History Inbox Shared SharedFreshness SharedHistory SharedInbox SharedTrie Trie SITES Cell Memo RefCell Box Clone Copy Debug Default Derived Eq Err From \
     Hash Into Iterator Map Native None Ok Option Ord OrRaise PartialEq PartialOrd Queue Real Result \
     Self Seq Set Shape Some String Table Vec";
 
 pub(crate) struct Names<'a> {
     pub program: &'a Program,
     pub functions: Vec<String>,
-    pub store: crate::store::Constants,
+    pub store: crate::store::Parts,
     /// For each record or variant, its own name and those of its fields or constructors.
     types: IndexMap<Type, (String, Vec<String>)>,
 }
@@ -41,7 +41,7 @@ impl<'a> Names<'a> {
         Self {
             program,
             functions,
-            store: crate::store::Constants::new(&program.store, &mut globals),
+            store: crate::store::Parts::new(&program.store, &mut globals),
             types,
         }
     }

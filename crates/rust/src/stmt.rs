@@ -119,11 +119,12 @@ impl Emitter<'_> {
             Stmt::For(local, Range::Ascending { floor, from, next }, body) => self.scoped(|this| {
                 let (from, floor) = (this.owned(from), this.declare(*floor, Form::Place));
                 let (next, value) = (this.caught(next, false), this.declare(*local, Form::Place));
-                format!(
-                    "let mut {floor} = {from};\nwhile let Some({value}) = {next} {{\n{}\
-                     if {value} == i64::MAX {{\nbreak;\n}}\n{floor} = {value} + 1;\n}}",
-                    this.statements(body)
-                )
+                let raise = match body.last() {
+                    Some(Stmt::Yield(..)) => String::new(),
+                    _ => format!("let Some(above) = {value}.checked_add(1) else {{ break }};\n{floor} = above;\n"),
+                };
+                let body = this.statements(body);
+                format!("let mut {floor} = {from};\nwhile let Some({value}) = {next} {{\n{body}{raise}}}")
             }),
             // The size is known beforehand, so one allocation will do.
             Stmt::For(local, range @ (Range::Interval(..) | Range::Elements(_)), body)

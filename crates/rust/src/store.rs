@@ -1,99 +1,93 @@
-//! The store of a search `in-place`: its layout, and the operations on it.
+//! The store of a search `in-place`: a thread-local for each part, and the operations on those.
 
 use crate::function::Emitter;
 use crate::names::{Names, Namespace};
 use clay_ir::{Expr, Probe, Schema, StoreOp};
-use clay_syntax::Name;
 
-/// An identifier for the number of each thing in the store.
-pub(crate) struct Constants {
-    relations: Vec<String>,
+/// An identifier for each thing in the store.
+pub(crate) struct Parts {
     indexes: Vec<String>,
     inboxes: Vec<String>,
     views: Vec<String>,
 }
 
-impl Constants {
+impl Parts {
     pub fn new(schema: &Schema, globals: &mut Namespace) -> Self {
-        let relations = Vec::from_iter(schema.relations.iter().map(|(name, _)| name.clone()));
-        let mut named = |names: &[Name], suffix: &str| {
-            names.iter().map(|name| globals.constant(&format!("{name}{suffix}"))).collect()
-        };
         Self {
-            relations: named(&relations, ""),
-            indexes: named(&schema.indexes, ""),
-            inboxes: named(&schema.inboxes, ""),
-            views: named(&schema.views, "-VIEW"),
+            indexes: schema.indexes.iter().map(|name| globals.constant(name)).collect(),
+            inboxes: schema.inboxes.iter().map(|(name, _)| globals.constant(name)).collect(),
+            views: (0..schema.views.len()).map(|i| globals.constant(schema.view_name(i))).collect(),
         }
     }
 }
 
 pub(crate) fn definitions(names: &Names) -> String {
-    let (Constants { relations, indexes, inboxes, views }, layout) =
-        (&names.store, &names.program.store.layout);
-    if relations.is_empty() {
+    let Parts { indexes, inboxes, views } = &names.store;
+    if indexes.is_empty() {
         return String::new();
     }
-    let mut text =
-        "// The store's relations, their indexes, its views and their inboxes.\n".to_owned();
-    for group in [relations, indexes, views, inboxes] {
-        text.extend(
-            group.iter().enumerate().map(|(i, name)| format!("const {name}: usize = {i};\n")),
-        );
-    }
-    text += "\nfn layout() -> rt::store::Layout {\nrt::store::Layout {\nrelations: vec![\n";
-    for relation in &layout.relations {
-        let index =
-            |(index, order): &(usize, Vec<usize>)| format!("({}, vec!{order:?})", indexes[*index]);
-        text += &format!(
-            "rt::store::Relation {{\nkey: {},\nindexes: vec![{}],\ninboxes: vec![{}],\nreaders: {:#b},\n}},\n",
-            relation.key,
-            Vec::from_iter(relation.indexes.iter().map(index)).join(", "),
-            Vec::from_iter(relation.inboxes.iter().map(|inbox| &inboxes[*inbox][..])).join(", "),
-            relation.readers,
-        );
-    }
-    text += "],\ninboxes: vec![\n";
-    text.extend(
-        layout.inboxes.iter().map(|(width, view)| format!("({width}, {}),\n", views[*view])),
-    );
-    text + "],\n}\n}\n\n"
+    let parts = [("HISTORY", "History"), ("FRESHNESS", "Freshness")].into_iter();
+    let parts = parts.chain(indexes.iter().map(|name| (&name[..], "Trie")));
+    let parts = Vec::from_iter(parts.chain(inboxes.iter().map(|name| (&name[..], "Inbox"))));
+    let define = |(name, ty): &(&str, &str)| {
+        format!(
+            "thread_local!(static {name}: Shared<{ty}> = const {{ Shared::new({ty}::new()) }});\n"
+        )
+    };
+    let number = |(i, view): (usize, &String)| format!("const {view}: usize = {i};\n");
+    format!(
+        "use rt::shared::*;\n\
+         use rt::{{freshness::Freshness, history::History, inbox::Inbox, trie::{{Trie, leapfrog}}}};\n\n\
+         // The store. An index is named for the order of its columns.\n{}\n\
+         // Its views.\n{}\nfn open() {{\n{}}}\n\n",
+        String::from_iter(parts.iter().map(define)),
+        String::from_iter(views.iter().enumerate().map(number)),
+        String::from_iter(parts.iter().map(|(name, _)| format!("{name}.clear();\n"))),
+    )
 }
 
 impl Emitter<'_> {
     pub fn store(&mut self, op: &StoreOp, operands: &[Expr]) -> String {
-        let Constants { relations, indexes, inboxes, views } = &self.names.store;
-        let mut values = Vec::from_iter(operands.iter().map(|operand| self.owned(operand)));
-        let last = values.last().cloned().unwrap_or_default();
-        let mut with = |name: &str, count| {
-            format!("{name}, &[{}]", Vec::from_iter(values.drain(..count)).join(", "))
-        };
-        let arguments = match op {
-            StoreOp::Open => "layout()".into(),
-            StoreOp::Has(probe) | StoreOp::Count(probe) => {
-                with(&indexes[probe.index], operands.len())
+        let (Parts { indexes, inboxes, views }, schema) =
+            (&self.names.store, &self.names.program.store);
+        let all = Vec::from_iter(operands.iter().map(|operand| self.owned(operand)));
+        let (last, mut others) = all.split_last().map_or(("", &all[..]), |(a, b)| (a, b));
+        let slice = |values: &[String]| format!("[{}]", values.join(", "));
+        let (part, arguments): (&str, String) = match op {
+            StoreOp::Open => return "open()".into(),
+            StoreOp::Seek(probes) if probes.len() > 1 => {
+                let arm = |(i, probe): (usize, &Probe)| {
+                    let prefix = others.split_off(..probe.given.len()).expect("each has a value");
+                    let pattern = if i + 1 < probes.len() { i.to_string() } else { "_".into() };
+                    format!(
+                        "{pattern} => {}.seek({}, from),\n",
+                        indexes[probe.index],
+                        slice(prefix)
+                    )
+                };
+                let arms = String::from_iter(probes.iter().enumerate().map(arm));
+                return format!(
+                    "leapfrog({}, {last}, &|turn, from| match turn {{\n{arms}}})",
+                    probes.len()
+                );
             }
+            StoreOp::Has(probe) | StoreOp::Count(probe) => (&indexes[probe.index], slice(&all)),
             StoreOp::Seek(probes) => {
-                let probe = |p: &Probe| format!("({})", with(&indexes[p.index], p.given.len()));
-                format!("&[{}], {last}", Vec::from_iter(probes.iter().map(probe)).join(", "))
+                (&indexes[probes[0].index], format!("{}, {last}", slice(others)))
             }
-            StoreOp::Put(relation) | StoreOp::Delete(relation) => {
-                with(&relations[*relation], operands.len())
+            StoreOp::Changes(probe) => (&indexes[probe.index], String::new()),
+            StoreOp::Set(index) => (&indexes[*index], format!("{}, {last}", slice(others))),
+            StoreOp::Notify(inbox) | StoreOp::Post(inbox) => (&inboxes[*inbox], slice(&all)),
+            StoreOp::Take(inbox) => (&inboxes[*inbox], schema.inboxes[*inbox].1.to_string()),
+            StoreOp::Subscribe(inbox) | StoreOp::Taken(inbox) => (&inboxes[*inbox], last.into()),
+            StoreOp::Record => ("HISTORY", format!("{}, {last}", slice(others))),
+            StoreOp::Advance | StoreOp::Retreat | StoreOp::Undone | StoreOp::Visit => {
+                ("HISTORY", last.into())
             }
-            StoreOp::Stage(relation) => {
-                format!("{}, {last}", with(&relations[*relation], operands.len() - 1))
-            }
-            StoreOp::Post(inbox) => with(&inboxes[*inbox], operands.len()),
-            StoreOp::VersionOf(relation) => relations[*relation].clone(),
-            StoreOp::IsStale(view) | StoreOp::Refresh(view) => views[*view].clone(),
-            StoreOp::Take(inbox) => inboxes[*inbox].clone(),
-            StoreOp::Taken(column) => column.to_string(),
-            StoreOp::Version
-            | StoreOp::Begin
-            | StoreOp::Commit
-            | StoreOp::Undo
-            | StoreOp::Visit => last,
+            StoreOp::Touch(readers) => ("FRESHNESS", format!("{readers:#b}")),
+            StoreOp::Version => ("FRESHNESS", String::new()),
+            StoreOp::IsStale(view) | StoreOp::Refresh(view) => ("FRESHNESS", views[*view].clone()),
         };
-        format!("store::{}({arguments})", op.method())
+        format!("{part}.{}({arguments})", op.method())
     }
 }

@@ -71,11 +71,7 @@ fn record(names: &Names, ty: &Type, fields: &[Var]) -> (&'static str, String, [S
         from += &format!("{name}: {READ},\n");
         to += &format!("self.{name}.write(words);\n");
     }
-    (
-        "struct",
-        members,
-        [format!("Self {{\n{from}}}"), to],
-    )
+    ("struct", members, [format!("Self {{\n{from}}}"), to])
 }
 
 fn variant(names: &Names, ty: &Type) -> (&'static str, String, [String; 2]) {

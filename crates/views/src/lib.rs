@@ -16,4 +16,4 @@ pub use tokens::tokens;
 pub use view::View;
 
 /// The most views that one search may have.
-pub const MAX_VIEWS: usize = clay_runtime::store::Views::BITS as usize;
+pub const MAX_VIEWS: usize = clay_runtime::freshness::Views::BITS as usize;

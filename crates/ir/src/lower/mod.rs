@@ -11,7 +11,7 @@ mod stored;
 
 use crate::interface::{self, shape};
 use crate::{Function, FunctionId, LocalId, Mode, Program, Role, Schema, passes};
-use clay_runtime::host::{Condition, Interface};
+use clay_runtime::function::{Condition, Interface};
 use clay_syntax::{self as syntax, Error, Name, Result, Span, Type, TypeSubst, Var};
 use clay_theory::{CallGraph, Theory, Totality};
 use clay_views::Root;
@@ -111,15 +111,22 @@ impl<'a> Lowerer<'a> {
             entries.push(self.want(Instance { name, types: vec![], role, roots: vec![] }, span)?);
         }
         let mut functions = Vec::new();
-        while let Some(instance) = self.wanted.get_index(functions.len()).cloned() {
-            functions.push(self.instance(&instance)?);
-        }
+        self.catch_up(&mut functions)?;
         // Only now is it known which constant relations the store must be loaded with.
         if let Some(search) = self.store.search.clone() {
             let id = self.want(search.clone(), &Span::default())?;
             functions[id] = self.instance(&search)?;
+            self.catch_up(&mut functions)?;
         }
         Ok((functions, entries, self.store.schema))
+    }
+
+    /// Lowers all the functions that have been wanted since.
+    fn catch_up(&mut self, functions: &mut Vec<Function>) -> Result<()> {
+        while let Some(instance) = self.wanted.get_index(functions.len()).cloned() {
+            functions.push(self.instance(&instance)?);
+        }
+        Ok(())
     }
 
     /// The role in which a function is called from outside its own recursion.
@@ -172,6 +179,8 @@ impl<'a> Lowerer<'a> {
             Role::Snapshot(field) => self.snapshot(field)?,
             Role::Refresh => self.refresh()?,
             Role::Recheck => self.recheck()?,
+            // A pass writes these.
+            Role::Set(_) | Role::Undo => crate::Expr::bool(false),
         };
         Ok(std::mem::take(&mut self.function))
     }
@@ -187,7 +196,7 @@ impl<'a> Lowerer<'a> {
                         self.function.local("VERSION".into(), Type::Int, Mode::Fixed);
                     }
                 }
-                Role::Snapshot(_) => {}
+                Role::Snapshot(_) | Role::Set(_) | Role::Undo => {}
                 Role::Refresh | Role::Recheck if param.ty == Type::Int => {}
                 _ => _ = self.declare(param),
             }

@@ -5,6 +5,7 @@ use super::{Instance, Lowerer};
 use crate::{Change, Expr, Kind, LocalId, Mode, Range, Role, Stmt, StoreOp, TableOp};
 use clay_runtime::words::MAX_TUPLE;
 use clay_syntax::{Error, Function, Name, Result, Term, Type, Var};
+use clay_theory::Search;
 
 impl Lowerer<'_> {
     pub(super) fn call(&mut self, term: &Term) -> Result<Expr> {
@@ -80,6 +81,7 @@ impl Lowerer<'_> {
         let source = self.source.clone();
         self.share()?;
         self.function.arity = self.function.locals.len();
+        self.function.is_search = Search::of(&source).is_ok_and(|search| search.calls.len() == 1);
         let body = self.body()?;
         if source.recursion.best_first.is_some() {
             return Ok(body);

@@ -3,7 +3,7 @@
 //! A probe needs its given columns to lead an index, in any order, and its sought column to come next.
 //! Probes can share an index if the sets of columns that must lead it form a chain.
 
-use crate::{Expr, Kind, Probe, Program};
+use crate::{Expr, Kind, Probe, Program, Relation};
 use clay_syntax::Name;
 use std::cmp::Reverse;
 
@@ -26,15 +26,14 @@ pub(super) fn run(program: &mut Program) {
     };
     let mut needs = vec![Vec::new(); store.relations.len()];
     each(&mut |probe, _| needs[probe.relation].push(leading(probe)));
-    for ((layout, (name, width)), mut needs) in
-        store.layout.relations.iter_mut().zip(&store.relations).zip(needs)
+    for (Relation { name, width, indexes, .. }, mut needs) in store.relations.iter_mut().zip(needs)
     {
         needs.sort_by_key(|[given, with_sought]| Reverse(given != with_sought));
-        for chain in chains((1 << layout.key) - 1, &needs) {
+        for chain in chains(&needs) {
             let mut order = Vec::from_iter(0..*width);
             order.sort_by_key(|column| chain.iter().filter(|set| *set & 1 << column == 0).count());
             let numbers = String::from_iter(order.iter().map(|column| format!("-{}", column + 1)));
-            layout.indexes.push((store.indexes.len(), order));
+            indexes.push((store.indexes.len(), order));
             store.indexes.push(Name::new(&format!("{name}-BY{numbers}")));
         }
     }
@@ -42,7 +41,7 @@ pub(super) fn run(program: &mut Program) {
         let serves = |order: &[usize]| {
             leading(probe).iter().all(|set| *set == bits(&order[..set.count_ones() as usize]))
         };
-        let indexes = &store.layout.relations[probe.relation].indexes;
+        let indexes = &store.relations[probe.relation].indexes;
         let (index, order) = indexes.iter().find(|(_, order)| serves(order)).expect("one was made");
         let mut given = Vec::from_iter(probe.given.iter().copied().zip(values.to_vec()));
         given.sort_by_key(|(column, _)| order.iter().position(|other| other == column));
@@ -53,9 +52,9 @@ pub(super) fn run(program: &mut Program) {
     });
 }
 
-/// The first chain holds the key.
-fn chains(key: Columns, needs: &[[Columns; 2]]) -> Vec<Vec<Columns>> {
-    let mut chains = vec![vec![key]];
+/// There is at least one.
+fn chains(needs: &[[Columns; 2]]) -> Vec<Vec<Columns>> {
+    let mut chains = vec![Vec::new()];
     for need in needs {
         let is_nested = |a: &Columns| need.iter().all(|b| a & b == *a || a & b == *b);
         match chains.iter_mut().find(|chain| chain.iter().all(is_nested)) {

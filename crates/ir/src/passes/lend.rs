@@ -101,13 +101,18 @@ fn lend(function: &mut Function, call: &mut Expr, id: FunctionId, lent: &[LocalI
             }
         };
     }
-    let mut last = call.clone();
-    if !undo.is_empty() {
+    let (mut last, label) = (call.clone(), function.label());
+    if function.is_search && function.partial && !undo.is_empty() {
+        let result = function.local("RESULT".into(), call.ty.clone(), Mode::Fixed);
+        let found = Stmt::IfLet(result, last, vec![Stmt::Yield(label, function.read(result))]);
+        statements.extend(changes.into_iter().chain([found]).chain(undo));
+        last = Expr::undefined(&call.ty);
+    } else if !undo.is_empty() {
         let (mode, set): (_, fn(_, _) -> _) =
             if function.partial { (Mode::Maybe, Stmt::Maybe) } else { (Mode::Fixed, Stmt::Let) };
         let result = function.local("RESULT".into(), call.ty.clone(), mode);
         statements.extend(changes.into_iter().chain([set(result, last)]).chain(undo));
         last = function.read(result);
     }
-    *call = Expr::block(function.label(), statements, last);
+    *call = Expr::block(label, statements, last);
 }

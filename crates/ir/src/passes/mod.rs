@@ -3,12 +3,14 @@
 mod hoist;
 mod indexes;
 mod lend;
+mod writers;
 
 use crate::Program;
 
 pub(crate) fn run(program: &mut Program) {
     mark_partial(program);
     indexes::run(program);
+    writers::run(program);
     lend::run(program);
     for function in &mut program.functions {
         hoist::run(&program.theory, function);

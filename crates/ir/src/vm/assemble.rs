@@ -35,7 +35,7 @@ pub(super) fn assemble(program: &Program) -> Code {
         code.routines.push(Routine { start: start as Target, registers, counter });
     }
     code.constants = constants.into_iter().collect();
-    code.layout = program.store.layout.clone();
+    code.store = program.store.clone();
     code.fuse_scans();
     code
 }

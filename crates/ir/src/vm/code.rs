@@ -1,7 +1,6 @@
 //! The interpreter's instructions. They work on registers, and jump where the IR fails.
 
-use crate::{FunctionId, StoreOp, TableOp};
-use clay_runtime::store::Layout;
+use crate::{FunctionId, Schema, StoreOp, TableOp};
 use clay_runtime::value::Value;
 use clay_syntax::{Prim, Span};
 
@@ -24,7 +23,7 @@ pub(super) struct Code {
     pub routines: Vec<Routine>,
     pub tables: usize,
     pub memos: usize,
-    pub layout: Layout,
+    pub store: Schema,
 }
 
 /// One for each function of the IR.

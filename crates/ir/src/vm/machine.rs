@@ -3,12 +3,12 @@
 use super::Stop;
 use super::code::{Code, Form, Instr, Operand, Reg};
 use super::registers::{Registers, position};
+use super::store::Store;
 use crate::{FunctionId, TableOp};
 use clay_runtime::fault::{Fault, MAX_DEPTH};
 use clay_runtime::memo::Memo;
 use clay_runtime::queue::Queue;
 use clay_runtime::seq::Seq;
-use clay_runtime::store::Store;
 use clay_runtime::table::Table;
 use clay_runtime::value::Value;
 use std::cmp::Ordering;
@@ -47,7 +47,7 @@ impl Machine {
             callers: Vec::new(),
             tables: (0..code.tables).map(|_| Default::default()).collect(),
             memos: (0..code.memos).map(|_| Memo::default()).collect(),
-            store: Store::new(),
+            store: Store::new(&code.store),
             calls: vec![0; counters],
             work: 0,
         }
@@ -109,7 +109,7 @@ impl Machine {
                 }
                 Instr::Store { to, op, operands, fail } => {
                     let operands = operands.iter().map(|operand| self.stack.get(*operand));
-                    let value = super::store::apply(&mut self.store, &code.layout, op, operands);
+                    let value = self.store.apply(op, operands);
                     let next = if let Value::Undefined = value { *fail as usize } else { *at + 1 };
                     *self.stack.slot(*to) = value;
                     next

@@ -41,8 +41,8 @@ impl Interpreter {
             machine,
             entries: program.entries.clone(),
             refuters: program.refuters.clone(),
-counted,
-parameters: program.interface.parameters.clone(),
+            counted,
+            parameters: program.interface.parameters.clone(),
         }
     }
 

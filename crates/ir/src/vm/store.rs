@@ -1,61 +1,79 @@
-//! The operations on the store, for the interpreter.
+//! The store, for the interpreter.
 
-use crate::StoreOp;
-use clay_runtime::store::{Layout, Store};
+use crate::{Probe, Schema, StoreOp};
+use clay_runtime::freshness::Freshness;
+use clay_runtime::history::History;
+use clay_runtime::inbox::Inbox;
+use clay_runtime::trie::{Trie, leapfrog};
 use clay_runtime::value::Value;
 
-/// Most operations have no more operands than this, and then nothing is allocated.
-const FEW: usize = 8;
+pub(super) struct Store {
+    indexes: Vec<Trie>,
+    /// With the length of their tuples.
+    inboxes: Vec<(Inbox, usize)>,
+    history: History,
+    freshness: Freshness,
+    /// The operands of the operation at hand. A boolean is 0 or 1.
+    numbers: Vec<i64>,
+}
 
-#[inline]
-pub(super) fn apply<'a>(
-    store: &mut Store,
-    layout: &Layout,
-    op: &StoreOp,
-    operands: impl ExactSizeIterator<Item = &'a Value>,
-) -> Value {
-    let numbers = operands.map(|operand| match operand {
-        Value::Int(number) => *number,
-        flag => i64::from(*flag == Value::Bool(true)),
-    });
-    match numbers.len() {
-        count @ ..=FEW => {
-            let mut buffer = [0; FEW];
-            buffer.iter_mut().zip(numbers).for_each(|(place, number)| *place = number);
-            with_numbers(store, layout, op, &buffer[..count])
+impl Store {
+    pub fn new(schema: &Schema) -> Self {
+        Self {
+            indexes: schema.indexes.iter().map(|_| Trie::new()).collect(),
+            inboxes: schema.inboxes.iter().map(|(_, width)| (Inbox::new(), *width)).collect(),
+            history: History::new(),
+            freshness: Freshness::new(),
+            numbers: Vec::new(),
         }
-        _ => with_numbers(store, layout, op, &Vec::from_iter(numbers)),
+    }
+
+    #[inline]
+    pub fn apply<'a>(&mut self, op: &StoreOp, operands: impl Iterator<Item = &'a Value>) -> Value {
+        let Self { indexes, inboxes, history, freshness, numbers } = self;
+        numbers.clear();
+        numbers.extend(operands.map(|operand| match operand {
+            Value::Int(number) => *number,
+            flag => i64::from(matches!(flag, Value::Bool(true))),
+        }));
+        let (&last, others) = numbers.split_last().unwrap_or((&0, &[]));
+        match op {
+            StoreOp::Has(probe) => return indexes[probe.index].has(numbers).into(),
+            StoreOp::Count(probe) => return indexes[probe.index].count(numbers).into(),
+            StoreOp::Seek(probes) => return seek(indexes, probes, others, last).into(),
+            StoreOp::Changes(probe) => return indexes[probe.index].changes().into(),
+            StoreOp::Set(index) => return indexes[*index].set(others, last == 1).into(),
+            StoreOp::Take(inbox) => {
+                let (inbox, width) = &mut inboxes[*inbox];
+                return inbox.take(*width).into();
+            }
+            StoreOp::Taken(inbox) => return inboxes[*inbox].0.taken(last as usize).into(),
+            StoreOp::Retreat => return history.retreat().into(),
+            StoreOp::Undone => return history.undone(last as usize).into(),
+            StoreOp::Visit => return history.visit().into(),
+            StoreOp::Version => return freshness.version().into(),
+            StoreOp::IsStale(view) => return freshness.is_stale(*view).into(),
+            StoreOp::Refresh(view) => return freshness.refresh(*view).into(),
+            StoreOp::Subscribe(inbox) => inboxes[*inbox].0.subscribe(),
+            StoreOp::Notify(inbox) => inboxes[*inbox].0.notify(numbers),
+            StoreOp::Post(inbox) => inboxes[*inbox].0.post(numbers),
+            StoreOp::Advance => history.advance(),
+            StoreOp::Record => history.record(others, last as usize),
+            StoreOp::Touch(readers) => freshness.touch(*readers),
+            StoreOp::Open => {
+                indexes.iter_mut().for_each(Trie::clear);
+                inboxes.iter_mut().for_each(|(inbox, _)| inbox.clear());
+                history.clear();
+                freshness.clear();
+            }
+        }
+        Value::Bool(true)
     }
 }
 
-fn with_numbers(store: &mut Store, layout: &Layout, op: &StoreOp, all: &[i64]) -> Value {
-    let (&last, mut others) = all.split_last().unwrap_or((&0, all));
-    match op {
-        StoreOp::Has(probe) => return store.has(probe.index, all).into(),
-        StoreOp::Count(probe) => return store.count(probe.index, all).into(),
-        StoreOp::Seek(probes) => {
-            let mut prefix = |length| others.split_off(..length).expect("each has its values");
-            let mut probes = probes.iter().map(|probe| (probe.index, prefix(probe.given.len())));
-            return Value::from(match probes.len() {
-                1 => store.seek(probes.next().as_slice(), last),
-                _ => store.seek(&Vec::from_iter(probes), last),
-            });
-        }
-        StoreOp::Version => return store.version().into(),
-        StoreOp::VersionOf(relation) => return store.version_of(*relation).into(),
-        StoreOp::Put(relation) => return store.put(*relation, all).into(),
-        StoreOp::Delete(relation) => return store.delete(*relation, all).into(),
-        StoreOp::Begin => return store.begin().into(),
-        StoreOp::Visit => return store.visit().into(),
-        StoreOp::IsStale(view) => return store.is_stale(*view).into(),
-        StoreOp::Refresh(view) => return store.refresh(*view).into(),
-        StoreOp::Take(inbox) => return store.take(*inbox).into(),
-        StoreOp::Taken(column) => return store.taken(*column).into(),
-        StoreOp::Open => store.open(layout.clone()),
-        StoreOp::Stage(relation) => store.stage(*relation, others, last == 1),
-        StoreOp::Commit => store.commit(last),
-        StoreOp::Undo => store.undo(),
-        StoreOp::Post(inbox) => store.post(*inbox, all),
-    }
-    Value::Bool(true)
+fn seek(indexes: &[Trie], probes: &[Probe], prefixes: &[i64], floor: i64) -> Option<i64> {
+    leapfrog(probes.len(), floor, &|i, floor| {
+        let start = probes[..i].iter().map(|probe| probe.given.len()).sum();
+        indexes[probes[i].index].seek(&prefixes[start..][..probes[i].given.len()], floor)
+    })
 }

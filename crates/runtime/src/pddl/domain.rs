@@ -99,6 +99,7 @@ impl Domain {
 
     /// Adds the objects of a typed list. One that is declared twice gets both types.
     pub fn declare_objects(&self, objects: &mut Symbols<Object>, items: Items) -> Result<()> {
+        objects.reserve(items.clone().count());
         for (word, ty) in items.typed()? {
             let object = objects.intern(word.name("the name of an object")?, Object::default);
             objects[object].types.extend(formula::types(self, ty)?);

@@ -8,4 +8,7 @@ pub mod sexp;
 pub mod symbols;
 pub mod task;
 
-sources!(domain, formula, planner, problem, sexp, symbols, task);
+sources! {
+    /// The name and source text of each of these.
+    SOURCES: domain, formula, planner, problem, sexp, symbols, task;
+}

@@ -71,7 +71,7 @@ impl Planner {
         let (action, keys) = self.actions[words[0] as usize];
         let (own, rest) = words[1 + keys..].split_at(self.domain.actions[action].parameters.len());
         arguments.clear();
-        arguments.extend(own.iter().copied().map(task::number));
+        own.iter().for_each(|object| arguments.push(task::number(*object)));
         *words = rest;
         action
     }

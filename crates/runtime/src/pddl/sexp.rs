@@ -7,11 +7,20 @@ use std::sync::Arc;
 /// How deep parentheses may nest.
 pub const MAX_NESTING: usize = 200;
 
+const IS_IN_WORD: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0);
+    while byte < table.len() {
+        table[byte] = !matches!(byte as u8, 0..=b' ' | b'(' | b')' | b';' | b'?');
+        byte += 1;
+    }
+    table
+};
+
 /// A whole file, as its words and lists in reading order.
 pub struct Document {
     source: Arc<Source>,
-    /// PDDL ignores case.
-    lower_case: String,
+    /// PDDL ignores case. `None` if the source has no capitals.
+    lower_case: Option<String>,
     nodes: Vec<Node>,
 }
 
@@ -66,9 +75,9 @@ impl Document {
                 b';' => at += bytes[at..].iter().take_while(|&&byte| byte != b'\n').count(),
                 0..=b' ' => {}
                 _ => {
-                    let in_word =
-                        |byte: &&u8| !matches!(**byte, 0..=b' ' | b'(' | b')' | b';' | b'?');
-                    at += bytes[at..].iter().take_while(in_word).count();
+                    while bytes.get(at).is_some_and(|byte| IS_IN_WORD[usize::from(*byte)]) {
+                        at += 1;
+                    }
                     nodes.push(Node { start, end: at as u32, after: nodes.len() as u32 + 1 });
                 }
             }
@@ -77,7 +86,9 @@ impl Document {
             return Err(error(nodes[list].start as usize, "this `(` is never closed"));
         }
         nodes[0].after = nodes.len() as u32;
-        Ok(Self { source: source.clone(), lower_case: source.text.to_ascii_lowercase(), nodes })
+        let has_capitals = bytes.iter().fold(false, |has, byte| has | byte.is_ascii_uppercase());
+        let lower_case = has_capitals.then(|| source.text.to_ascii_lowercase());
+        Ok(Self { source: source.clone(), lower_case, nodes })
     }
 
     /// The top-level words and lists.
@@ -119,8 +130,9 @@ impl<'a> Sexp<'a> {
     #[inline]
     pub fn word(self) -> Option<&'a str> {
         let Node { start, end, .. } = self.node();
-        let text = &self.document.lower_case[start as usize..end as usize];
-        (self.index != 0 && !text.starts_with('(')).then_some(text)
+        let text = self.document.lower_case.as_ref().unwrap_or(&self.document.source.text);
+        let is_word = self.index != 0 && text.as_bytes()[start as usize] != b'(';
+        is_word.then(|| &text[start as usize..end as usize])
     }
 
     pub fn name(self, what: &str) -> Result<&'a str> {
@@ -133,11 +145,10 @@ impl<'a> Sexp<'a> {
         Items { list: self, next: self.index + 1 }
     }
 
+    #[inline]
     pub fn list(self, what: &str) -> Result<Items<'a>> {
         match self.word() {
-            Some(word) => {
-                Err(self.error(&format!("expected {what} in parentheses, found `{word}`")))
-            }
+            Some(word) => Err(self.misplaced(word, what)),
             None => Ok(self.items()),
         }
     }
@@ -171,6 +182,11 @@ impl<'a> Sexp<'a> {
         Error::at(&self.span(), message)
     }
 
+    #[cold]
+    fn misplaced(self, word: &str, wanted: &str) -> Error {
+        self.error(&format!("expected {wanted} in parentheses, found `{word}`"))
+    }
+
     #[inline]
     fn node(self) -> Node {
         self.document.nodes[self.index as usize]
@@ -178,6 +194,7 @@ impl<'a> Sexp<'a> {
 }
 
 impl<'a> Items<'a> {
+    #[inline]
     pub fn expect(&mut self, what: &str) -> Result<Sexp<'a>> {
         self.next().ok_or_else(|| self.list.error(&format!("expected {what} before the `)`")))
     }

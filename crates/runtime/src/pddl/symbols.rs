@@ -58,17 +58,18 @@ impl<T> Symbols<T> {
         self.text.push_str(name);
         self.bounds.push(self.text.len());
         self.things.push(thing);
-        let mut unplaced = self.things.len() - 1..self.things.len();
-        if 2 * self.things.len() > self.places.len() {
-            (self.places, unplaced.start) = (vec![(0, 0); 4 * self.places.len()], 0);
-        }
-        for number in unplaced {
-            let place = self.place(self.name(number));
-            if self.places[place].0 == 0 {
-                self.places[place] = (key(self.name(number)), number);
-            }
-        }
+        self.index(self.things.len() - 1);
+        self.reserve(0);
         self.things.len() - 1
+    }
+
+    /// Makes room for this many more names.
+    pub fn reserve(&mut self, more: usize) {
+        let needed = 2 * (self.things.len() + more);
+        if needed > self.places.len() {
+            self.places = vec![(0, 0); needed.next_power_of_two()];
+            (0..self.things.len()).for_each(|number| self.index(number));
+        }
     }
 
     #[inline]
@@ -76,11 +77,19 @@ impl<T> Symbols<T> {
         word.word().and_then(|name| self.number(name)).ok_or_else(|| self.unknown(word))
     }
 
+    fn index(&mut self, number: usize) {
+        let place = self.place(self.name(number));
+        if self.places[place].0 == 0 {
+            self.places[place] = (key(self.name(number)), number);
+        }
+    }
+
     /// Where a name is, or would go.
     #[inline]
     fn place(&self, name: &str) -> usize {
         let wanted = key(name);
-        let mut at = (wanted.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - self.places.len().ilog2())) as usize;
+        let mut at = (wanted.wrapping_mul(0x9E37_79B9_7F4A_7C15)
+            >> (64 - self.places.len().ilog2())) as usize;
         loop {
             let (key, number) = self.places[at];
             if key == 0 || key == wanted && (name.len() < 8 || self.name(number) == name) {

@@ -3,8 +3,8 @@
 //! The translation declares that type from [`layout`], and [`encode`] fills it from the same list.
 //! Objects are numbered from 1 in order of declaration.
 
-use super::super::words::MAX_TUPLE;
 use super::super::error::{Error, Result};
+use super::super::words::MAX_TUPLE;
 use super::domain::{Domain, Kind};
 use super::formula::{Atom, Formula};
 use super::problem::{Facts, Problem};
@@ -82,9 +82,8 @@ pub fn encode(domain: &Domain, problem: &Problem) -> Result<Vec<i64>> {
             }
             Field::Static(predicate) => relation(&mut words, predicate, &problem.init),
             Field::Goal(predicate) => relation(&mut words, predicate, &goals),
-            Field::Init => {
-                predicates(domain, Kind::Fluent).for_each(|p| relation(&mut words, p, &problem.init))
-            }
+            Field::Init => predicates(domain, Kind::Fluent)
+                .for_each(|p| relation(&mut words, p, &problem.init)),
             Field::Conditions => {
                 words.push(conditions.count as i64);
                 words.append(&mut conditions.words);

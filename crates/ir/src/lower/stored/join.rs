@@ -178,12 +178,16 @@ impl<'a> Lowerer<'a> {
         then: &mut dyn FnMut(&mut Self, Goal) -> Result<Vec<Stmt>>,
     ) -> Result<Vec<Stmt>> {
         let mut reads = self.reads(&goal, var);
-        // Looking up each of a token's few values spares the others an index on this column.
-        let is_token = |atom: &Atom| {
-            self.store.tokens.contains(atom.name()) && self.stored().changes(&atom.relation)
-        };
-        if reads.iter().any(|(_, atom)| is_token(atom)) {
-            reads.retain(|(_, atom)| atom.columns.len() == 1);
+        // A token has few values, so an index that would be costly is not made just to skip some.
+        let scope = self.stored();
+        let is_token =
+            |atom: &&Atom| self.store.tokens.contains(atom.name()) && scope.changes(&atom.relation);
+        let token =
+            reads.iter().map(|(_, atom)| atom).find(is_token).map(|atom| atom.relation.clone());
+        if token.is_some() {
+            reads.retain(|(_, atom)| {
+                atom.columns.len() <= 1 + usize::from(scope.changes(&atom.relation))
+            });
         }
         reads.sort_by_key(|(_, atom)| {
             (given(atom, &goal.unbound).is_empty(), !self.stored().changes(&atom.relation))
@@ -201,7 +205,7 @@ impl<'a> Lowerer<'a> {
                 values.push(value);
             }
             let sought = atom.columns.iter().position(|column| *column == var.term());
-            probes.push(Probe { relation, given, sought, index: 0 });
+            probes.push(Probe { sought, ..Probe::new(relation, given) });
             let hidden = [&atom.hidden[..], std::slice::from_ref(var)].concat();
             if goal.unbound.iter().all(|other| other == var || !conjunct.mentions(&other.name))
                 && is_probe(&Atom { hidden, ..atom.clone() })
@@ -219,7 +223,13 @@ impl<'a> Lowerer<'a> {
             Ok(Stmt::For(this.declare(var), range, then(this, goal)?))
         })?;
         let given = |body, (local, value)| Stmt::IfLet(local, value, vec![body]);
-        Ok(vec![computed.into_iter().rev().fold(each, given)])
+        let each = vec![computed.into_iter().rev().fold(each, given)];
+        Ok(match token.filter(|_| reads.len() > 1) {
+            Some(token) => {
+                guarded(StoreOp::Has(Probe::new(self.relation(&token), [])).of([]), each)
+            }
+            None => each,
+        })
     }
 
     /// The conjuncts that have the variable as a column of a stored relation.

@@ -10,8 +10,7 @@ mod refresh;
 mod update;
 
 use super::{Instance, Lowerer};
-use crate::{Role, Schema};
-use clay_runtime::store::Relation;
+use crate::{Relation, Role, Schema};
 use clay_syntax::{Function, Name, Op, Term};
 use clay_views::{MAX_VIEWS, Root, Scope, name_of, width};
 use indexmap::IndexMap;
@@ -30,8 +29,6 @@ pub(super) struct Registry {
     relations: IndexMap<(Op, Vec<usize>), usize>,
     /// The fields of the state that seem to hold only a member or two.
     tokens: Vec<Name>,
-    /// The relation of each view.
-    views: Vec<usize>,
     /// The views that are up to date throughout the function being lowered.
     fresh: Vec<usize>,
 }
@@ -46,23 +43,22 @@ impl Registry {
 
     fn add_relation(&mut self, name: &str, width: usize) -> usize {
         let relations = &mut self.schema.relations;
-        let name = Name::new(name).fresh(|name| relations.iter().any(|(other, _)| other == name));
-        relations.push((name, width));
-        self.schema.layout.relations.push(Relation { key: width, ..Relation::default() });
+        let name = Name::new(name).fresh(|name| relations.iter().any(|other| other.name == *name));
+        relations.push(Relation { name, width, ..Relation::default() });
         relations.len() - 1
     }
 
     fn add_inbox(&mut self, view: usize, purpose: &str, width: usize) -> usize {
-        self.schema.inboxes.push(Name::new(&format!("{}-{purpose}", self.schema.views[view])));
-        self.schema.layout.inboxes.push((width, view));
+        let name = Name::new(&format!("{}-{purpose}", self.schema.view_name(view)));
+        self.schema.inboxes.push((name, width));
         self.schema.inboxes.len() - 1
     }
 
     /// Notes that a view reads these relations, and so depends on all that they depend on.
     fn depend(&mut self, view: usize, read: &[usize]) {
-        let relations = &mut self.schema.layout.relations;
+        let Schema { relations, views, .. } = &mut self.schema;
         read.iter().for_each(|relation| relations[*relation].readers |= 1 << view);
-        for (through, own) in self.views.iter().enumerate().take(MAX_VIEWS) {
+        for (through, own) in views.iter().enumerate().take(MAX_VIEWS) {
             let further = relations[*own].readers;
             for relation in relations.iter_mut().filter(|r| r.readers & 1 << through != 0) {
                 relation.readers |= further;
@@ -70,12 +66,8 @@ impl Registry {
         }
     }
 
-    fn name(&self, relation: usize) -> &Name {
-        &self.schema.relations[relation].0
-    }
-
     fn view(&self, relation: usize) -> Option<usize> {
-        self.views.iter().position(|view| *view == relation)
+        self.schema.views.iter().position(|view| *view == relation)
     }
 }
 
@@ -123,9 +115,9 @@ impl Lowerer<'_> {
         let relation =
             self.store.add_relation(name_of(term), width(&term.ty).expect("it is stored"));
         self.store.relations.insert(key, relation);
-        if let Op::Call(_) = term.op {
-            self.store.views.push(relation);
-            self.store.schema.views.push(self.store.name(relation).clone());
+        match term.op {
+            Op::Call(_) => self.store.schema.views.push(relation),
+            _ => self.store.schema.relations[relation].is_state = self.is_state(&term.args[0]),
         }
         relation
     }

@@ -35,7 +35,7 @@ impl<'a> Lowerer<'a> {
                 let function = self.theory.functions[&search.name].clone();
                 let roots = clay_views::Root::of_search(self.theory, &self.calls, &function)?;
                 let snapshot = self.want(Instance { role, roots, ..search }, &term.span)?;
-                let version = StoreOp::VersionOf(self.relation(term)).of([]);
+                let version = StoreOp::Changes(Probe::new(self.relation(term), [])).of([]);
                 Kind::Call(snapshot, vec![version]).typed(&term.ty)
             }
             Op::Call(_) if scope.is_relation(term) => self.members(term)?,
@@ -114,7 +114,7 @@ impl<'a> Lowerer<'a> {
         let given = atom.columns.iter().enumerate().filter(|(_, c)| !c.mentions_any(&atom.hidden));
         let (given, values): (Vec<usize>, Vec<&Term>) = given.unzip();
         let relation = self.relation(&atom.relation);
-        let read = op(Probe { relation, given, sought: None, index: 0 }).of(self.exprs(values)?);
+        let read = op(Probe::new(relation, given)).of(self.exprs(values)?);
         self.refreshed([&atom.relation], read)
     }
 

@@ -3,9 +3,9 @@
 
 use super::super::Lowerer;
 use super::super::solve::{Found, Goal, Order};
-use crate::{Expr, Kind, Probe, Role, Stmt, StoreOp};
+use crate::{Expr, Kind, Probe, Relation, Role, Stmt, StoreOp};
 use clay_syntax::{Error, Name, Op, Result, Term, Type, Var};
-use clay_views::{MAX_VIEWS, View};
+use clay_views::{MAX_VIEWS, View, columns};
 use indexmap::IndexSet;
 
 /// The view of the function being lowered.
@@ -17,9 +17,12 @@ struct Own {
 }
 
 impl Own {
-    fn has(&self, key: Vec<Expr>) -> Expr {
-        let given = Vec::from_iter(0..key.len());
-        StoreOp::Has(Probe { relation: self.relation, given, sought: None, index: 0 }).of(key)
+    fn columns(&self) -> Vec<Var> {
+        [&self.view.key[..], &self.view.computed].concat()
+    }
+
+    fn holds(&self, tuple: &[Var]) -> Term {
+        Term::member(member(tuple), self.term.clone())
     }
 }
 
@@ -49,75 +52,110 @@ impl<'a> Lowerer<'a> {
         let read = Vec::from_iter(sources.iter().map(|source| self.relation(source)));
         self.store.depend(own.number, &read);
         let agenda = own.view.is_recursive.then(|| self.agenda(&own));
-        let test_again = &mut |this: &mut Self| {
-            let key = this.key(&own)?;
-            Ok(match &agenda {
-                Some(agenda) => agenda.doubt(&own, key),
-                None => {
-                    let key = key[..own.view.key.len()].to_vec();
-                    vec![Stmt::Do(this.call_on_view(Role::Recheck, &own.term, key)?)]
-                }
-            })
+        let test_again = &mut |this: &mut Self| match &agenda {
+            Some(agenda) => this.doubt(&own, agenda),
+            None => {
+                let key = this.exprs(&terms(&own.view.key))?;
+                Ok(vec![Stmt::Do(this.call_on_view(Role::Recheck, &own.term, key)?)])
+            }
         };
-        let all = [&own.view.key[..], &own.view.computed].concat();
-        let goal = self.goal(&all, own.view.condition.conjuncts());
-        let first = self.solve(goal, &Order::Any(all), &mut |this| match agenda {
-            Some(_) => test_again(this),
-            None => Ok(vec![Stmt::Do(StoreOp::Put(own.relation).of(this.tuple(&own)?))]),
-        })?;
-        statements.push(Stmt::If(StoreOp::Refresh(own.number).of([]), first));
+        let (mut build, mut upkeep) = (Vec::new(), Vec::new());
         for (source, relation) in sources.into_iter().zip(read) {
-            let (name, width) = self.store.schema.relations[relation].clone();
+            let Relation { name, width, .. } = self.store.schema.relations[relation].clone();
             let inbox = self.store.add_inbox(own.number, &format!("FROM-{name}"), width);
-            self.store.schema.layout.relations[relation].inboxes.push(inbox);
-            statements.push(self.drain(inbox, &mut |this, changed| {
+            self.store.schema.relations[relation].inboxes.push(inbox);
+            build.push(Stmt::Do(StoreOp::Subscribe(inbox).of([])));
+            upkeep.push(self.drain(inbox, &mut |this, changed| {
                 this.touched(&own, source, changed, test_again)
             })?);
         }
+        let all = own.columns();
+        let goal = self.goal(&all, own.view.condition.conjuncts());
+        build.extend(self.solve(goal, &Order::Any(all.clone()), &mut |this| match agenda {
+            Some(_) => test_again(this),
+            None => Ok(vec![Stmt::Do(this.set_tuple(own.relation, &all, true)?)]),
+        })?);
+        let is_first =
+            [StoreOp::Refresh(own.number).of([])].into_iter().chain(self.can_be_filled(&own));
+        statements.push(Stmt::If(Kind::And(is_first.collect()).test(), build));
+        statements.extend(upkeep);
         if let Some(agenda) = agenda {
             statements.extend(self.settle(&own, &agenda)?);
         }
         Ok(Expr::block(self.function.label(), statements, Expr::bool(true)))
     }
 
-    /// Puts in the tuple for one key, or takes it out.
+    /// A view that needs a tuple of an empty constant relation stays empty, and wants no news.
+    fn can_be_filled(&mut self, own: &Own) -> Vec<Expr> {
+        let atoms = own.view.condition.conjuncts().iter().filter_map(|c| self.stored().atom(c));
+        let is_constant = |set: &Term| set.callee().is_none() && !self.stored().changes(set);
+        let needed = Vec::from_iter(atoms.map(|atom| atom.relation).filter(is_constant));
+        needed.iter().map(|set| StoreOp::Has(Probe::new(self.relation(set), [])).of([])).collect()
+    }
+
+    /// Puts in the tuple for one key, in place of any other, or takes it out.
     pub(in super::super) fn recheck(&mut self) -> Result<Expr> {
         let own = self.own()?;
         self.take_as_fresh(&own);
         own.view.key.iter().for_each(|var| _ = self.declare(var));
         self.function.arity = self.function.locals.len();
-        let (label, computed) = (self.function.label(), &own.view.computed);
+        let (label, all, computed) = (self.function.label(), own.columns(), &own.view.computed);
+        let old = |var: &Var| var.renamed(Name::new(&format!("@OLD-{}", var.name)));
+        let old = Vec::from_iter(computed.iter().map(old));
+        let remove = |this: &mut Self| {
+            let tuple = [&own.view.key[..], &old].concat();
+            this.each(&old, &[own.holds(&tuple)], &mut |this| {
+                Ok(vec![Stmt::Do(this.set_tuple(own.relation, &tuple, false)?)])
+            })
+        };
         let goal = self.goal(computed, own.view.condition.conjuncts());
-        let statements = self.solve(goal, &Order::Any(computed.clone()), &mut |this| {
-            Ok(vec![Stmt::Yield(label, StoreOp::Put(own.relation).of(this.tuple(&own)?))])
+        let mut statements = self.solve(goal, &Order::Any(computed.clone()), &mut |this| {
+            let mut replace = if old.is_empty() { Vec::new() } else { remove(this)? };
+            replace.push(Stmt::Do(this.set_tuple(own.relation, &all, true)?));
+            let is_new = this.expr(&own.holds(&all).negated())?;
+            Ok(vec![Stmt::If(is_new, replace), Stmt::Yield(label, Expr::bool(true))])
         })?;
-        let key = self.key(&own)?;
-let delete = vec![own.has(key.clone()), StoreOp::Delete(own.relation).of(key)];
-Ok(Expr::block(label, statements, Kind::And(delete).test()))
+        statements.extend(remove(self)?);
+        Ok(Expr::block(label, statements, Expr::bool(false)))
     }
 
     /// For a recursive view. Whatever rests on a doubted tuple is doubted too, and all those are taken
     /// out before any is tested. So tuples that support only each other cannot stay.
     fn settle(&mut self, own: &Own, agenda: &Agenda) -> Result<Vec<Stmt>> {
-        let post = |inbox, tuple| Stmt::Do(StoreOp::Post(inbox).of(tuple));
         let spread = self.drain(agenda.to_spread, &mut |this, doubted| {
-            let doubt = &mut |this: &mut Self| Ok(agenda.doubt(own, this.key(own)?));
-            let next = post(agenda.to_remove, this.exprs(doubted)?);
+            let next = this.post(agenda.to_remove, doubted)?;
+            let doubt = &mut |this: &mut Self| this.doubt(own, agenda);
             Ok([vec![next], this.touched(own, &own.term, doubted, doubt)?].concat())
         })?;
         let remove = self.drain(agenda.to_remove, &mut |this, doubted| {
-            let tuple = this.exprs(doubted)?;
-            let delete = |relation| Stmt::Do(StoreOp::Delete(relation).of(tuple.clone()));
-            Ok(vec![delete(own.relation), delete(agenda.doubted), post(agenda.to_test, tuple)])
+            Ok(vec![
+                Stmt::Do(this.set_tuple(own.relation, doubted, false)?),
+                Stmt::Do(this.set_tuple(agenda.doubted, doubted, false)?),
+                this.post(agenda.to_test, doubted)?,
+            ])
         })?;
         let test = self.drain(agenda.to_test, &mut |this, key| {
-            let holds = this.expr(&own.view.condition.assign(&own.view.key, key))?;
-            let is_new = StoreOp::Put(own.relation).of(this.exprs(key)?);
-            let follow = &mut |this: &mut Self| Ok(vec![post(agenda.to_test, this.key(own)?)]);
+            let holds = this.expr(&own.view.condition.assign(&own.view.key, &terms(key)))?;
+            let is_new = this.set_tuple(own.relation, key, true)?;
+            let follow = &mut |this: &mut Self| Ok(vec![this.post(agenda.to_test, &own.view.key)?]);
             let consequences = this.touched(own, &own.term, key, follow)?;
             Ok(vec![Stmt::If(Kind::And(vec![holds, is_new]).test(), consequences)])
         })?;
         Ok(vec![spread, remove, test])
+    }
+
+    /// The key at hand is doubted if it is in the view, and is otherwise to be tested.
+    fn doubt(&mut self, own: &Own, agenda: &Agenda) -> Result<Vec<Stmt>> {
+        let key = &own.view.key;
+        let (is_in, is_new) =
+            (self.expr(&own.holds(key))?, self.set_tuple(agenda.doubted, key, true)?);
+        Ok(vec![
+            Stmt::If(is_in.clone().negated(), vec![self.post(agenda.to_test, key)?]),
+            Stmt::If(
+                Kind::And(vec![is_in, is_new]).test(),
+                vec![self.post(agenda.to_spread, key)?],
+            ),
+        ])
     }
 
     /// Runs `found` for each key that a changed tuple of a relation can touch.
@@ -125,14 +163,14 @@ Ok(Expr::block(label, statements, Kind::And(delete).test()))
         &mut self,
         own: &Own,
         relation: &Term,
-        changed: &[Term],
+        changed: &[Var],
         found: Found<'_, 'a>,
     ) -> Result<Vec<Stmt>> {
         let (View { key, computed, causes, .. }, mut statements) = (&own.view, Vec::new());
         let causes = causes.iter().filter(|cause| cause.relation == *relation);
         for cause in IndexSet::<_>::from_iter(causes) {
             let vars = [&key[..], computed, &cause.vars].concat();
-            let goal = Goal::new(&vars, &cause.conjuncts(changed));
+            let goal = Goal::new(&vars, &cause.conjuncts(&terms(changed)));
             statements.extend(self.solve(goal, &Order::Any(key.clone()), found)?);
         }
         Ok(statements)
@@ -142,14 +180,17 @@ Ok(Expr::block(label, statements, Kind::And(delete).test()))
     fn drain(
         &mut self,
         inbox: usize,
-        each: &mut dyn FnMut(&mut Self, &[Term]) -> Result<Vec<Stmt>>,
+        each: &mut dyn FnMut(&mut Self, &[Var]) -> Result<Vec<Stmt>>,
     ) -> Result<Stmt> {
         self.scoped(|this| {
             let (mut statements, mut tuple) = (Vec::new(), Vec::new());
-            for column in 0..this.store.schema.layout.inboxes[inbox].0 {
+            for column in 0..this.store.schema.inboxes[inbox].1 {
                 let var = Var::new(Name::new(&format!("@CHANGED-{}", column + 1)), Type::Int);
-                statements.push(Stmt::Let(this.declare(&var), StoreOp::Taken(column).of([])));
-                tuple.push(var.term());
+                statements.push(Stmt::Let(
+                    this.declare(&var),
+                    StoreOp::Taken(inbox).of([Expr::int(column as i64)]),
+                ));
+                tuple.push(var);
             }
             statements.extend(each(this, &tuple)?);
             Ok(Stmt::While(StoreOp::Take(inbox).of([]), statements))
@@ -178,7 +219,6 @@ Ok(Expr::block(label, statements, Kind::And(delete).test()))
         let view = View::of(&scope, predicate)?;
         let term = scope.atom(&predicate.call(predicate.formals())).expect("it is stored").relation;
         let relation = self.relation(&term);
-        self.store.schema.layout.relations[relation].key = view.key.len().max(1);
         Ok(Own { view, term, relation, number: self.store.view(relation).expect("it is one") })
     }
 
@@ -188,21 +228,21 @@ Ok(Expr::block(label, statements, Kind::And(delete).test()))
     }
 
     fn agenda(&mut self, own: &Own) -> Agenda {
-        let (name, width) = self.store.schema.relations[own.relation].clone();
+        let Relation { name, width, .. } = self.store.schema.relations[own.relation].clone();
         let doubted = self.store.add_relation(&format!("{name}-DOUBTED"), width);
         let [to_spread, to_remove, to_test] = ["TO-SPREAD", "TO-REMOVE", "TO-TEST"]
             .map(|purpose| self.store.add_inbox(own.number, purpose, width));
         Agenda { doubted, to_spread, to_remove, to_test }
     }
 
-    fn key(&mut self, own: &Own) -> Result<Vec<Expr>> {
-        let key = self.exprs(&Vec::from_iter(own.view.key.iter().map(Var::term)))?;
-        Ok(if key.is_empty() { vec![Expr::int(0)] } else { key })
+    /// Whether that is a change.
+    fn set_tuple(&mut self, relation: usize, tuple: &[Var], is_present: bool) -> Result<Expr> {
+        let operands = [self.exprs(&columns(&member(tuple)))?, vec![Expr::bool(is_present)]];
+        self.write(Role::Set(relation), operands.concat())
     }
 
-    fn tuple(&mut self, own: &Own) -> Result<Vec<Expr>> {
-        let computed = Vec::from_iter(own.view.computed.iter().map(Var::term));
-        Ok([self.key(own)?, self.exprs(&computed)?].concat())
+    fn post(&mut self, inbox: usize, tuple: &[Var]) -> Result<Stmt> {
+        Ok(Stmt::Do(StoreOp::Post(inbox).of(self.exprs(&columns(&member(tuple)))?)))
     }
 }
 
@@ -214,19 +254,11 @@ struct Agenda {
     to_test: usize,
 }
 
-impl Agenda {
-    /// A key that is in the view is doubted, and any other is to be tested.
-    fn doubt(&self, own: &Own, key: Vec<Expr>) -> Vec<Stmt> {
-let is_in = own.has(key.clone());
-        let [is_new, spread, test] = [
-            StoreOp::Put(self.doubted),
-            StoreOp::Post(self.to_spread),
-            StoreOp::Post(self.to_test),
-        ]
-        .map(|op| op.of(key.clone()));
-        vec![
-            Stmt::If(is_in.clone().negated(), vec![Stmt::Do(test)]),
-            Stmt::If(Kind::And(vec![is_in, is_new]).test(), vec![Stmt::Do(spread)]),
-        ]
-    }
+fn terms(vars: &[Var]) -> Vec<Term> {
+    vars.iter().map(Var::term).collect()
+}
+
+/// A view with no columns has the one column 0.
+fn member(tuple: &[Var]) -> Term {
+    if tuple.is_empty() { Term::int(0) } else { Term::tuple(terms(tuple)) }
 }
