@@ -1,7 +1,7 @@
 //! Coverage, time and plan length on the competitions' problems, beside lama-first.
 
 use crate::Result;
-use crate::measure::{Bench, CLAY, entries, optional, progress, stem};
+use crate::measure::{Bench, entries, optional, progress, stem};
 use std::fmt::Write;
 use std::fs;
 
@@ -81,10 +81,9 @@ fn find_lama(bench: &Bench) -> Result<Option<String>> {
 
 /// Checks the plan that was last written, removes it, and gives its length.
 fn validate(bench: &Bench, domain: &str, problem: &str) -> Result<usize> {
-    bench.require(&[CLAY, "validate", domain, problem, "plan"])?;
     let plan = fs::read_to_string(bench.path("plan"))?;
     fs::remove_file(bench.path("plan"))?;
-    Ok(plan.lines().filter(|line| line.starts_with('(')).count())
+    bench.validate(domain, problem, &plan)
 }
 
 fn summarise(domain: &str, attempts: &[Attempt]) {

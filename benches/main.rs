@@ -1,10 +1,13 @@
 //! Clay's benchmarks. `cargo bench` runs them all, and `cargo bench -- --help` lists them.
 
+mod baselines;
 mod charts;
 mod competition;
 mod measure;
 mod paper;
 mod plot;
+mod report;
+mod scale;
 mod speed;
 mod steps;
 
@@ -18,6 +21,8 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 enum Suite {
     /// Derived code beside code written by hand, and the time to replay and to check
     Speed,
+    /// Planners on very large problems, and the time to build and to start them
+    Scale,
     /// Figures 13, 14, 16 and 17 of the paper
     Paper,
     /// Time and work after each derivation step, which `paper` measures too
@@ -55,6 +60,9 @@ fn main() -> Result {
     let wanted = |suite| options.suites.is_empty() || options.suites.contains(&suite);
     if wanted(Suite::Speed) {
         speed::run(&bench)?;
+    }
+    if wanted(Suite::Scale) {
+        scale::run(&bench)?;
     }
     if wanted(Suite::Paper) {
         paper::run(&bench, options.class_limit)?;

@@ -6,6 +6,7 @@ use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::time::TimeValLike;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Instant;
 use std::{env, fs};
 use tempfile::TempDir;
 
@@ -21,6 +22,8 @@ pub struct Bench {
 pub struct Run {
     pub succeeded: bool,
     pub seconds: f64,
+    /// By the clock.
+    pub waited: f64,
     pub out: String,
     pub err: String,
 }
@@ -37,16 +40,22 @@ impl Bench {
 
     /// Runs a command, and stops it after about `limit` seconds.
     pub fn run(&self, limit: u64, command: &[&str]) -> Result<Run> {
-        let before = seconds_of_children()?;
+        let (before, start) = (seconds_of_children()?, Instant::now());
         let output = Command::new("sh")
             .args(["-c", &format!("ulimit -c 0; ulimit -t {limit}; exec \"$@\""), "sh"])
             .args(command)
             .current_dir(self.scratch.path())
             .env("CLAY_CACHE", self.path("cache"))
             .output()?;
-        let seconds = seconds_of_children()? - before;
+        let (seconds, waited) = (seconds_of_children()? - before, start.elapsed().as_secs_f64());
         let [out, err] = [output.stdout, output.stderr].map(|b| String::from_utf8_lossy(&b).into());
-        Ok(Run { succeeded: output.status.success() && seconds <= limit as f64, seconds, out, err })
+        Ok(Run {
+            succeeded: output.status.success() && seconds <= limit as f64,
+            seconds,
+            waited,
+            out,
+            err,
+        })
     }
 
     /// Runs a compiled program with `--stats`. Of a quick one, gives the quickest of three runs.
@@ -59,6 +68,37 @@ impl Bench {
             }
         }
         Ok(best)
+    }
+
+    /// The median run of each of some commands, which run in turns.
+    pub fn race(&self, commands: &[Vec<&str>]) -> Result<Vec<Run>> {
+        const ROUNDS: usize = 11;
+        let mut runs = Vec::from_iter(commands.iter().map(|_| Vec::new()));
+        for (i, command) in commands.iter().enumerate().cycle().take(commands.len() * ROUNDS) {
+            runs[i].push(self.require(command)?);
+        }
+        let median = |mut runs: Vec<Run>| {
+            runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+            runs.swap_remove(ROUNDS / 2)
+        };
+        Ok(runs.into_iter().map(median).collect())
+    }
+
+    /// The most memory that a command has resident. It needs GNU time.
+    pub fn megabytes(&self, command: &[&str]) -> Result<f64> {
+        Ok(self.require(&[&["env", "time", "-f", "peak %M"], command].concat())?.statistic("peak")
+            / 1024.0)
+    }
+
+    /// Checks a plan, and gives its length.
+    pub fn validate(&self, domain: &str, problem: &str, plan: &str) -> Result<usize> {
+        fs::write(self.path("checked"), plan)?;
+        self.require(&[CLAY, "validate", domain, problem, "checked"])?;
+        Ok(plan.lines().filter(|line| line.starts_with('(')).count())
+    }
+
+    pub fn empty_cache(&self) -> Result {
+        Ok(fs::remove_dir_all(self.path("cache"))?)
     }
 
     /// Runs a command that has to succeed.

@@ -53,6 +53,13 @@ impl Finder {
         Ok(loader.finish())
     }
 
+    /// The files that it has read, in order of name. The library's are not among them.
+    pub fn sources(&self) -> Vec<Arc<Source>> {
+        let mut sources = Vec::from_iter(self.read.borrow().values().cloned());
+        sources.sort_by(|a, b| a.name.cmp(&b.name));
+        sources
+    }
+
     fn read(&self, path: &Path) -> Result<Arc<Source>> {
         let key = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         if let Some(known) = self.read.borrow().get(&key) {

@@ -111,23 +111,25 @@ impl Subject {
 
     /// The steps as far as the one that was asked for.
     fn steps<'a>(&self, derived: &'a Derived) -> Result<&'a [Step]> {
-        let steps = match derived {
-            Derived::Function(derivation) => derivation.steps(),
-            Derived::Planner(planner) => planner.derivation().steps(),
-        };
-        let last = self.step.unwrap_or(steps.len() - 1);
-        steps.get(..last.saturating_add(1)).ok_or_else(|| {
-            Error::new(format!(
-                "there is no step {last}: this has {}, from 0 to {}",
-                count(steps.len(), "step"),
-                steps.len() - 1
-            ))
-        })
+        match derived {
+            Derived::Function(derivation) => up_to(derivation, self.step),
+            Derived::Planner(planner) => up_to(planner.derivation(), self.step),
+        }
     }
 
     fn step<'a>(&self, derived: &'a Derived) -> Result<&'a Step> {
         self.steps(derived).map(|steps| &steps[steps.len() - 1])
     }
+}
+
+/// The steps as far as the one with this number, or else all.
+fn up_to(derivation: &Derivation, number: Option<usize>) -> Result<&[Step]> {
+    let steps = derivation.steps();
+    let last = number.unwrap_or(steps.len() - 1);
+    steps.get(..last.saturating_add(1)).ok_or_else(|| {
+        let (count, end) = (count(steps.len(), "step"), steps.len() - 1);
+        Error::new(format!("there is no step {last}: this has {count}, from 0 to {end}"))
+    })
 }
 
 /// No theory or script starts with a parenthesis or a semicolon.

@@ -6,10 +6,11 @@ use clap::{Args, ValueEnum};
 use clay_ir::Program;
 use clay_runtime::{host, limits};
 use clay_rust::Main;
-use clay_syntax::{Error, Result};
+use clay_syntax::{Error, Result, Source};
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::Arc;
 use std::{env, fs};
 
 const FLAGS: [&str; 3] = ["--edition=2024", "-Cstrip=debuginfo", "-Cembed-bitcode=no"];
@@ -75,6 +76,23 @@ pub fn build(program: &Program, main: &Main) -> Result<PathBuf> {
         let library = OsString::from_iter(["--extern=rt=".as_ref(), library.as_os_str()]);
         // Several units would each be optimised twice, or else not inline each other.
         compile("derived", &derived, [&library, "-Ccodegen-units=1".as_ref()], binary)
+    })
+}
+
+/// The binary that `build` gives, which is not asked again while this `clay`, these choices and these
+/// sources stay the same.
+pub fn remembered(
+    choices: &str,
+    sources: &[Arc<Source>],
+    build: impl FnOnce() -> Result<PathBuf>,
+) -> Result<PathBuf> {
+    let Ok(own) = env::current_exe().and_then(fs::metadata) else { return build() };
+    let identity = format!("{:?}", (env::current_exe().ok(), own.len(), own.modified().ok()));
+    let texts = sources.iter().flat_map(|source| [&source.name[..], &source.text]);
+    let ingredients = Vec::from_iter([&identity[..], choices].into_iter().chain(texts));
+    Cache::open()?.file(&ingredients, env::consts::EXE_SUFFIX, |copy| {
+        let built = build()?;
+        host::replace(copy, |draft| fs::copy(built, draft).map(drop))
     })
 }
 

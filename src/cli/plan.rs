@@ -3,6 +3,7 @@
 use super::native;
 use crate::Planner;
 use crate::explain::Explainer;
+use crate::files::{Finder, Shelf};
 use clap::Args;
 use clay_ir::Interpreter;
 use clay_runtime::pddl::domain::Domain;
@@ -25,6 +26,9 @@ pub struct Plan {
     /// A control file, or control in the library
     #[arg(long, value_name = "CONTROL")]
     control: Option<PathBuf>,
+    /// Use the planner after step N of its derivation [default: the last]
+    #[arg(long, value_name = "N")]
+    step: Option<usize>,
     /// Compile the planner, or take it from the cache, and run that
     #[arg(long)]
     native: bool,
@@ -46,29 +50,21 @@ impl Plan {
     pub fn execute(&self) -> ExitCode {
         let start = Instant::now();
         limits::impose(self.time_limit, self.memory_limit);
-        let (planner, program) = match self.derive() {
-            Ok(derived) => derived,
-            Err(error) => return planner::exit(Err(error)),
-        };
-        if self.native {
-            return self
-                .natively(&planner, &program, start)
-                .unwrap_or_else(|error| host::fail(&error, 1));
-        }
-        let options = PlanOptions {
-            problem: self.problem.clone(),
-            plan_file: self.plan_file.clone(),
-            stats: self.stats,
-        };
-        let outcome = planner.host.run(&mut Interpreter::new(&program), &options);
-        planner::exit(outcome.map(|(code, problem)| self.explain(&planner, code, || Ok(problem))))
+        let outcome = self.domain().and_then(|domain| match self.native {
+            true => self.natively(&domain, start),
+            false => self.interpreted(domain),
+        });
+        planner::exit(outcome)
     }
 
-    fn derive(&self) -> Result<(Planner, clay_ir::Program)> {
+    fn domain(&self) -> Result<Domain> {
         if let Some(plan_file) = &self.plan_file {
             host::refuse_to_overwrite(plan_file, self.control.iter().chain([&self.domain]))?;
         }
-        let domain = Domain::parse(&host::read(&self.domain)?)?;
+        Domain::parse(&host::read(&self.domain)?)
+    }
+
+    fn derive(&self, domain: Domain) -> Result<(Planner, clay_ir::Program)> {
         let lacks_control = self.control.is_none().then_some(&domain);
         for name in lacks_control.into_iter().flat_map(Planner::fitting_control) {
             host::remark(&format!(
@@ -76,37 +72,62 @@ impl Plan {
             ));
         }
         let planner = Planner::of(domain, self.control.as_deref())?;
-        let program = planner.derivation().last().lower()?;
+        let steps = super::up_to(planner.derivation(), self.step)?;
+        let program = steps[steps.len() - 1].lower()?;
         Ok((planner, program))
     }
 
-    fn natively(
-        &self,
-        planner: &Planner,
-        program: &clay_ir::Program,
-        start: Instant,
-    ) -> Result<ExitCode> {
-        let binary = native::build(program, &clay_rust::Main::Planner(&planner.host))?;
+    fn interpreted(&self, domain: Domain) -> Result<u8> {
+        let (planner, program) = self.derive(domain)?;
+        let options = PlanOptions {
+            problem: self.problem.clone(),
+            plan_file: self.plan_file.clone(),
+            stats: self.stats,
+        };
+        let (code, problem) = planner.host.run(&mut Interpreter::new(&program), &options)?;
+        Ok(self.explain(code, || Ok((planner, problem))))
+    }
+
+    /// A planner that has been built from the same texts is run without being derived again.
+    fn natively(&self, domain: &Domain, start: Instant) -> Result<u8> {
+        let finder = Finder::default();
+        if let Some(control) = &self.control {
+            finder.items(&finder.open(control, Shelf::Control)?)?;
+        }
+        let choices = format!("{:?}", (&self.control, self.step));
+        let (sources, mut is_derived) =
+            ([vec![domain.source.clone()], finder.sources()].concat(), true);
+        let binary = native::remembered(&choices, &sources, || {
+            let (planner, program) =
+                self.derive(domain.clone()).inspect_err(|_| is_derived = false)?;
+            native::build(&program, &clay_rust::Main::Planner(&planner.host))
+        });
         limits::lift();
-        let code = native::execute(&binary, self.arguments(start.elapsed()))?;
-        Ok(self
-            .explain(planner, code, || {
-                Problem::parse(&planner.host.domain, &host::read(&self.problem)?)
-            })
-            .into())
+        let code = match binary
+            .and_then(|binary| native::execute(&binary, self.arguments(start.elapsed())))
+        {
+            // The input is not to blame.
+            Err(error) if is_derived => {
+                host::remark(&format!("error: {error}"));
+                return Ok(1);
+            }
+            code => code?,
+        };
+        Ok(self.explain(code, || {
+            let problem = Problem::parse(domain, &host::read(&self.problem)?)?;
+            Ok((Planner::of(domain.clone(), self.control.as_deref())?, problem))
+        }))
     }
 
     /// Says what the control did, if that was asked for or there is no plan. Gives the code back.
-    fn explain(
-        &self,
-        planner: &Planner,
-        code: u8,
-        problem: impl FnOnce() -> Result<Problem>,
-    ) -> u8 {
+    fn explain(&self, code: u8, task: impl FnOnce() -> Result<(Planner, Problem)>) -> u8 {
         let is_stuck = code == planner::NO_PLAN_UNDER_CONTROL;
         let report = || -> Result<()> {
-            let problem = problem()?;
-            let mut explainer = Explainer::new(planner, &problem)?;
+            let (planner, problem) = task()?;
+            if planner.rules.is_empty() {
+                return Ok(());
+            }
+            let mut explainer = Explainer::new(&planner, &problem)?;
             if self.stats {
                 host::remark(&explainer.prunes()?);
             }
@@ -115,7 +136,7 @@ impl Plan {
             }
             Ok(())
         };
-        if !planner.rules.is_empty()
+        if self.control.is_some()
             && (is_stuck || self.stats && code == 0)
             && let Err(error) = report()
         {

@@ -1,6 +1,5 @@
 //! The shipped controls, and planners with none, on the competitions' domains.
 
-use crate::instances;
 use crate::support::{Outcome, Sandbox, corpus, entries, table};
 
 #[test]
@@ -24,7 +23,7 @@ fn shipped_controls_solve_every_problem_with_short_plans() {
         let mean = (logarithms.iter().sum::<f64>() / logarithms.len().max(1) as f64).exp();
         assert!(mean <= 1.25, "{name}: {mean} times the best known length");
 
-        for text in (0..100).filter_map(|seed| instances::generate(name, seed)) {
+        for text in (0..100).filter_map(|seed| clay_problems::competition(name, &[], seed)) {
             sandbox.write("random.pddl", &text);
             let outcome = sandbox.binary("planner", &["random.pddl", "--time-limit", "60"]);
             assert_eq!(outcome.code, 0, "{}\n{text}", outcome.err);

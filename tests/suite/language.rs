@@ -69,3 +69,8 @@ fn binders() {
 fn recursion() {
     check("recursion");
 }
+
+#[test]
+fn in_place() {
+    check("in-place");
+}

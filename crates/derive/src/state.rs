@@ -4,9 +4,9 @@ use crate::args::Args;
 use crate::place::abridged;
 use clay_laws::{Deriver, Obstacle};
 use clay_rewrite::{Context, Form, Need, Reason, Simplifier};
-use clay_syntax::{Error, Function, Name, Result, Span, Term, Word};
+use clay_syntax::{Error, Function, Name, Op, Result, Span, Term, Word};
 use clay_theory::{CallGraph, Files, Search, Theory};
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use std::sync::Arc;
 
 pub(crate) struct State<'a> {
@@ -152,6 +152,53 @@ impl<'a> State<'a> {
             .filter(calls_it)
             .map(|function| function.name.clone())
             .collect()
+    }
+
+    /// The position of a parameter that a step may remove.
+    pub fn removable(&self, function: &Function, word: &Word) -> Result<usize> {
+        let position = function.position(word)?;
+        self.check_private(function)?;
+        if function.name == self.derived[0] {
+            return Err(self.refuse(format!("the parameters of {} cannot change", function.name)));
+        }
+        Ok(position)
+    }
+
+    /// Takes a parameter out of a function, its invariants and its calls.
+    pub fn remove_parameter(&mut self, callee: &Name, position: usize) {
+        let mut function = self.function(callee);
+        let removed = function.params.remove(position);
+        function.requires.retain(|invariant| !invariant.mentions(&removed.name));
+        self.theory.define(function);
+        let shorten = &mut |term: Term| match term.callee() == Some(callee) {
+            true => term.with_args([&term.args[..position], &term.args[position + 1..]].concat()),
+            false => term,
+        };
+        for mut caller in
+            Vec::from_iter(self.callers(callee).iter().map(|name| self.function(name)))
+        {
+            caller.code_mut().for_each(|term| *term = term.rewrite(shorten));
+            self.theory.define(caller);
+        }
+    }
+
+    /// Brings in a function of the library, and those that it calls, under names that are free. Gives
+    /// its name here.
+    pub fn borrow(&mut self, path: &str, name: &str) -> Result<Name> {
+        let library = clay_theory::load(self.files, path, &Span::default())?;
+        let wanted = library.reachable([&Name::new(name)], false);
+        let free = |name: &Name| name.fresh(|name| self.theory.knows(name));
+        let names = IndexMap::<_, _>::from_iter(wanted.iter().map(|name| (name, free(name))));
+        for (old, new) in &names {
+            let mut function = Function { name: new.clone(), ..(*library.functions[*old]).clone() };
+            let rename = &mut |term: Term| match term.callee() {
+                Some(callee) => term.with_op(Op::Call(names[callee].clone())),
+                None => term,
+            };
+            function.terms_mut().for_each(|term| *term = term.rewrite(rename));
+            self.theory.define(function);
+        }
+        Ok(names[0].clone())
     }
 
     /// Refuses to change the parameters of a function whose signature others rely on.

@@ -1,13 +1,15 @@
-//! Problems for the state-variable planners: the paper's, and any STRIPS task. Internal: the stable
-//! API is the `clay` crate.
+//! Problems: the paper's, any STRIPS task as state variables, and random ones in the competitions'
+//! domains. Internal: the stable API is the `clay` crate.
 
 mod blocks;
+mod competition;
 mod convert;
 mod logistics;
 mod task;
 mod tyre;
 
 pub use blocks::Blocks;
+pub use competition::competition;
 pub use convert::convert;
 pub use logistics::Logistics;
 pub use task::Task;

@@ -23,7 +23,7 @@ impl<T> Shared<T> {
 }
 
 /// Gives a thread-local the methods of the part that it holds. A tuple is an array, so that each length
-/// gets code of its own, once and not at every use, where it would take the compiler long.
+/// gets code of its own.
 macro_rules! forward {
     ($trait:ident for $part:ty {
         $($(#[$inline:meta])? $name:ident $(<$n:ident>)? ($([$tuple:ident])? $($arg:ident: $type:ty),*) $(-> $result:ty)?;)*
@@ -47,37 +47,53 @@ macro_rules! forward {
     };
 }
 
-forward!(SharedTrie for Trie {
-    clear();
-    #[inline] has<N>([prefix]) -> bool;
-    #[inline(never)] count<N>([prefix]) -> i64;
-    #[inline(never)] seek<N>([prefix] floor: i64) -> Option<i64>;
-    #[inline(never)] set<N>([tuple] is_present: bool) -> bool;
-    #[inline] changes() -> i64;
-});
+macro_rules! parts {
+    ($costly:meta) => {
+        use super::*;
 
-forward!(SharedInbox for Inbox {
-    clear();
-    subscribe();
-    #[inline(never)] notify<N>([tuple]);
-    #[inline] post<N>([tuple]);
-    #[inline] take(width: usize) -> bool;
-    #[inline] taken(column: usize) -> i64;
-});
+        forward!(SharedTrie for Trie {
+            clear();
+            #[inline] has<N>([prefix]) -> bool;
+            #[$costly] count<N>([prefix]) -> i64;
+            #[$costly] seek<N>([prefix] floor: i64) -> Option<i64>;
+            #[$costly] set<N>([tuple] is_present: bool) -> bool;
+            #[inline] changes() -> i64;
+        });
 
-forward!(SharedHistory for History {
-    clear();
-    #[inline] advance();
-    #[inline(never)] record<N>([tuple] relation: usize);
-    retreat() -> bool;
-    #[inline] undone(position: usize) -> i64;
-    visit() -> bool;
-});
+        forward!(SharedInbox for Inbox {
+            clear();
+            subscribe();
+            #[$costly] notify<N>([tuple]);
+            #[inline] post<N>([tuple]);
+            #[inline] take(width: usize) -> bool;
+            #[inline] taken(column: usize) -> i64;
+        });
 
-forward!(SharedFreshness for Freshness {
-    clear();
-    #[inline] touch(readers: Views);
-    #[inline] version() -> i64;
-    #[inline] is_stale(view: usize) -> bool;
-    #[inline] refresh(view: usize) -> bool;
-});
+        forward!(SharedHistory for History {
+            clear();
+            #[inline] advance();
+            #[$costly] record<N>([tuple] relation: usize);
+            retreat() -> bool;
+            #[inline] undone(position: usize) -> i64;
+            visit() -> bool;
+        });
+
+        forward!(SharedFreshness for Freshness {
+            clear();
+            #[inline] touch(readers: Views);
+            #[inline] version() -> i64;
+            #[inline] is_stale(view: usize) -> bool;
+            #[inline] refresh(view: usize) -> bool;
+        });
+    };
+}
+
+/// For a small program, which runs faster so.
+pub mod inlined {
+    parts!(inline);
+}
+
+/// For a large program, which builds in half the time so.
+pub mod called {
+    parts!(inline(never));
+}

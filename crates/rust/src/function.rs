@@ -75,7 +75,10 @@ impl<'a> Emitter<'a> {
              let value = {};\n\
              MEMO.with_borrow_mut(|memo| memo.remember(is_current, || {context}, {key}, value.clone()));\nvalue",
             if same.is_empty() { "true".into() } else { same.join(" && ") },
-            self.tail(&self.function.body, self.function.partial),
+            match self.function.partial {
+                true => self.optional(&self.function.body, false),
+                false => self.owned(&self.function.body),
+            },
         )
     }
 

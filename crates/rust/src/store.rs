@@ -4,6 +4,9 @@ use crate::function::Emitter;
 use crate::names::{Names, Namespace};
 use clay_ir::{Expr, Probe, Schema, StoreOp};
 
+/// A program with more indexes than this would take long to build with their operations inlined.
+const MAX_INLINED: usize = 30;
+
 /// An identifier for each thing in the store.
 pub(crate) struct Parts {
     indexes: Vec<String>,
@@ -34,9 +37,10 @@ pub(crate) fn definitions(names: &Names) -> String {
             "thread_local!(static {name}: Shared<{ty}> = const {{ Shared::new({ty}::new()) }});\n"
         )
     };
+    let operations = if indexes.len() > MAX_INLINED { "called" } else { "inlined" };
     let number = |(i, view): (usize, &String)| format!("const {view}: usize = {i};\n");
     format!(
-        "use rt::shared::*;\n\
+        "use rt::shared::{{Shared, {operations}::*}};\n\
          use rt::{{freshness::Freshness, history::History, inbox::Inbox, trie::{{Trie, leapfrog}}}};\n\n\
          // The store. An index is named for the order of its columns.\n{}\n\
          // Its views.\n{}\nfn open() {{\n{}}}\n\n",

@@ -1,6 +1,6 @@
 //! What a `.refine` file holds.
 
-use crate::{Binder, Name, Op, Span, Term, Type, TypeSubst, Var};
+use crate::{Binder, Error, Name, Op, Result, Span, Term, Type, TypeSubst, Var};
 
 #[derive(Clone, Debug)]
 pub enum Item {
@@ -177,6 +177,14 @@ impl Function {
 
     pub fn call(&self, args: impl IntoIterator<Item = Term>) -> Term {
         Term::build(Op::Call(self.name.clone()), args, self.result.ty.clone())
+    }
+
+    /// The position of the parameter that a user has named.
+    pub fn position(&self, Word { name, span }: &Word) -> Result<usize> {
+        self.params.iter().position(|param| param.name == *name).ok_or_else(|| {
+            Error::at(span, format!("{} has no parameter `{name}`", self.name))
+                .suggest(name, self.params.iter().map(|param| &param.name))
+        })
     }
 
     /// The parameters, as terms.

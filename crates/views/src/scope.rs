@@ -36,11 +36,8 @@ pub struct Atom {
 impl Root {
     /// Those of a function that is marked `in-place`. Fails if it cannot be run so.
     pub fn of_search(theory: &Theory, calls: &CallGraph, search: &Function) -> Result<Vec<Self>> {
-        let Word { name, span } = search.recursion.in_place.as_ref().expect("it is marked");
-        let Some(state) = search.params.iter().find(|param| param.name == *name) else {
-            return Err(Error::at(span, format!("{} has no parameter `{name}`", search.name))
-                .suggest(name, search.params.iter().map(|param| &param.name)));
-        };
+        let word @ Word { span, .. } = search.recursion.in_place.as_ref().expect("it is marked");
+        let state = &search.params[search.position(word)?];
         let (fields, clauses) = (theory.fields(&state.ty), &search.recursion);
         let misfit = fields.iter().find(|field| width(&field.ty).is_none());
         if let Some(Var { name, ty, .. }) = misfit.or(fields.is_empty().then_some(state)) {

@@ -28,11 +28,7 @@ impl View {
         let condition = scope.exposed(body).unshadowed(params);
         let mut key = Vec::from_iter(params.iter().filter(|param| param.ty == Type::Int).cloned());
         let is_recursion = |term: &Term| is_recursive && term.callees().any(|other| other == name);
-        let base = condition.rewrite(&mut |part| match part.as_member() {
-            Some((_, set)) if set.callee() == Some(name) => Term::bool(true),
-            _ => part,
-        });
-        if let Some(var) = unranged(&key, base.conjuncts()).first() {
+        if let Some(var) = unranged(&key, condition.conjuncts()).first() {
             return Err(refuse(format!("nothing in it gives `{}` its values", var.name)));
         }
         let causes = scope.causes(&condition, &key).map_err(|part| {

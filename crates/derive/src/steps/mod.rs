@@ -2,11 +2,13 @@
 
 mod abstraction;
 mod best_first;
+mod drop;
 mod finite_difference;
 mod focus;
 mod fuse;
 mod global_search;
 mod in_place;
+mod index;
 mod maintain;
 mod simplify;
 mod skip_seen;
@@ -29,6 +31,8 @@ const STEPS: &[(&str, Apply)] = &[
     ("skip-seen", skip_seen::apply),
     ("best-first", best_first::apply),
     ("novelty", best_first::novelty),
+    ("index", index::apply),
+    ("drop", drop::apply),
     ("in-place", in_place::apply),
     ("maintain", maintain::apply),
 ];

@@ -17,20 +17,14 @@
 use crate::args::Args;
 use crate::place::abridged;
 use crate::state::State;
-use clay_syntax::{Error, Function, Name, Op, Prim, Result, Span, Term, Var, Word};
+use clay_syntax::{Function, Name, Op, Prim, Result, Span, Term, Var};
 use clay_theory::{CallGraph, Search, Totality};
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let function = state.recursive_target(args)?;
-    let Word { name, span } = args.name("the name of a parameter")?;
-    let position =
-        function.params.iter().position(|param| param.name == name).ok_or_else(|| {
-            Error::at(&span, format!("{} has no parameter `{name}`", function.name))
-                .suggest(&name, function.params.iter().map(|param| &param.name))
-        })?;
-    state.check_private(&function)?;
-    if function.name == state.derived[0] || function.recursion.once_per.is_some() {
-        return Err(state.refuse(format!("the parameters of {} cannot change", function.name)));
+    let position = state.removable(&function, &args.name("the name of a parameter")?)?;
+    if function.recursion.once_per.is_some() {
+        return Err(state.refuse(format!("{} skips what it has seen already", function.name)));
     }
     let (search, seen) = (state.search(&function)?, function.params[position].term());
     let key = key(state, &function, &search, position)?;
@@ -40,26 +34,15 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
         .map(|(call, _)| Term::member(call.args[key].clone(), seen.clone()).negated())
         .collect();
     check_history(state, &function, &search, [key, position], &guards)?;
-    for caller in state.callers(&function.name) {
-        let mut caller = state.function(&caller);
-        let is_self = caller.name == function.name;
-        let drop = &mut |term: Term| match term.callee() {
-            Some(callee) if *callee == function.name => {
-                term.with_args([&term.args[..position], &term.args[position + 1..]].concat())
-            }
-            _ if is_self && term.op == Op::And => {
-                Term::and(term.args.iter().filter(|c| !guards.contains(c)).cloned())
-            }
-            _ => term,
-        };
-        caller.code_mut().for_each(|term| *term = term.rewrite(drop));
-        if is_self {
-            caller.recursion.once_per = Some(function.params[key].term());
-            caller.params.remove(position);
-            caller.requires.retain(|invariant| !invariant.mentions(&name));
-        }
-        state.theory.define(caller);
-    }
+    state.remove_parameter(&function.name, position);
+    let mut skipping = state.function(&function.name);
+    let unguard = &mut |term: Term| match term.op {
+        Op::And => Term::and(term.args.iter().filter(|c| !guards.contains(c)).cloned()),
+        _ => term,
+    };
+    skipping.code_mut().for_each(|term| *term = term.rewrite(unguard));
+    skipping.recursion.once_per = Some(function.params[key].term());
+    state.theory.define(skipping);
     state
         .notes
         .push(format!("what happens below a call depends on {} alone", function.params[key].name));

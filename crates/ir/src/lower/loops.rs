@@ -34,22 +34,19 @@ impl<'a> Lowerer<'a> {
             }
             _ => source.clone(),
         };
-        let known = pattern.args.iter().enumerate().filter(|(_, part)| {
-            let is_keyed = pattern.op == Op::Tuple && matches!(source.ty, Type::Set(_));
-            is_keyed && !part.mentions_any(&goal.unbound) && self.totality.is_defined(part)
-        });
-        let known: Vec<(usize, &Term)> = known.collect();
+        let is_keyed = pattern.op == Op::Tuple && matches!(source.ty, Type::Set(_));
+        let known = pattern.args.iter().cloned().enumerate();
+        let (columns, key): (Vec<usize>, Vec<Term>) =
+            known.filter(|(_, part)| is_keyed && !part.mentions_any(&goal.unbound)).unzip();
         let operands =
             if source.as_interval().is_some() { source.args.clone() } else { vec![source.clone()] };
-        self.with_defined(&operands, Vec::new(), &mut |this, mut values| {
+        self.with_defined(&[operands, key].concat(), Vec::new(), &mut |this, mut values| {
+            let key = values.split_off(values.len() - columns.len());
             let last = values.pop().expect("there is an operand");
             let range = match values.pop() {
                 Some(low) => Range::Interval(low, last),
-                None if known.is_empty() => Range::Elements(last),
-                None => {
-                    let key = known.iter().map(|(column, part)| Ok((*column, this.expr(part)?)));
-                    Range::Candidates(last, key.collect::<Result<_>>()?)
-                }
+                None if key.is_empty() => Range::Elements(last),
+                None => Range::Candidates(last, columns.iter().copied().zip(key).collect()),
             };
             let (element, body) = this.receive(pattern, goal.clone(), order, found)?;
             Ok(vec![Stmt::For(element, range, body)])
@@ -132,7 +129,7 @@ impl<'a> Lowerer<'a> {
             values.push(value);
             return self.with_defined(rest, values, then);
         }
-        let stem = if term.ty == Type::Int { "BOUND" } else { "VALUES" };
+        let stem = if term.ty == Type::Int { "GIVEN" } else { "VALUES" };
         let Var { name, ty, .. } = self.fresh(stem, &term.ty, &[]);
         let local = self.function.local(name, ty, crate::Mode::Fixed);
         values.push(self.function.read(local));

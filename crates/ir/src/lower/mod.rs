@@ -157,6 +157,9 @@ impl<'a> Lowerer<'a> {
         for var in source.params.iter().chain([&source.result]) {
             shape(self.theory, &var.ty, &var.span)?;
         }
+        if source.recursion.in_place.is_some() {
+            Root::of_search(self.theory, &self.calls, &source)?;
+        }
         self.roots = instance.roots.clone();
         source.body = source.definition().map(|body| self.stored().exposed(body));
         self.function = Function {

@@ -1,7 +1,7 @@
 //! The conditions under which `inductive`, `once per` and `best-first by` have a meaning.
 
 use crate::{CallGraph, Theory};
-use clay_syntax::{Binder, Error, Function, Op, Result, Term, Type, Word};
+use clay_syntax::{Binder, Error, Function, Op, Result, Term, Type};
 
 pub(super) fn check(theory: &Theory) -> Result<()> {
     let calls = CallGraph::new(theory);
@@ -28,12 +28,12 @@ pub(super) fn check(theory: &Theory) -> Result<()> {
                 "a search that skips or queues calls cannot be memoized",
             ));
         }
-        let is_param = |word: &&Word| function.params.iter().any(|param| param.name == word.name);
-        if let Some(Word { name, span }) =
-            function.recursion.memoized.iter().flatten().find(|word| !is_param(word))
+        for word in function.recursion.memoized.iter().flatten().chain(&function.recursion.in_place)
         {
-            return Err(Error::at(span, format!("`{name}` is not a parameter"))
-                .suggest(name, function.params.iter().map(|p| &p.name)));
+            function.position(word)?;
+        }
+        if function.recursion.maintained && function.result.ty != Type::Bool {
+            return Err(Error::at(&function.span, "only a predicate can be maintained"));
         }
         if function.recursion.inductive {
             if let Some(other) =

@@ -1,16 +1,18 @@
-//! Small random problems, drawn as the competitions' generators draw theirs.
+//! Random problems, drawn as the competitions' generators draw theirs.
 
 use clay_runtime::random::Random;
 
 struct Problem {
+    counts: Vec<(String, usize)>,
     random: Random,
     objects: String,
     init: String,
     goal: String,
 }
 
-/// The text of a problem for a shipped control, if there is a generator for its domain.
-pub fn generate(control: &str, seed: u64) -> Option<String> {
+/// The text of a problem for a shipped control, if there is a generator for its domain. It is small,
+/// except that it has these numbers of objects of these types.
+pub fn competition(control: &str, counts: &[(&str, usize)], seed: u64) -> Option<String> {
     let (domain, fill): (&str, fn(&mut Problem)) = match control {
         "childsnack" => (control, childsnack),
         "depots" => ("depot", depots),
@@ -27,7 +29,8 @@ pub fn generate(control: &str, seed: u64) -> Option<String> {
         _ => return None,
     };
     let [objects, init, goal] = Default::default();
-    let mut problem = Problem { random: Random::new(seed), objects, init, goal };
+    let counts = counts.iter().map(|(ty, count)| (ty.to_string(), *count)).collect();
+    let mut problem = Problem { counts, random: Random::new(seed), objects, init, goal };
     fill(&mut problem);
     let Problem { objects, init, goal, .. } = problem;
     Some(format!(
@@ -46,14 +49,15 @@ macro_rules! goal {
 impl Problem {
     /// Declares from `least` to `most` objects.
     fn objects(&mut self, ty: &str, least: usize, most: usize) -> Vec<String> {
-        let count = least + self.random.below(most - least + 1);
+        let given = self.counts.iter().find(|(other, _)| other == ty).map(|(_, count)| *count);
+        let count = given.unwrap_or_else(|| least + self.random.below(most - least + 1));
         let names = Vec::from_iter((0..count).map(|i| format!("{ty}-{i}")));
         self.objects.extend(names.iter().map(|name| format!("{name} - {ty} ")));
         names
     }
 
     fn any(&mut self, choices: &[String]) -> String {
-        self.random.pick(choices).unwrap().clone()
+        self.random.pick(choices).expect("there is one").clone()
     }
 
     /// At least `least` of them, in any order.
