@@ -10,6 +10,7 @@ mod report;
 mod scale;
 mod speed;
 mod steps;
+mod tactics;
 
 use clap::{Parser, ValueEnum};
 use measure::Bench;
@@ -23,6 +24,8 @@ enum Suite {
     Speed,
     /// Planners on very large problems, and the time to build and to start them
     Scale,
+    /// Queens, sorting and scheduling
+    Tactics,
     /// Figures 13, 14, 16 and 17 of the paper
     Paper,
     /// Time and work after each derivation step, which `paper` measures too
@@ -63,6 +66,9 @@ fn main() -> Result {
     }
     if wanted(Suite::Scale) {
         scale::run(&bench)?;
+    }
+    if wanted(Suite::Tactics) {
+        tactics::run(&bench)?;
     }
     if wanted(Suite::Paper) {
         paper::run(&bench, options.class_limit)?;

@@ -5,6 +5,8 @@
 
 mod blocks;
 mod figure11;
+mod mergesort;
+mod queens;
 
 use crate::Result;
 use crate::measure::{Bench, ROOT, optional};

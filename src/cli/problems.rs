@@ -5,13 +5,13 @@ use clay_problems::{Blocks, Logistics};
 use clay_runtime::host;
 use clay_runtime::pddl::domain::Domain;
 use clay_runtime::pddl::problem::Problem;
-use clay_syntax::Result;
+use clay_syntax::{Error, Result};
 use std::path::PathBuf;
 
 #[derive(Args)]
 pub struct Generate {
     kind: Kind,
-    /// The number of blocks, or of planes
+    /// The number of blocks, planes or items
     #[arg(default_value = "4", value_parser = value_parser!(u32).range(1..=10_000_000))]
     size: u32,
     #[arg(long, default_value = "1")]
@@ -34,6 +34,8 @@ enum Kind {
     Logistics,
     /// Change a flat tyre
     Fixit,
+    /// Items for the scheduler, with a vehicle for every 300
+    Cargo,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -55,6 +57,8 @@ impl Generate {
             kind => Blocks::random(size, seed, matches!(kind, Kind::RandomComplete)),
         };
         host::print(&match (self.kind, self.format) {
+            (Kind::Cargo, Format::Json) => clay_problems::schedule(size, size.div_ceil(300), seed),
+            (Kind::Cargo, _) => return Err(Error::new("cargo is written only as JSON")),
             (Kind::Fixit, Format::Json) => clay_problems::fixit()?.to_json(),
             (Kind::Fixit, Format::Pddl) => {
                 include_str!("../../examples/tyreworld/fixit.pddl").into()

@@ -11,6 +11,8 @@ mod paper;
 mod pddl;
 mod planners;
 mod properties;
+mod puzzles;
 mod steps;
 mod support;
+mod tactics;
 mod views;

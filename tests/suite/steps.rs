@@ -3,19 +3,19 @@
 use crate::assert_contains;
 use crate::support::{Sandbox, body, function, read, repo};
 
-fn replay(theory: &str, steps: &str) -> crate::support::Outcome {
+pub fn replay(theory: &str, steps: &str) -> crate::support::Outcome {
     Sandbox::new(&[("t.refine", theory), ("d.deriv", &format!("import t\nfocus F\n{steps}"))])
         .clay(&["replay", "d"])
 }
 
 /// `F`'s body after these steps.
 #[track_caller]
-fn check(theory: &str, steps: &str, expected: &str) {
+pub fn check(theory: &str, steps: &str, expected: &str) {
     assert_eq!(body(&replay(theory, steps).ok(), "F"), expected);
 }
 
 #[track_caller]
-fn refuses(theory: &str, steps: &str, reason: &str) {
+pub fn refuses(theory: &str, steps: &str, reason: &str) {
     assert_contains!(replay(theory, steps).fails(1), reason);
 }
 
@@ -325,4 +325,73 @@ fn the_tactic_keeps_clear_of_the_specifications_names() {
     for step in &clay::Derivation::replay(sandbox.path("d.deriv")).unwrap().steps()[1..] {
         assert_eq!(step.run(r#"{"V": 4, "I": 5, "Z": 2, "NEW-V": 4}"#).unwrap(), "[[4,5],[5,5]]");
     }
+}
+
+const DOUBLE: &str = "function G (N: integer): integer
+function DOUBLE (X: integer): integer = X + X
+law TWICE: fa (X) (X > 0 => DOUBLE(X) = 2 * X)
+function F (N: integer): integer = ";
+
+#[test]
+fn fold_replaces_a_body_by_its_call() {
+    check(&format!("{DOUBLE} (G(N) + G(N)) * (N + N)"), "fold DOUBLE", "DOUBLE(G(N)) * DOUBLE(N)");
+    refuses(&format!("{DOUBLE} N + 1"), "fold DOUBLE", "has no instance");
+    refuses(&format!("{DOUBLE} N + 1"), "fold F", "never ends");
+}
+
+#[test]
+fn apply_rewrites_one_place_where_the_premises_hold() {
+    let theory = format!("{DOUBLE} if N > 5 then DOUBLE(N) + 2 * N else DOUBLE(N - 1)");
+    let after = |then: &str| format!("if N > 5 then {then} else DOUBLE(N - 1)");
+    check(&theory, "apply TWICE at `DOUBLE(N)`", &after("2 * N + 2 * N"));
+    check(&theory, "apply TWICE reversed", &after("DOUBLE(N) + DOUBLE(N)"));
+    refuses(&theory, "apply TWICE at `DOUBLE(N - 1)`", "N - 1 > 0");
+    refuses(&theory, "apply TWICE", "matches 2 places");
+    refuses(&theory, "apply TWINE", "did you mean `TWICE`");
+}
+
+#[test]
+fn case_simplifies_each_copy_with_what_is_known() {
+    let theory = format!("{DOUBLE} G(if N > 0 then N else 1) + (if N > 3 then 0 else 2)");
+    check(&theory, "case `N > 3`", "if N > 3 then G(N) else G(if N > 0 then N else 1) + 2");
+    refuses(&theory, "case `N`", "expected boolean");
+}
+
+#[test]
+fn partial_evaluate_specialises_on_constants() {
+    let theory = "function POWER (X: integer, N: integer): integer
+      = if N = 0 then 1 else X * POWER(X, N - 1)\nfunction F (A: integer): integer = ";
+    let program = replay(&format!("{theory} POWER(A, 2)"), "partial-evaluate POWER").ok();
+    let bodies = ["F", "POWER-1", "POWER-3"].map(|name| body(&program, name));
+    assert_eq!(bodies, ["POWER-1(A)", "X * POWER-2(X)", "1"]);
+    refuses(&format!("{theory} POWER(A, -1)"), "partial-evaluate POWER", "versions");
+    refuses(&format!("{theory} POWER(A, A)"), "partial-evaluate POWER", "constant argument");
+}
+
+#[test]
+fn an_assumption_is_used_and_is_checked_at_the_entry() {
+    let theory = format!("{DOUBLE} if N > 0 then N else 7");
+    check(&theory, "assume N > 3\nsimplify in-context", "N");
+    let script = "import t\nfocus F\nassume N > 3\nsimplify in-context";
+    let files = [("t.refine", &theory[..]), ("d.deriv", script), ("in.json", r#"{"N":0}"#)];
+    assert_contains!(Sandbox::new(&files).clay(&["run", "d", "in.json"]).fails(1), "N > 3");
+}
+
+#[test]
+fn cursor_keeps_a_place_in_a_sequence() {
+    let theory = "function F (S: seq(integer)): integer = if empty(S) then 0 else first(S) + ";
+    let program = replay(&format!("{theory} F(rest(S))"), "cursor S").ok();
+    let expected = "if S-AT > size(S) then 0 else S(S-AT) + F-AUX(S, S-AT + 1)";
+    assert_eq!(body(&program, "F-AUX"), expected);
+    refuses(&format!("{theory} F(reverse(rest(S)))"), "cursor S", "a call passes");
+}
+
+#[test]
+fn the_refinements_refuse_code_that_they_do_not_fit() {
+    let theory = "function F (N: integer): integer = G(N, 0)
+    function G (N: integer, M: integer): integer = if N <= 0 then M else G(N - 1, M + 1)";
+    refuses(theory, "drop in G M", "G still needs M");
+    refuses(theory, "index in G I", "has no `ex (I)");
+    refuses(theory, "maintain in G", "take the step `in-place` first");
+    refuses(theory, "in-place in G N", "error");
 }

@@ -7,6 +7,7 @@ mod replay;
 mod script;
 mod state;
 mod steps;
+mod tactics;
 mod verify;
 
 pub use replay::{Standing, Step, replay};

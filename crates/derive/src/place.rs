@@ -1,7 +1,9 @@
 //! Places in a function's body, and the patterns that point at them.
 
-use clay_syntax::{Error, Function, Op, Result, Source, Span, Term, parse};
-use std::sync::Arc;
+use crate::state::State;
+use clay_rewrite::Context;
+use clay_syntax::{Error, Function, Name, Op, Result, Source, Span, Term, parse};
+use clay_theory::{CallGraph, generator};
 
 /// A subterm of a body: the position of each argument on the way down to it.
 pub(crate) type Path = Vec<usize>;
@@ -26,40 +28,109 @@ pub(crate) fn set(term: &Term, path: &[usize], new: Term) -> Term {
     if term.op == Op::And { Term::and(args) } else { term.with_args(args) }
 }
 
-/// The one place in these functions that a pattern matches.
-pub(crate) fn find(pattern: &Term, functions: &[Arc<Function>]) -> Result<(Arc<Function>, Path)> {
-    let search = |test: &mut dyn FnMut(&Term) -> bool| {
+/// A place in a function.
+pub(crate) struct Site {
+    pub function: Function,
+    pub path: Path,
+}
+
+impl Site {
+    /// The one place in these functions that a pattern matches.
+    pub fn matching(state: &State, pattern: &Term, targets: &[Name]) -> Result<Self> {
+        let as_read = |test: fn(&Term, &Term) -> bool| {
+            move |term: &Term| unchecked(term).is_some_and(|term| test(pattern, &term))
+        };
+        if Self::all(state, targets, &mut as_read(fits)).is_empty() {
+            let error = Error::at(&pattern.span, "this pattern matches nothing");
+            return Err(Self::list(error, &Self::all(state, targets, &mut as_read(same_operator))));
+        }
+        Self::only(state, &pattern.span, targets, &mut as_read(fits))
+    }
+
+    /// The one place that passes a test, which the text at `span` has asked for.
+    pub fn only(
+        state: &State,
+        span: &Span,
+        targets: &[Name],
+        test: &mut dyn FnMut(&Term) -> bool,
+    ) -> Result<Self> {
+        let mut found = Self::all(state, targets, test);
+        match found.len() {
+            1 => Ok(found.remove(0)),
+            0 => Err(Error::at(span, "this matches nothing")),
+            n => {
+                let error = Error::at(span, format!("this matches {n} places"))
+                    .help("spell out the one you mean after `at`, or name its function with `in FUNCTION`");
+                Err(Self::list(error, &found))
+            }
+        }
+    }
+
+    /// The whole body of the last function that has one.
+    pub fn last_body(state: &State, targets: &[Name]) -> Result<Self> {
+        let function = targets.iter().map(|name| state.function(name)).rfind(|f| f.body.is_some());
+        let function = function.ok_or_else(|| {
+            state.refuse(format!("{} has no body yet", targets[0])).help("apply a tactic first")
+        })?;
+        Ok(Self { function, path: Path::new() })
+    }
+
+    pub fn term(&self) -> &Term {
+        get(self.function.body.as_ref().expect("it has places"), &self.path)
+    }
+
+    pub fn context(&self, state: &State) -> Context {
+        Context::along(&self.function, &CallGraph::new(&state.theory), &self.path)
+    }
+
+    /// Refuses unless a condition can be shown here. `who` is a subject and its verb.
+    pub fn require(&self, state: &mut State, condition: &Term, who: &str) -> Result<()> {
+        let context = self.context(state);
+        match state
+            .reason(&self.function.name, |simplifier| simplifier.proves(condition, &context))?
+        {
+            true => Ok(()),
+            false => Err(state.refuse(format!(
+                "{who} {}, and no law shows that in {}",
+                abridged(condition),
+                self.function.name
+            ))),
+        }
+    }
+
+    /// Puts an equal term here, unless that would leave a variable with no values.
+    pub fn replace(mut self, state: &mut State, new: Term) -> Result<()> {
+        let stuck = |body: &Term| {
+            let binders = body.subterms().filter_map(generator::domain);
+            binders.flat_map(|(vars, conjuncts)| generator::unranged(vars, &conjuncts)).next()
+        };
+        let old = self.function.body.take().expect("it has places");
+        let body = set(&old, &self.path, new);
+        if let (None, Some(var)) = (stuck(&old), stuck(&body)) {
+            return Err(
+                state.refuse(format!("nothing would give `{}` its values any more", var.name))
+            );
+        }
+        state.theory.define(Function { body: Some(body), ..self.function });
+        Ok(())
+    }
+
+    fn all(state: &State, targets: &[Name], test: &mut dyn FnMut(&Term) -> bool) -> Vec<Self> {
         let mut found = Vec::new();
-        for (function, body) in functions.iter().filter_map(|f| Some((f, f.body.as_ref()?))) {
-            let as_read = &mut |term: &Term| unchecked(term).is_some_and(|term| test(&term));
-            found.extend(paths(body, as_read).into_iter().map(|path| (function.clone(), path)));
+        for function in targets.iter().map(|name| state.function(name)) {
+            let paths = function.body.iter().flat_map(|body| paths(body, test));
+            found.extend(paths.map(|path| Self { function: function.clone(), path }));
         }
         found
-    };
-    let mut matches = search(&mut |term| fits(pattern, term));
-    let (error, candidates) = match matches.len() {
-        1 => return Ok(matches.remove(0)),
-        0 => {
-            let alike = search(&mut |term| same_operator(pattern, term));
-            (Error::at(&pattern.span, "this pattern matches nothing"), alike)
-        }
-        n => {
-            let error = Error::at(&pattern.span, format!("this pattern matches {n} places"));
-            (
-                error.help(
-                    "spell out more of the one you mean, or name its function with `in FUNCTION`",
-                ),
-                matches,
-            )
-        }
-    };
-    Err(candidates.iter().take(8).fold(error, |error, (function, path)| {
-        let candidate = get(function.body.as_ref().expect("it has places"), path);
-        error.note(
-            &Span::default(),
-            format!("a candidate in {}: {}", function.name, abridged(candidate)),
-        )
-    }))
+    }
+
+    fn list(error: Error, candidates: &[Self]) -> Error {
+        candidates.iter().take(8).fold(error, |error, site| {
+            let candidate =
+                format!("a candidate in {}: {}", site.function.name, abridged(site.term()));
+            error.note(&Span::default(), candidate)
+        })
+    }
 }
 
 /// A term on one line, cut short if it is long.

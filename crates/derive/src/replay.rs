@@ -1,7 +1,7 @@
 //! Running a script.
 
 use crate::args::Args;
-use crate::state::State;
+use crate::state::{State, Test};
 use crate::{Script, steps};
 use clay_laws::testing::Verdict;
 use clay_rewrite::Reason;
@@ -69,17 +69,20 @@ pub fn replay(
     script: &Script,
     extra: Vec<Item>,
     files: &dyn Files,
-    test: &dyn Fn(&Theory, &Law) -> Result<Verdict>,
+    test: Test,
 ) -> Result<Vec<Step>> {
     let mut loader = Loader::new(files);
     script.imports.iter().try_for_each(|path| loader.import(path.text(), path))?;
-    let mut state = State::new(Theory::new([loader.finish(), extra].concat())?, files)?;
+    let mut state = State::new(Theory::new([loader.finish(), extra].concat())?, files, test)?;
     let verdicts =
         state.theory.laws.iter().map(|law| test(&state.theory, law)).collect::<Result<Vec<_>>>()?;
     let mut taken = Vec::new();
     for line in &script.steps {
         state.line = line.clone();
         steps::take(&mut state, &mut Args::new(line))?;
+        let axioms = state.axioms.drain(..).map(|(law, verdict)| (law, Standing::Written(verdict)));
+        let (mut laws, mut rules, mut assumptions) =
+            (Vec::from_iter(axioms), Vec::new(), Vec::new());
         let standing = |law: &Arc<Law>| match state
             .theory
             .laws
@@ -92,7 +95,6 @@ pub fn replay(
             }
             None => Standing::Derived,
         };
-        let (mut laws, mut rules, mut assumptions) = (Vec::new(), Vec::new(), Vec::new());
         for reason in std::mem::take(&mut state.reasons) {
             match reason {
                 Reason::Law(law) => laws.push((law.clone(), standing(&law))),

@@ -2,15 +2,20 @@
 
 use crate::args::Args;
 use crate::place::abridged;
+use clay_laws::testing::Verdict;
 use clay_laws::{Deriver, Obstacle};
-use clay_rewrite::{Context, Form, Need, Reason, Simplifier};
-use clay_syntax::{Error, Function, Name, Op, Result, Span, Term, Word};
-use clay_theory::{CallGraph, Files, Search, Theory};
+use clay_rewrite::{Context, Form, Need, Reason, Simplifier, Tidier};
+use clay_syntax::{Error, Function, Law, Name, Op, Result, Span, Term, Word};
+use clay_theory::{CallGraph, Files, Search, Theory, Totality};
 use indexmap::{IndexMap, IndexSet};
 use std::sync::Arc;
 
+/// Tests a law. One that is false is an error.
+pub type Test<'a> = &'a dyn Fn(&Theory, &Law) -> Result<Verdict>;
+
 pub(crate) struct State<'a> {
     pub files: &'a dyn Files,
+    test: Test<'a>,
     pub theory: Theory,
     /// The focus, then the functions that steps have made for it or been pointed at.
     pub derived: IndexSet<Name>,
@@ -20,20 +25,23 @@ pub(crate) struct State<'a> {
     /// The step being taken, and what it has used and found so far.
     pub line: Span,
     pub reasons: IndexSet<Reason>,
+    pub axioms: Vec<(Arc<Law>, Verdict)>,
     pub notes: Vec<String>,
 }
 
 impl<'a> State<'a> {
-    pub fn new(theory: Theory, files: &'a dyn Files) -> Result<Self> {
+    pub fn new(theory: Theory, files: &'a dyn Files, test: Test<'a>) -> Result<Self> {
         let (derived, reasons, deriver) = (IndexSet::new(), IndexSet::new(), Deriver::load(files)?);
         Ok(Self {
             files,
+            test,
             theory,
             derived,
             named: vec![],
             deriver,
             line: Span::default(),
             reasons,
+            axioms: vec![],
             notes: vec![],
         })
     }
@@ -152,6 +160,44 @@ impl<'a> State<'a> {
             .filter(calls_it)
             .map(|function| function.name.clone())
             .collect()
+    }
+
+    /// A function that others rely on keeps its parameters, so its recursion moves to a new function.
+    pub fn split_entry(&mut self, mut entry: Function) -> Function {
+        let name = Name::new(&format!("{}-AUX", entry.name)).fresh(|name| self.theory.knows(name));
+        let mut aux = Function { name: name.clone(), returns: None, ..entry.clone() };
+        let redirect = &mut |term: Term| match term.callee() {
+            Some(callee) if *callee == entry.name => term.with_op(Op::Call(name.clone())),
+            _ => term,
+        };
+        aux.code_mut().for_each(|term| *term = term.rewrite(redirect));
+        (entry.body, entry.recursion) = (Some(aux.call(entry.formals())), Default::default());
+        self.derived.insert(name);
+        self.theory.define(entry);
+        self.theory.define(aux.clone());
+        aux
+    }
+
+    /// Tests an axiom as a written law is tested, and records it for the step.
+    pub fn test_axiom(&mut self, theory: &Theory, axiom: Law) -> Result<Verdict> {
+        let verdict = (self.test)(theory, &axiom)
+            .map_err(|error| error.note(&self.line, "it is an axiom of this step"))?;
+        self.axioms.push((axiom.into(), verdict.clone()));
+        Ok(verdict)
+    }
+
+    /// The term after the rewrites that need no law.
+    pub fn tidied(&self, term: &Term) -> Term {
+        Tidier::new(&Totality::new(&self.theory), &self.named).all(term)
+    }
+
+    /// Does that to all the derived functions.
+    pub fn tidy(&mut self) {
+        for name in self.derived.clone() {
+            let mut function = self.function(&name);
+            function.code_mut().for_each(|term| *term = self.tidied(term));
+            self.theory.define(function);
+        }
     }
 
     /// The position of a parameter that a step may remove.

@@ -1,10 +1,13 @@
 //! Checks a replayed derivation by running it, which relies on no law and on no step.
 
 use crate::Step;
+use crate::tactics::Specification;
 use clay_laws::testing::{self, Cases, Evaluator, show, shrink};
+use clay_runtime::seq::Seq;
 use clay_runtime::value::Value;
-use clay_syntax::{Error, Function, Name, Result, Span, Term, Type, count};
+use clay_syntax::{Binder, Error, Function, Name, Result, Span, Term, Type, Var, count};
 use clay_theory::Theory;
+use clay_theory::generator::unranged;
 
 const INPUTS: usize = 60;
 const FUEL: u64 = 300_000;
@@ -14,8 +17,9 @@ const CANDIDATES: usize = 1500;
 /// Gives a line about each step, or an error that names the first bad one and a small input.
 pub fn verify(steps: &[Step]) -> Result<Vec<String>> {
     let (theory, entry) = (&steps[0].theory, &steps[0].theory.functions[steps[0].entry()]);
-    let mut conditions =
-        Evaluator::new(theory, &entry.params, &[Term::and(entry.requires.clone())])?;
+    let last = &steps[steps.len() - 1].theory;
+    let assumed = Term::and(last.functions[&entry.name].requires.clone());
+    let mut conditions = Evaluator::new(last, &entry.params, &[assumed])?;
     let cases = testing::cases(theory, &conditions.variables, &[entry.call(entry.formals())]);
     let mut is_admitted =
         |input: &[Value]| conditions.value(0, input, FUEL) == Some(Value::Bool(true));
@@ -32,10 +36,15 @@ pub fn verify(steps: &[Step]) -> Result<Vec<String>> {
         .help(format!("give some, as in `examples {}: [<FIRST, SECOND>, ...]`", entry.name)));
     }
     let (mut specification, mut before, mut report) =
-        (Specification::new(theory, entry)?, None, Vec::new());
+        (Judge::new(theory, entry)?, None, Vec::new());
     for (number, step) in steps.iter().enumerate() {
         let mut program = match Instrumented::new(step) {
-            Err(_) if step.theory.functions[step.entry()].body.is_none() => {
+            Err(_)
+                if step
+                    .derived
+                    .iter()
+                    .any(|name| is_specification(&step.theory.functions[name])) =>
+            {
                 report.push(format!("step {number}: a specification, which does not run"));
                 continue;
             }
@@ -74,6 +83,10 @@ pub fn verify(steps: &[Step]) -> Result<Vec<String>> {
         before = Some(program);
     }
     Ok(report)
+}
+
+fn is_specification(function: &Function) -> bool {
+    Specification::of(function.clone()).is_some()
 }
 
 /// A step's program, in which a broken invariant calls a function that stands for it.
@@ -134,7 +147,7 @@ impl Instrumented {
         &mut self,
         input: &[Value],
         before: Option<&mut Self>,
-        specification: Option<&mut Specification>,
+        specification: Option<&mut Judge>,
     ) -> std::result::Result<bool, String> {
         let result = self.evaluator.value(0, input, FUEL);
         if let Some((_, broken)) =
@@ -164,28 +177,28 @@ impl Instrumented {
 }
 
 /// The output condition, as a test of one solution.
-struct Specification {
+struct Judge {
     evaluator: Evaluator,
     wants_all: bool,
-    candidates: Vec<Value>,
+    candidates: Seq<Value>,
     /// For each input so far, the candidates that are solutions.
     solutions: std::collections::HashMap<Vec<Value>, Vec<Value>>,
 }
 
-impl Specification {
+impl Judge {
     fn new(theory: &Theory, entry: &Function) -> Result<Option<Self>> {
         let Some(returns) = entry.returns.as_ref().map(|returns| returns.unshadowed(&entry.params))
         else {
             return Ok(None);
         };
-        let evaluator = Evaluator::new(
-            theory,
-            &[&entry.params[..], returns.bound()].concat(),
-            &returns.args[returns.args.len() - 1..],
-        )?;
-        let candidates = Cases::counting(&evaluator.variables[entry.params.len()..])
-            .smallest(CANDIDATES)
-            .concat();
+        let solution = &returns.bound()[0];
+        let rivals = Var::new("@RIVALS".into(), Type::seq(solution.ty.clone()));
+        let vars = [&entry.params[..], &[solution.clone(), rivals.clone()]].concat();
+        let conjuncts = returns.args[returns.args.len() - 1].conjuncts();
+        let condition = Term::and(conjuncts.iter().map(|conjunct| among(conjunct, &rivals)));
+        let Ok(evaluator) = Evaluator::new(theory, &vars, &[condition]) else { return Ok(None) };
+        let candidates = Cases::counting(&evaluator.variables[entry.params.len()..][..1]);
+        let candidates = candidates.smallest(CANDIDATES).concat().into();
         Ok(Some(Self {
             evaluator,
             wants_all: entry.returns_all(),
@@ -198,7 +211,11 @@ impl Specification {
         let shape = self.evaluator.variables[input.len()].1.clone();
         let mut meets = |solution: &Value| {
             self.evaluator
-                .value(0, &[input, std::slice::from_ref(solution)].concat(), FUEL)
+                .value(
+                    0,
+                    &[input, &[solution.clone(), self.candidates.clone().into()]].concat(),
+                    FUEL,
+                )
                 .map(|v| v == Value::Bool(true))
         };
         let given = if self.wants_all || *result == Value::Undefined {
@@ -231,5 +248,19 @@ impl Specification {
             Some(lost) => Err(format!("it loses the solution {}", show(lost, &shape))),
             None => Ok(()),
         }
+    }
+}
+
+/// A conjunct that compares a solution with every other is tested on the candidates alone.
+fn among(conjunct: &Term, rivals: &Var) -> Term {
+    match (conjunct.binder(), conjunct.bound()) {
+        (Some(Binder::Forall), vars @ [rival])
+            if Some(&rival.ty) == rivals.ty.element()
+                && !unranged(vars, &conjunct.args[0].refutation()).is_empty() =>
+        {
+            let is_candidate = Term::member(rival.term(), rivals.term());
+            conjunct.with_args([Term::implies(is_candidate, conjunct.args[0].clone())])
+        }
+        _ => conjunct.clone(),
     }
 }

@@ -113,6 +113,8 @@ pub enum Kind {
     Local(LocalId),
     #[default]
     Fail,
+    /// The fault of a recursion that has gone too deep.
+    Runaway(Site),
     Prim(Prim, Vec<Expr>, Site),
     Call(FunctionId, Vec<Expr>),
     /// A tuple, record, sequence or set, as the type says.

@@ -110,6 +110,7 @@ impl Printer<'_> {
             Kind::Const(Value::Int(value)) => value.to_string(),
             Kind::Const(Value::Real(value)) => format!("{:?}", value.get()),
             Kind::Const(_) | Kind::Fail => "fail".into(),
+            Kind::Runaway(_) => "too-deep".into(),
             Kind::Local(local) => self.local(*local),
             Kind::Prim(Prim::At | Prim::Lookup, ..) => format!("{}({})", parts[0], parts[1]),
             Kind::Prim(prim, ..) => match prim.spelling() {

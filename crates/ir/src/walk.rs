@@ -10,7 +10,7 @@ macro_rules! parts {
             pub fn $operands(&$($mut)? self) -> Vec<&$($mut)? Expr> {
                 match &$($mut)? self.kind {
                     Kind::Const(_) | Kind::Local(_) | Kind::Fail | Kind::Seal(_) => vec![],
-                    Kind::Table(_, _, None) => vec![],
+                    Kind::Runaway(_) | Kind::Table(_, _, None) => vec![],
                     Kind::Prim(_, args, _) | Kind::Call(_, args) | Kind::Build(args)
                     | Kind::Construct(_, args) | Kind::And(args) | Kind::Or(args)
                     | Kind::Store(_, args) => {

@@ -5,6 +5,7 @@ mod blocks;
 mod competition;
 mod convert;
 mod logistics;
+mod schedule;
 mod task;
 mod tyre;
 
@@ -12,5 +13,6 @@ pub use blocks::Blocks;
 pub use competition::competition;
 pub use convert::convert;
 pub use logistics::Logistics;
+pub use schedule::schedule;
 pub use task::Task;
 pub use tyre::fixit;

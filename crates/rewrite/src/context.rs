@@ -1,5 +1,6 @@
 //! What holds at a place in a term.
 
+use crate::tidy::condition_for;
 use clay_syntax::{Binder, Function, Op, Term, Type, Var};
 use clay_theory::{CallGraph, generator};
 
@@ -65,8 +66,12 @@ impl Context {
                 vec![args[1].clone()]
             }
             (Op::Let, 1) => vec![Term::equal(args[1].bound()[0].term(), args[0].clone())],
-            (Op::Image | Op::Filter, 0) => {
-                vec![Term::member(args[0].bound()[0].term(), args[1].clone())]
+            (Op::Image | Op::Filter | Op::Reduce, 0) => {
+                let element = args[0].bound().last().expect("it has one").term();
+                vec![
+                    condition_for(&element, &args[1])
+                        .unwrap_or_else(|| Term::member(element, args[1].clone())),
+                ]
             }
             (Op::Case, 1..) => match &args[i].op {
                 Op::Bind(Binder::Arm(name), vars) => {

@@ -1,6 +1,7 @@
 //! Laws, as rules.
 
 use crate::Match;
+use crate::linear::is_comparison;
 use clay_syntax::{Binder, Law, Op, Prim, Term, Type, Var};
 use clay_theory::Totality;
 use std::sync::Arc;
@@ -152,6 +153,17 @@ impl Rules {
 impl Rule {
     pub fn allows(&self, types: &clay_syntax::TypeSubst) -> bool {
         self.not_boolean.iter().all(|ty| ty.subst(types) != Type::Bool)
+    }
+
+    /// The call that this rule bounds, as `F(X) >= 0` does.
+    pub fn bounded(&self) -> Option<&Term> {
+        let Op::Prim(prim) = self.left.op else { return None };
+        let is_whole = |call: &&Term| {
+            call.callee().is_some() && self.vars.iter().all(|var| call.mentions(&var.name))
+        };
+        let is_bound =
+            is_comparison(prim) && self.left.args.iter().any(|side| side.args.is_empty());
+        self.left.args.iter().find(is_whole).filter(|call| is_bound && call.ty == Type::Int)
     }
 
     /// Whether a match of the left side and the premises settles the right side.

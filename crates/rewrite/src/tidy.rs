@@ -3,7 +3,7 @@
 use crate::Reason;
 use crate::linear::Linear;
 use clay_runtime::value::Value;
-use clay_syntax::{Binder, Name, Op, Prim, Term, Type};
+use clay_syntax::{Binder, Name, Op, Prim, Term, Type, Var};
 use clay_theory::Totality;
 use indexmap::IndexSet;
 
@@ -68,6 +68,12 @@ impl<'a> Tidier<'a> {
             },
             (Op::Project(i), [tuple]) if tuple.op == Op::Tuple && is_defined(tuple) => {
                 tuple.args[i - 1].clone()
+            }
+            (Op::Prim(Prim::InSet), [member, set]) if member.as_var().is_some() => {
+                condition_for(member, set)?
+            }
+            (Op::Let, [value, scope]) if value.op == Op::Tuple => {
+                return by_components(value, scope);
             }
             (Op::Field(name), [record]) if is_defined(record) => match &record.op {
                 Op::Record(names) => {
@@ -222,6 +228,28 @@ pub fn bind(scope: &Term, values: &[Term]) -> Term {
             None => Term::build(Op::Let, [value.clone(), Term::lambda(vars, body)], ty),
         }
     })
+}
+
+/// What `{X | (X) P}` asks of a member.
+pub(crate) fn condition_for(member: &Term, set: &Term) -> Option<Term> {
+    let (Some(Binder::SetOf), [only]) = (set.binder(), set.bound()) else { return None };
+    (set.args[0] == only.term())
+        .then(|| set.args[1].assign(set.bound(), std::slice::from_ref(member)))
+}
+
+/// A `let` for each component of a tuple that is never used whole.
+fn by_components(tuple: &Term, scope: &Term) -> Option<Term> {
+    let (whole, mut body, mut vars) = (&scope.bound()[0], scope.args[0].clone(), Vec::<Var>::new());
+    for component in whole.term().components() {
+        let is_taken = |name: &Name| {
+            scope.uses_name(name)
+                || tuple.uses_name(name)
+                || vars.iter().any(|var| var.name == *name)
+        };
+        vars.push(Var::new(whole.name.fresh(is_taken), component.ty.clone()));
+        body = body.replace(&component, &vars[vars.len() - 1].term());
+    }
+    (!body.mentions(&whole.name)).then(|| bind(&Term::lambda(&vars, body), &tuple.args))
 }
 
 fn summands(term: &Term) -> Vec<&Term> {

@@ -67,6 +67,31 @@ impl Bits {
     }
 }
 
+/// The bits that stand for those of some numbers that are from 0 to 63.
+pub fn mask(numbers: impl Iterator<Item = i64>) -> i64 {
+    numbers.fold(0, |word, number| word | shift(1, number))
+}
+
+/// The inverse of [`mask`], in ascending order.
+#[inline(always)]
+pub fn members(mut word: i64) -> impl Iterator<Item = i64> {
+    std::iter::from_fn(move || {
+        let least = (word != 0).then(|| word.trailing_zeros())?;
+        word &= word.wrapping_sub(1);
+        Some(least.into())
+    })
+}
+
+/// Moves each bit up, or down for a negative distance. Bits that leave the word are lost.
+#[inline(always)]
+pub fn shift(word: i64, distance: i64) -> i64 {
+    match distance {
+        0..64 => word << distance,
+        -63..0 => (word.cast_unsigned() >> -distance).cast_signed(),
+        _ => 0,
+    }
+}
+
 #[cold]
 fn grow(words: &mut Vec<u64>, last: usize) {
     words.resize(last + 1, 0);

@@ -11,6 +11,9 @@ use std::pin::Pin;
 use std::ptr::NonNull;
 use std::task::{Context, Poll, Waker};
 
+/// How deep a small function recurses on the machine's stack, which is faster, before it comes here.
+pub const SHALLOW: u32 = 100;
+
 /// Runs a recursive function to its end. `site` is blamed if it never gets there.
 pub fn run<F: Future>(site: &str, call: F) -> F::Output {
     // A fault leaks the frames, because dropping a long chain of them would overflow the stack.

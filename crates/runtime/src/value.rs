@@ -36,6 +36,12 @@ impl Value {
         }
     }
 
+    /// It must be one.
+    #[inline(always)]
+    pub fn integer(&self) -> i64 {
+        if let Self::Int(n) = self { *n } else { unreachable!("it is typed") }
+    }
+
     /// The map with these pairs as its entries, if they give no key two values.
     pub fn map_of(pairs: &[Value]) -> Option<Self> {
         let entry = |pair: &Value| (pair.parts()[0].clone(), pair.parts()[1].clone());

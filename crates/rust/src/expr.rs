@@ -84,6 +84,9 @@ impl Emitter<'_> {
             Kind::Const(value) => code(constant(value), Form::Owned, Binding::Unary),
             Kind::Local(local) => self.read(*local),
             Kind::Fail => atom(format!("None::<{}>", names.ty(ty))),
+            Kind::Runaway(site) => {
+                atom(format!("Fault::RunawayRecursion.raise({})", self.site(&site.0)))
+            }
             Kind::Prim(prim, args, site) => {
                 let form = if prim.selects() { Form::Reference } else { Form::Owned };
                 let binding =
@@ -205,6 +208,13 @@ impl Emitter<'_> {
         let call = format!("{}({args})", self.names.functions[id]);
         match callee.group {
             None => call,
+            Some(_)
+                if !self.suspends(id)
+                    && let Some(shallow) = &self.names.shallow[id] =>
+            {
+                let depth = if callee.group == self.function.group { "depth + 1" } else { "0" };
+                format!("{shallow}({depth}{}{args})", if args.is_empty() { "" } else { ", " })
+            }
             Some(_) if self.suspends(id) => format!("descend({call}).await"),
             Some(_) => format!("run({}, {call})", self.site(&callee.span)),
         }

@@ -11,6 +11,8 @@ pub(crate) struct Emitter<'a> {
     pub names: &'a Names<'a>,
     pub function: &'a Function,
     id: FunctionId,
+    /// Whether this is the twin that recurses on the machine's stack.
+    is_shallow: bool,
     sites: &'a mut IndexSet<String>,
     namespace: Namespace,
     /// The locals in scope, innermost last, each with its identifier and how it holds its value.
@@ -22,12 +24,35 @@ pub(crate) struct Emitter<'a> {
 impl<'a> Emitter<'a> {
     pub fn new(names: &'a Names<'a>, id: FunctionId, sites: &'a mut IndexSet<String>) -> Self {
         let (function, namespace) = (&names.program.functions[id], names.locals());
-        Self { names, function, id, sites, namespace, scope: IndexMap::new(), blocks: Vec::new() }
+        Self {
+            names,
+            function,
+            id,
+            is_shallow: false,
+            sites,
+            namespace,
+            scope: IndexMap::new(),
+            blocks: Vec::new(),
+        }
+    }
+
+    /// The twin of a recursive function, if it has one. It hands over when it is deep.
+    pub fn shallow(mut self) -> String {
+        self.is_shallow = true;
+        if self.names.shallow[self.id].is_some() { self.function() } else { String::new() }
     }
 
     pub fn function(mut self) -> String {
         let function = self.function;
-        let params: Vec<String> = (0..function.arity).map(|param| self.param(param)).collect();
+        let mut params: Vec<String> = (0..function.arity).map(|param| self.param(param)).collect();
+        let (mut name, mut handover) = (&self.names.functions[self.id], String::new());
+        if let Some(shallow) = self.names.shallow[self.id].as_ref().filter(|_| self.is_shallow) {
+            let args = Vec::from_iter((0..function.arity).map(|param| self.name(param))).join(", ");
+            let site = self.site(&function.span);
+            handover = format!("if depth > SHALLOW {{\nreturn run({site}, {name}({args}));\n}}\n");
+            params.insert(0, "depth: u32".into());
+            name = shallow;
+        }
         let result = self.names.ty(&function.result);
         let result = if function.partial { format!("Option<{result}>") } else { result };
         let counter = self.names.program.counted().get_index_of(&function.name);
@@ -37,15 +62,14 @@ impl<'a> Emitter<'a> {
             short => short,
         };
         format!(
-            "{}fn {}({params}) -> {result} {{\n{}{}\n}}\n\n",
-            if function.group.is_some() {
+            "{}fn {name}({params}) -> {result} {{\n{handover}{}{}\n}}\n\n",
+            if function.group.is_some() && !self.is_shallow {
                 "async "
             } else if function.is_small() {
                 "#[inline]\n"
             } else {
                 ""
             },
-            self.names.functions[self.id],
             counter.map_or(String::new(), |counter| format!("tick({counter});\n")),
             match &function.memo {
                 Some(context) => self.memoized(context, &result),
@@ -164,7 +188,8 @@ impl<'a> Emitter<'a> {
     }
 
     pub fn suspends(&self, callee: FunctionId) -> bool {
-        self.function.group.is_some()
+        !self.is_shallow
+            && self.function.group.is_some()
             && self.names.program.functions[callee].group == self.function.group
     }
 

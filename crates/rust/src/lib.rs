@@ -35,6 +35,7 @@ pub fn derived(program: &Program, main: &Main) -> String {
     let (names, mut sites) = (Names::new(program), IndexSet::new());
     let mut derived = types::definitions(&names) + &store::definitions(&names);
     for id in 0..program.functions.len() {
+        derived += &Emitter::new(&names, id, &mut sites).shallow();
         derived += &Emitter::new(&names, id, &mut sites).function();
     }
     let sites: String = sites.iter().map(|site| format!("{site:?},\n")).collect();
@@ -51,14 +52,15 @@ const HEADER: &str = "\
 //! Derived by Clay. To change it, change the theory or the derivation and compile again.
 //!
 //! Build with `rustc --edition 2024 -O`. `None` is `undefined`. An `async fn` is a recursive
-//! function, whose frames `rt::stack` keeps on the heap.
+//! function, whose frames `rt::stack` keeps on the heap. It may have a plain twin for its first levels.
 
 #![allow(unused, non_camel_case_types, irrefutable_let_patterns)]
 
-use rt::fault::OrRaise;
+use rt::bits;
+use rt::fault::{Fault, OrRaise};
 use rt::helpers::{attempt, holds, with_room};
 use rt::number::{Real, add, interval, magnitude, modulo, multiply, quotient, subtract};
-use rt::stack::{descend, run};
+use rt::stack::{SHALLOW, descend, run};
 use rt::{map::Map, memo::Memo, queue::Queue, seq::Seq, set::Set, table::Table};
 use rt::words::Native;
 use std::cell::{Cell, RefCell};

@@ -1,6 +1,6 @@
 //! Rust identifiers for a program's names.
 
-use clay_ir::{Program, Role};
+use clay_ir::{Function, Program, Role};
 use clay_syntax::{Name, Type};
 use indexmap::IndexMap;
 use std::collections::HashSet;
@@ -9,14 +9,16 @@ use std::collections::HashSet;
 const RESERVED: &str = "abstract as async await become box break const continue crate do dyn else \
     enum extern false final fn for gen if impl in let loop macro match mod move mut override priv \
     pub ref return self static struct super trait true try type typeof unsafe unsized use virtual \
-    where while yield above add attempt descend holds interface interval magnitude main modulo multiply quotient \
-    open rt run leapfrog turn from subtract arguments index is_current known memo value words tick with_room ALLOCATOR CALLS FRESHNESS HISTORY MEMO Freshness History Inbox Shared SharedFreshness SharedHistory SharedInbox SharedTrie Trie SITES Cell Memo RefCell Box Clone Copy Debug Default Derived Eq Err From \
+    where while yield above add attempt bits depth Fault descend holds interface interval magnitude main modulo multiply quotient \
+    open rt run leapfrog turn from subtract arguments index is_current known memo value words tick with_room ALLOCATOR CALLS FRESHNESS HISTORY MEMO SHALLOW Freshness History Inbox Shared SharedFreshness SharedHistory SharedInbox SharedTrie Trie SITES Cell Memo RefCell Box Clone Copy Debug Default Derived Eq Err From \
     Hash Into Iterator Map Native None Ok Option Ord OrRaise PartialEq PartialOrd Queue Real Result \
     Self Seq Set Shape Some String Table Vec";
 
 pub(crate) struct Names<'a> {
     pub program: &'a Program,
     pub functions: Vec<String>,
+    /// For a recursive function, its twin if it has one.
+    pub shallow: Vec<Option<String>>,
     pub store: crate::store::Parts,
     /// For each record or variant, its own name and those of its fields or constructors.
     types: IndexMap<Type, (String, Vec<String>)>,
@@ -30,6 +32,11 @@ impl<'a> Names<'a> {
             role => globals.snake(&format!("{}-{}", function.name, role.word())),
         });
         let (functions, mut types) = (functions.collect(), IndexMap::new());
+        let twin = |function: &Function| {
+            has_twin(program, function)
+                .then(|| globals.snake(&format!("{}-shallow", function.name)))
+        };
+        let shallow = program.functions.iter().map(twin).collect();
         for (name, ty) in program.theory.types.keys().map(|name| (name, Type::Named(name.clone())))
         {
             let mut members = Namespace::default();
@@ -41,6 +48,7 @@ impl<'a> Names<'a> {
         Self {
             program,
             functions,
+            shallow,
             store: crate::store::Parts::new(&program.store, &mut globals),
             types,
         }
@@ -58,9 +66,21 @@ impl<'a> Names<'a> {
     /// A namespace for one function's locals, which must hide no function.
     pub fn locals(&self) -> Namespace {
         let mut namespace = Namespace::default();
-        namespace.0.extend(self.functions.iter().cloned());
+        namespace.0.extend(self.functions.iter().chain(self.shallow.iter().flatten()).cloned());
         namespace
     }
+}
+
+/// A twin doubles the code, so a large recursion has none. Nor has one that remembers its results.
+fn has_twin(program: &Program, function: &Function) -> bool {
+    const MAX_EXPRESSIONS: usize = 400;
+    let mut count = 0..;
+    let mut group = program.functions.iter().filter(|other| other.group == function.group);
+    function.group.is_some()
+        && program.store.relations.is_empty()
+        && group.all(|member| {
+            member.memo.is_none() && !member.body.any(&mut |_| count.next() > Some(MAX_EXPRESSIONS))
+        })
 }
 
 /// Gives out identifiers, each once.

@@ -4,6 +4,7 @@ use crate::code::{Binding, Form};
 use crate::function::Emitter;
 use crate::types::tuple;
 use clay_ir::{Arm, Change, Expr, Kind, Label, LocalId, Mode, Range, Stmt};
+use clay_syntax::Prim;
 
 impl Emitter<'_> {
     /// An expression as the end of a Rust block: its value, or if `optional`, an `Option` of that.
@@ -115,7 +116,7 @@ impl Emitter<'_> {
                     }
                 }
             }
-            Stmt::Do(effect) => format!("{};", self.owned(effect)),
+            Stmt::Do(effect) => self.effect(effect),
             Stmt::For(local, Range::Ascending { floor, from, next }, body) => self.scoped(|this| {
                 let (from, floor) = (this.owned(from), this.declare(*floor, Form::Place));
                 let (next, value) = (this.caught(next, false), this.declare(*local, Form::Place));
@@ -131,7 +132,7 @@ impl Emitter<'_> {
                 if let [Stmt::Change(gathered, Change::Push(_))] = &body[..] =>
             {
                 let range_text =
-                    format!("with_room({}, &mut {})", self.range(range), self.name(*gathered));
+                    format!("with_room({}, {})", self.range(range), self.lend(*gathered));
                 self.scoped(|this| {
                     format!(
                         "for {} in {range_text} {{\n{}}}",
@@ -143,6 +144,28 @@ impl Emitter<'_> {
             _ => self.scoped(|this| {
                 format!("{} {{\n{}}}", this.head(statement), this.statements(statement.body()))
             }),
+        }
+    }
+
+    /// An expression whose value is not wanted.
+    fn effect(&mut self, expr: &Expr) -> String {
+        let inside = |this: &mut Self, expr: &Expr| match &expr.kind {
+            Kind::Block(label, statements, last)
+                if matches!(last.kind, Kind::Const(_)) && !yields(statements, *label) =>
+            {
+                this.scoped(|this| this.statements(statements))
+            }
+            _ => this.owned(expr) + ";\n",
+        };
+        match &expr.kind {
+            Kind::If(parts) => {
+                let (test, then) = (self.operand(&parts[0], Binding::Or), inside(self, &parts[1]));
+                format!("if {test} {{\n{then}}} else {{\n{}}}", inside(self, &parts[2]))
+            }
+            Kind::Block(label, statements, _) if !yields(statements, *label) => {
+                format!("{{\n{}}}", inside(self, expr))
+            }
+            _ => self.owned(expr) + ";",
         }
     }
 
@@ -172,7 +195,10 @@ impl Emitter<'_> {
     /// Declares a loop's variable, and gives its pattern.
     fn element(&mut self, local: LocalId, range: &Range) -> String {
         match range {
-            Range::Interval(..) => self.declare(local, Form::Place),
+            Range::Interval(..)
+            | Range::Elements(Expr { kind: Kind::Prim(Prim::Members, ..), .. }) => {
+                self.declare(local, Form::Place)
+            }
             _ if self.names.is_copy(&self.function.locals[local].ty) => {
                 format!("&{}", self.declare(local, Form::Place))
             }
@@ -184,6 +210,9 @@ impl Emitter<'_> {
         match range {
             Range::Interval(low, high) => {
                 format!("interval({}, {})", self.owned(low), self.owned(high))
+            }
+            Range::Elements(Expr { kind: Kind::Prim(Prim::Members, word, _), .. }) => {
+                format!("bits::members({})", self.owned(&word[0]))
             }
             Range::Elements(collection) => format!("{}.iter()", self.lasting(collection)),
             Range::Ascending { .. } => unreachable!("it is a `while` loop"),
@@ -245,7 +274,12 @@ impl Emitter<'_> {
 }
 
 fn yields(statements: &[Stmt], label: Label) -> bool {
-    statements
-        .iter()
-        .any(|s| matches!(s, Stmt::Yield(target, _) if *target == label) || yields(s.body(), label))
+    let inside = |expr: &Expr| {
+        expr.any(&mut |part| matches!(&part.kind, Kind::Block(_, inner, _) if yields(inner, label)))
+    };
+    statements.iter().any(|statement| match statement {
+        Stmt::Yield(target, _) => *target == label,
+        Stmt::Do(effect) => inside(effect),
+        _ => yields(statement.body(), label),
+    })
 }

@@ -3,8 +3,8 @@
 use crate::{Type, TypeSubst, parse};
 use clay_runtime::fault::Fault;
 use clay_runtime::number::{self, Real};
-use clay_runtime::seq;
 use clay_runtime::value::Value::{self, Int, Map, Seq, Set};
+use clay_runtime::{bits, seq};
 use std::sync::LazyLock;
 
 /// The work of one application, apart from its arguments.
@@ -139,6 +139,16 @@ builtins! {
     Least "min" "set('A) -> 'A?" Small "&@0.first()" [Set(s)] => s.first().cloned();
     Greatest "max" "set('A) -> 'A?" Small "&@0.last()" [Set(s)] => s.last().cloned();
     Ascending "set-to-seq" "set('A) -> seq('A)" Linear "@0.to_seq()" [Set(s)] => s.to_seq();
+
+    Mask "mask" "set(integer) -> integer" Linear "bits::mask(@0.iter().copied())"
+        [Set(s)] => bits::mask(s.iter().map(Value::integer));
+    Members "members" "integer -> set(integer)" Small "Set::from_iter(bits::members($0))"
+        [Int(word)] => Set(bits::members(*word).map(Int).collect());
+    Bit "bit" "integer -> integer" Small "bits::shift(1, $0)" [Int(n)] => bits::shift(1, *n);
+    Shift "shift" "integer, integer -> integer" Small "bits::shift($0, $1)" [Int(a), Int(n)] => bits::shift(*a, *n);
+    BitAnd "bit-and" "integer, integer -> integer" Small "(#0 & #1)" [Int(a), Int(b)] => a & b;
+    BitOr "bit-or" "integer, integer -> integer" Small "(#0 | #1)" [Int(a), Int(b)] => a | b;
+    BitClear "bit-clear" "integer, integer -> integer" Small "(#0 & !#1)" [Int(a), Int(b)] => a & !b;
 
     Lookup "()" "map('K, 'V), 'K -> 'V?" Small "&@0.at(&1)" [Map(m), k] => m.at(k).cloned();
     Entries "size" "map('K, 'V) -> integer" Small "@0.size()" [Map(m)] => m.size();

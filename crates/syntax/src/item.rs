@@ -217,6 +217,21 @@ impl Function {
     }
 }
 
+impl TypeDef {
+    pub fn subst_types(&self, types: &TypeSubst) -> Self {
+        let mut def = self.clone();
+        let vars: Vec<&mut Var> = match &mut def.body {
+            TypeBody::Record(fields) => fields.iter_mut().collect(),
+            TypeBody::Variant(cases) => {
+                cases.iter_mut().flat_map(|case| &mut case.params).collect()
+            }
+            TypeBody::Abstract | TypeBody::Alias(_) => Vec::new(),
+        };
+        vars.into_iter().for_each(|var| *var = Var::new(var.name.clone(), var.ty.subst(types)));
+        def
+    }
+}
+
 impl Rule {
     /// Changes every name that could be a word of the domain: all but those of variables.
     pub fn rename(&mut self, rename: &mut dyn FnMut(&Name) -> Name) {

@@ -159,6 +159,17 @@ impl Term {
         }
     }
 
+    /// The inverse of [`Self::tuple`].
+    pub fn components(&self) -> Vec<Self> {
+        let part =
+            |(i, ty): (usize, &Type)| Self::build(Op::Project(i + 1), [self.clone()], ty.clone());
+        match (&self.op, &self.ty) {
+            (Op::Tuple, _) => self.args.clone(),
+            (_, Type::Tuple(parts)) => parts.iter().enumerate().map(part).collect(),
+            _ => vec![self.clone()],
+        }
+    }
+
     pub fn with_args(&self, args: impl IntoIterator<Item = Self>) -> Self {
         Self::new(self.op.clone(), args, self.ty.clone(), &self.span)
     }

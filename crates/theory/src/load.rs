@@ -1,7 +1,7 @@
 //! Following imports.
 
 use crate::Theory;
-use clay_syntax::{Error, Import, Item, Result, Source, Span, parse};
+use clay_syntax::{Error, Import, Item, Name, Result, Source, Span, parse};
 use indexmap::IndexSet;
 use std::sync::Arc;
 
@@ -65,6 +65,14 @@ impl<'a> Loader<'a> {
         }
         self.finished.extend(self.open.pop());
         Ok(())
+    }
+
+    /// Of the functions that have been gathered so far.
+    pub fn function_names(&self) -> impl Iterator<Item = Name> {
+        self.items.iter().filter_map(|item| match item {
+            Item::Function(function) => Some(function.name.clone()),
+            _ => None,
+        })
     }
 
     pub fn finish(self) -> Vec<Item> {

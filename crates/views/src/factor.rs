@@ -191,7 +191,7 @@ impl Factorer<'_> {
         let element = set.args.first().filter(|_| set.binder() == Some(&Binder::SetOf))?;
         let (mut vars, mut conjuncts) = (set.bound().to_vec(), set.args[1].conjuncts().to_vec());
         let mut parts = Vec::new();
-        for part in crate::columns(element) {
+        for part in element.components() {
             if part.ty != Type::Int || !self.totality.is_defined(&part) {
                 return None;
             } else if vars.iter().any(|var| var.term() == part) {

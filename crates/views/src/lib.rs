@@ -11,7 +11,7 @@ mod view;
 
 pub use causes::Cause;
 pub use factor::maintain;
-pub use scope::{Atom, Root, Scope, column_variables, columns, name_of, width};
+pub use scope::{Atom, Root, Scope, column_variables, name_of, width};
 pub use tokens::tokens;
 pub use view::View;
 

@@ -133,7 +133,7 @@ impl<'a> Scope<'a> {
             }
             Op::Field(_) if term.ty == Type::Bool => atom(term, vec![Term::int(0)]),
             Op::Call(_) => self.atom(&self.as_membership(term)?),
-            _ => term.as_member().and_then(|(member, set)| atom(set, columns(member))),
+            _ => term.as_member().and_then(|(member, set)| atom(set, member.components())),
         }
     }
 
@@ -184,16 +184,6 @@ pub fn width(ty: &Type) -> Option<usize> {
             (parts.len() > 1 && parts.iter().all(|part| *part == Type::Int)).then(|| parts.len())
         }
         _ => None,
-    }
-}
-
-/// The components of a relation's member.
-pub fn columns(member: &Term) -> Vec<Term> {
-    let part = |i| Term::build(Op::Project(i + 1), [member.clone()], Type::Int);
-    match member.ty.parts().len() {
-        0 => vec![member.clone()],
-        _ if member.op == Op::Tuple => member.args.clone(),
-        count => (0..count).map(part).collect(),
     }
 }
 

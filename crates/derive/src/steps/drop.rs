@@ -4,11 +4,9 @@
 //! `function F (V) = if P(V) then V else F(append(V, 1))`.
 
 use crate::args::Args;
-use crate::place::{self, abridged};
+use crate::place::{self, Site, abridged};
 use crate::state::State;
-use clay_rewrite::Context;
 use clay_syntax::{Name, Result, Span, Term};
-use clay_theory::CallGraph;
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let target = state.recursive_target(args)?.name;
@@ -35,21 +33,12 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
 
 /// An undefined argument makes its call undefined, and would do so no longer.
 fn check_defined(state: &mut State, callee: &Name, position: usize) -> Result<()> {
-    let calls = CallGraph::new(&state.theory);
     for caller in state.callers(callee) {
         let function = state.function(&caller);
         let body = function.body.as_ref().expect("it makes calls");
         for path in place::paths(body, &mut |term| term.callee() == Some(callee)) {
-            let (argument, context) =
-                (&place::get(body, &path).args[position], Context::along(&function, &calls, &path));
-            if !state
-                .reason(&caller, |simplifier| simplifier.proves(&argument.defined(), &context))?
-            {
-                return Err(state.refuse(format!(
-                    "{} may be undefined, and so stop a call in {caller}",
-                    abridged(argument)
-                )));
-            }
+            let site = Site { function: function.clone(), path };
+            site.require(state, &site.term().args[position].defined(), "dropping it needs")?;
         }
     }
     Ok(())

@@ -29,8 +29,8 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
             format!("this calls {}, so it cannot be a parameter of it", old.name),
         ));
     }
-    if old.name == state.derived[0] {
-        old = split_entry(state, old);
+    if old.name == state.derived[0] || old.returns.is_some() {
+        old = state.split_entry(old);
     }
     let param = Var::new(word.name, expression.ty.clone());
     let mut new = old.clone();
@@ -48,22 +48,6 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     new.code_mut().for_each(|term| *term = term.replace(&expression, &param.term()));
     state.theory.define(new);
     state.simplify(&old.name, |_| {})
-}
-
-/// The entry keeps its parameters, so its recursion moves to a new function.
-fn split_entry(state: &mut State, mut entry: Function) -> Function {
-    let name = Name::new(&format!("{}-AUX", entry.name)).fresh(|name| state.theory.knows(name));
-    let mut aux = Function { name: name.clone(), returns: None, ..entry.clone() };
-    let redirect = &mut |term: Term| match term.callee() {
-        Some(callee) if *callee == entry.name => term.with_op(Op::Call(name.clone())),
-        _ => term,
-    };
-    aux.code_mut().for_each(|term| *term = term.rewrite(redirect));
-    (entry.body, entry.recursion) = (Some(aux.call(entry.formals())), Default::default());
-    state.derived.insert(name);
-    state.theory.define(entry);
-    state.theory.define(aux.clone());
-    aux
 }
 
 /// Adds the expression's value to each call of `callee` in one function.

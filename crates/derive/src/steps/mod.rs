@@ -1,21 +1,29 @@
 //! The derivation steps. A new one is a file here and a row in the table.
 
 mod abstraction;
+mod apply_law;
+mod assume;
 mod best_first;
+mod case;
+mod cursor;
 mod drop;
 mod finite_difference;
 mod focus;
+mod fold;
 mod fuse;
-mod global_search;
 mod in_place;
 mod index;
 mod maintain;
+mod partial_evaluate;
 mod simplify;
 mod skip_seen;
 mod unfold;
 
 use crate::args::Args;
 use crate::state::State;
+use crate::tactics::{
+    divide_and_conquer, global_search, local_search, operator_match, problem_reduction,
+};
 use clay_syntax::{Error, Result};
 
 type Apply = fn(&mut State, &mut Args) -> Result<()>;
@@ -27,17 +35,29 @@ const STEPS: &[(&str, Apply)] = &[
     ("finite-difference", finite_difference::apply),
     ("abstract", abstraction::apply),
     ("unfold", unfold::apply),
+    ("fold", fold::apply),
+    ("partial-evaluate", partial_evaluate::apply),
+    ("case", case::apply),
+    ("apply", apply_law::apply),
+    ("assume", assume::apply),
     ("fuse", fuse::apply),
     ("skip-seen", skip_seen::apply),
     ("best-first", best_first::apply),
     ("novelty", best_first::novelty),
     ("index", index::apply),
+    ("cursor", cursor::apply),
     ("drop", drop::apply),
     ("in-place", in_place::apply),
     ("maintain", maintain::apply),
 ];
 
-const TACTICS: &[(&str, Apply)] = &[("global-search", global_search::apply)];
+const TACTICS: &[(&str, Apply)] = &[
+    ("global-search", global_search::apply),
+    ("divide-and-conquer", divide_and_conquer::apply),
+    ("problem-reduction", problem_reduction::apply),
+    ("local-search", local_search::apply),
+    ("match", operator_match::apply),
+];
 
 pub(crate) fn take(state: &mut State, args: &mut Args) -> Result<()> {
     choose("step", STEPS, state, args)?;

@@ -7,12 +7,10 @@
 //! gets the body `if N > 0 then 1 else 0`, and in context, `1`.
 
 use crate::args::Args;
-use crate::place;
+use crate::place::Site;
 use crate::state::State;
-use clay_rewrite::{Context, Depth, Simplifier};
+use clay_rewrite::{Depth, Simplifier};
 use clay_syntax::{Name, Result, Term};
-use clay_theory::CallGraph;
-use std::sync::Arc;
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     const DEEPEST: usize = 64;
@@ -51,16 +49,11 @@ fn at(
     targets: &[Name],
     set_up: impl Fn(&mut Simplifier),
 ) -> Result<()> {
-    let functions: Vec<_> = targets.iter().map(|name| Arc::new(state.function(name))).collect();
-    let (function, path) = place::find(pattern, &functions)?;
-    let (mut function, calls) = (Arc::unwrap_or_clone(function), CallGraph::new(&state.theory));
-    let context = Context::along(&function, &calls, &path);
-    let body = function.body.as_mut().expect("it has places");
-    let simpler = state.reason(&function.name, |simplifier| {
+    let site = Site::matching(state, pattern, targets)?;
+    let context = site.context(state);
+    let simpler = state.reason(&site.function.name, |simplifier| {
         set_up(simplifier);
-        simplifier.simplify(place::get(body, &path), &context)
+        simplifier.simplify(site.term(), &context)
     })?;
-    *body = place::set(body, &path, simpler);
-    state.theory.define(function);
-    Ok(())
+    site.replace(state, simpler)
 }

@@ -165,6 +165,9 @@ impl Lowerer<'_> {
         let within = |collection: &Term| Term::member(element.clone(), collection.clone());
         match &collection.op {
             Op::Prim(Prim::Elements) => Some(within(&collection.args[0])),
+            Op::Prim(Prim::Keys) => Some(
+                Term::prim(Prim::Lookup, [&collection.args[0], element].map(Term::clone)).defined(),
+            ),
             Op::Prim(Prim::Indices) => Some(within(&super::loops::indices(&collection.args[0]))),
             Op::Prim(Prim::SetInterval | Prim::SeqInterval) if is_simple(element) => {
                 let at_most = |a: &Term, b: &Term| Term::prim(Prim::AtMost, [a.clone(), b.clone()]);

@@ -1,6 +1,7 @@
 //! From checked functions to the IR.
 
 mod ascending;
+mod assembly;
 mod binders;
 mod expr;
 mod loops;

@@ -36,7 +36,11 @@ impl Lowerer<'_> {
         }
         let types = callee.types_at(term).into_iter().collect();
         let instance = Instance { name: callee.name.clone(), types, role, roots };
-        let ty = if role.gives_value() { &term.ty } else { &Type::Bool };
+        let ty = if role.gives_value() && !(role == Role::Step && self.assembles(&self.source)) {
+            &term.ty
+        } else {
+            &Type::Bool
+        };
         Ok(Kind::Call(self.want(instance, &term.span)?, args).typed(ty))
     }
 
@@ -70,6 +74,9 @@ impl Lowerer<'_> {
             statements.push(Stmt::Maybe(unused, call(self, Role::Enqueue)?));
             let round = self.next_in_queue(label, |this| call(this, Role::Step))?;
             statements.push(Stmt::While(Expr::bool(true), round));
+        } else if self.assembles(&source) {
+            statements.push(Stmt::Do(call(self, Role::Step)?));
+            last = Kind::Seal(self.shared[0]).typed(&source.result.ty);
         } else {
             last = call(self, Role::Step)?;
         }
@@ -81,6 +88,10 @@ impl Lowerer<'_> {
         let source = self.source.clone();
         self.share()?;
         self.function.arity = self.function.locals.len();
+        if self.assembles(&source) {
+            self.function.group = self.calls.group(&source.name);
+            return self.assemble();
+        }
         self.function.is_search = Search::of(&source).is_ok_and(|search| search.calls.len() == 1);
         let body = self.body()?;
         if source.recursion.best_first.is_some() {
@@ -199,6 +210,13 @@ impl Lowerer<'_> {
     fn share(&mut self) -> Result<()> {
         let source = self.source.clone();
         let mut shared = Vec::new();
+        if self.assembles(&source) {
+            shared.push((
+                "GATHERED".into(),
+                Type::seq(source.result.ty.parts()[0].clone()),
+                Mode::Gathering,
+            ));
+        }
         if source.recursion.inductive {
             for name in self.calls.members(&source.name) {
                 let key = self.varying(&self.theory.functions[name])?;

@@ -158,7 +158,14 @@ impl<'a> Lowerer<'a> {
             let generator = Generator::of(conjunct, &goal.unbound)?;
             let pattern = &generator.pattern.args;
             let open = pattern.iter().filter(|part| part.mentions_any(&goal.unbound)).count();
+            // In `[X | X in S & X = 0]` the equation is a test, since S may hold 0 twice.
+            let is_drawn = |other: &Term| {
+                other.as_member().is_some_and(|(pattern, _)| {
+                    pattern.mentions_any(&generator.binds(&goal.unbound))
+                })
+            };
             (self.reenters(conjunct) == recursive).then_some(match order {
+                Order::Written(_) if goal.conjuncts.iter().any(is_drawn) => 1,
                 _ if !generator.ranges => 0,
                 Order::Written(_) | Order::Search(_) => 1,
                 // With no sizes to go by: a lookup on some components beats a scan.

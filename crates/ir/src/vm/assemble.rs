@@ -135,6 +135,7 @@ impl Assembler<'_> {
         let instr = match &expr.kind {
             Kind::Const(_) | Kind::Local(_) => Instr::Copy { to, from: self.operand(expr, fail) },
             Kind::Fail => Instr::Jump { target: fail },
+            Kind::Runaway(site) => return self.emit_at(&site.0, Instr::Runaway),
             // Indexing an undefined value fails anyway, so that needs no test of its own.
             Kind::Prim(Prim::At, args, _) => {
                 let seq = match (&args[0].kind, &args[1].kind) {
@@ -167,7 +168,9 @@ impl Assembler<'_> {
             }
             Kind::Call(callee, args) => {
                 let function = &self.program.functions[*callee];
-                let is_lent = |param: &u32| function.locals[*param as usize].mode == Mode::Mutable;
+                let is_lent = |param: &u32| {
+                    matches!(function.locals[*param as usize].mode, Mode::Mutable | Mode::Gathering)
+                };
                 let lent = (0..args.len() as u32).filter(is_lent).collect();
                 let call = Instr::Call {
                     to,

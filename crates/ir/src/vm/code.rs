@@ -217,6 +217,7 @@ pub(super) enum Instr {
         memo: u32,
         context: Box<[bool]>,
     },
+    Runaway,
     Return {
         value: Operand,
     },

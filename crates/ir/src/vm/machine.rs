@@ -114,6 +114,7 @@ impl Machine {
                     *self.stack.slot(*to) = value;
                     next
                 }
+                Instr::Runaway => return Err(Some(Fault::RunawayRecursion)),
                 Instr::Add { .. } => return Err(Some(Fault::Overflow)),
                 instr => self.execute_rare(instr)?.map_or(*at + 1, |target| target as usize),
             };
@@ -223,7 +224,7 @@ impl Stack {
 
     #[inline(always)]
     fn int(&self, operand: Operand) -> i64 {
-        if let Value::Int(n) = self.get(operand) { *n } else { unreachable!("it is typed") }
+        self.get(operand).integer()
     }
 
     #[inline(always)]

@@ -131,7 +131,7 @@ impl Registers<'_> {
 
     #[inline(always)]
     fn int(&self, operand: Operand) -> i64 {
-        if let Value::Int(n) = self.get(operand) { *n } else { unreachable!("it is typed") }
+        self.get(operand).integer()
     }
 
     /// `None` too if the sequence is undefined.

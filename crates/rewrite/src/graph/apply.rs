@@ -61,6 +61,20 @@ impl<'a> Graph<'a> {
         wanted
     }
 
+    /// Adds what laws say of the size of each call, so that arithmetic can use it once it is shown.
+    pub(super) fn add_bounds(&mut self) {
+        let rules = self.rules.rewrites.iter().enumerate();
+        for (index, rule, call) in rules.filter_map(|(i, rule)| Some((i, rule, rule.bounded()?))) {
+            for (_, node) in self.nodes() {
+                if self.heads.op(&node) == Some(&call.op) {
+                    for instance in self.match_node(rule, call, &node, Instance::new(index, rule)) {
+                        self.instantiate(rule, &rule.left, &instance);
+                    }
+                }
+            }
+        }
+    }
+
     /// Draws the conclusions of implications whose premises are known. Says whether any was new.
     pub(super) fn apply_forward(&mut self) -> bool {
         let (rules, before, mut matches) = (self.rules, self.unions.len(), Vec::new());

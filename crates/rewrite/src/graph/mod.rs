@@ -127,6 +127,7 @@ impl<'a> Graph<'a> {
                 self.refresh();
                 if unions == self.unions.len() {
                     self.apply_arithmetic();
+                    self.add_bounds();
                 }
             }
             if is_last || (nodes, unions) == (self.egraph.nodes().len(), self.unions.len()) {

@@ -58,8 +58,8 @@ fn form(t: &Term) -> (Doc, Level) {
         Op::Map if t.args.is_empty() => text("{||}"),
         Op::Map => enclosed("{| ", filled(t.args.iter().map(entry)), " |}"),
         Op::Let => {
-            let binding =
-                var(&t.args[1].bound()[0]).append(" = ").append(aligned(open(&t.args[0])));
+            let value = Doc::line().append("= ").append(aligned(open(&t.args[0])));
+            let binding = var(&t.args[1].bound()[0]).append(value.nest(2));
             let head = text("let ").append(enclosed("(", binding, ")")).append(Doc::line());
             return (aligned(head.append(open(&t.args[1].args[0]))).group(), Level::Open);
         }

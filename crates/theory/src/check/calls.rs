@@ -19,6 +19,13 @@ impl Checker<'_> {
             }
         }
         if let Some(function) = self.theory.functions.get(name) {
+            let can_index = matches!(function.result.ty, Type::Seq(_) | Type::Map(_));
+            if let (true, [], [index]) = (can_index, &function.params[..], &term.args[..]) {
+                return self.builtin(
+                    Prim::spelt("()"),
+                    &term.with_args([term.with_args([]), index.clone()]),
+                );
+            }
             return self.apply(Op::Call(name.clone()), &function.params, &function.result.ty, term);
         } else if let Some((ty, constructor)) = self.theory.constructor(name) {
             return self.apply(Op::Construct(name.clone()), &constructor.params, &ty, term);

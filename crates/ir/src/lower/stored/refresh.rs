@@ -5,7 +5,7 @@ use super::super::Lowerer;
 use super::super::solve::{Found, Goal, Order};
 use crate::{Expr, Kind, Probe, Relation, Role, Stmt, StoreOp};
 use clay_syntax::{Error, Name, Op, Result, Term, Type, Var};
-use clay_views::{MAX_VIEWS, View, columns};
+use clay_views::{MAX_VIEWS, View};
 use indexmap::IndexSet;
 
 /// The view of the function being lowered.
@@ -237,12 +237,12 @@ impl<'a> Lowerer<'a> {
 
     /// Whether that is a change.
     fn set_tuple(&mut self, relation: usize, tuple: &[Var], is_present: bool) -> Result<Expr> {
-        let operands = [self.exprs(&columns(&member(tuple)))?, vec![Expr::bool(is_present)]];
+        let operands = [self.exprs(&member(tuple).components())?, vec![Expr::bool(is_present)]];
         self.write(Role::Set(relation), operands.concat())
     }
 
     fn post(&mut self, inbox: usize, tuple: &[Var]) -> Result<Stmt> {
-        Ok(Stmt::Do(StoreOp::Post(inbox).of(self.exprs(&columns(&member(tuple)))?)))
+        Ok(Stmt::Do(StoreOp::Post(inbox).of(self.exprs(&member(tuple).components())?)))
     }
 }
 

@@ -5,7 +5,7 @@ use super::super::{Instance, Lowerer};
 use super::read::field_of;
 use crate::{Arm, Expr, Kind, Mode, Role, Stmt, StoreOp};
 use clay_syntax::{Binder, Name, Op, Prim, Result, Span, Term, Type, Var};
-use clay_views::{Root, columns, tokens};
+use clay_views::{Root, tokens};
 
 impl Lowerer<'_> {
     /// If this is the outermost call of the search: fills the store from its arguments, which from
@@ -32,7 +32,7 @@ impl Lowerer<'_> {
         for (relation, value) in loads {
             let (vars, member) = self.any_member(&value);
             let put = |this: &mut Self, member: &Term, is_present: &Term| {
-                let operands = this.exprs(columns(member).iter().chain([is_present]))?;
+                let operands = this.exprs(member.components().iter().chain([is_present]))?;
                 Ok(vec![Stmt::Do(this.write(Role::Set(relation), operands)?)])
             };
             statements.extend(match value.ty {
@@ -239,7 +239,7 @@ impl Lowerer<'_> {
     }
 
     fn set_fact(&mut self, field: &Term, member: &Term, is_present: &Term) -> Result<Vec<Stmt>> {
-        let (relation, tuple) = (self.relation(field), self.exprs(&columns(member))?);
+        let (relation, tuple) = (self.relation(field), self.exprs(&member.components())?);
         let operands = [tuple.clone(), vec![self.expr(is_present)?]].concat();
         let record = StoreOp::Record.of(tuple.into_iter().chain([Expr::int(relation as i64)]));
         Ok(vec![Stmt::If(self.write(Role::Set(relation), operands)?, vec![Stmt::Do(record)])])

@@ -1,0 +1,55 @@
+//! The derivations that are not planners, beside programs written by hand.
+
+use crate::Result;
+use crate::baselines;
+use crate::measure::Bench;
+use crate::report::Report;
+use clay_runtime::random::Random;
+use serde_json::{Value, json};
+use std::fs;
+
+pub fn run(bench: &Bench) -> Result {
+    let (mut report, mut random) = (Report::default(), Random::new(1));
+    let integers = Vec::from_iter((0..1_000_000).map(|_| random.below(1_000_000_000)));
+    beside(bench, &mut report, "queens 13", "queens", &["queens"], &json!({"K": 13}))?;
+    let sorts = ["mergesort", "quicksort"];
+    beside(bench, &mut report, "a million integers", "mergesort", &sorts, &json!({"S": integers}))?;
+    let (scheduler, input) = (bench.compile("scheduler", &["scheduler"])?, bench.path("in.json"));
+    for vehicles in [10, 50, 250] {
+        fs::write(&input, clay_problems::schedule(15_000, vehicles, 1))?;
+        let run = bench.race(&[vec![&scheduler, &input]])?.remove(0);
+        report.add(
+            &format!("15000 items in {vehicles} vehicles: scheduler"),
+            run.seconds,
+            "s",
+            None,
+        );
+    }
+    report.save(bench, "tactics.csv")
+}
+
+/// Times derivations beside a baseline, with which they must agree.
+fn beside(
+    bench: &Bench,
+    report: &mut Report,
+    what: &str,
+    baseline: &str,
+    derivations: &[&str],
+    input: &Value,
+) -> Result {
+    let path = bench.path("in.json");
+    fs::write(&path, input.to_string())?;
+    let mut programs = vec![("by hand", baselines::build(bench, baseline)?)];
+    for name in derivations {
+        programs.push((name, bench.compile(name, &[name])?));
+    }
+    let runs =
+        bench.race(&Vec::from_iter(programs.iter().map(|(_, binary)| vec![&binary[..], &path])))?;
+    for ((name, _), run) in programs.iter().zip(&runs) {
+        if run.out != runs[0].out {
+            return Err(format!("{name} and the baseline differ on {what}").into());
+        }
+        report.add(&format!("{what}: {name}"), run.seconds, "s", Some(runs[0].seconds));
+    }
+    Ok(())
+}

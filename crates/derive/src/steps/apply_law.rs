@@ -1,0 +1,59 @@
+//! ``apply LAW [reversed] [in FUNCTION] [at `PATTERN`]`` rewrites one place by one law, from left to
+//! right or the other way, and does nothing more.
+
+use crate::args::Args;
+use crate::place::{Site, abridged};
+use crate::state::State;
+use clay_rewrite::{Clause, Match, Reason};
+use clay_syntax::{Error, Result, Term, Var, Word};
+
+pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
+    let Word { name, span } = args.name("the name of a law")?;
+    let laws = || state.theory.laws.iter().chain(state.deriver.laws()).chain(state.deriver.base());
+    let law = laws().find(|law| law.name == name).cloned().ok_or_else(|| {
+        Error::at(&span, format!("unknown law `{name}`"))
+            .suggest(&name, laws().map(|law| &law.name))
+    })?;
+    let (is_reversed, clauses) = (args.eat("reversed"), Clause::of(&law.statement));
+    let fit = |term: &Term| {
+        clauses.iter().find_map(|clause| {
+            let (left, right) = clause.sides();
+            let (from, to) = if is_reversed { (right, left) } else { (left, right) };
+            Some((clause, Match::of(&from, term, &clause.vars)?, to))
+        })
+    };
+    let targets = state.targets(args)?;
+    let site = match args.eat("at") {
+        true => Site::matching(state, &args.quoted()?, &targets)?,
+        false => Site::only(state, &span, &targets, &mut |term| fit(term).is_some())?,
+    };
+    let (clause, mut found, to) = fit(site.term()).ok_or_else(|| {
+        state
+            .refuse(format!("{name} does not fit {}", abridged(site.term())))
+            .note(&law.span, "it is stated here")
+    })?;
+    // A variable that only a premise has gets its value from a fact that fits that.
+    let context = site.context(state);
+    for (premise, fact) in
+        clause.premises.iter().flat_map(|p| context.assumptions.iter().map(move |f| (p, f)))
+    {
+        let mut more = found.clone();
+        if more.extend(premise, fact, &clause.vars) {
+            found = more;
+        }
+    }
+    let is_open = |var: &&Var| {
+        !found.terms.contains_key(&var.name)
+            && clause.premises.iter().chain([&to]).any(|t| t.mentions(&var.name))
+    };
+    if let Some(var) = clause.vars.iter().find(is_open) {
+        return Err(state
+            .refuse(format!("nothing here says what {name}'s variable {} stands for", var.name)));
+    }
+    let premises = clause.premises.iter().map(|premise| found.apply(premise));
+    for needed in found.terms.values().map(Term::defined).chain(premises) {
+        site.require(state, &needed, &format!("{name} needs"))?;
+    }
+    state.reasons.insert(Reason::Law(law.clone()));
+    site.replace(state, found.apply(&to))
+}

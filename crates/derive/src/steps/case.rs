@@ -1,0 +1,32 @@
+//! ``case `TEST` [in FUNCTION] [at `PATTERN`]`` splits code by a test, and simplifies each copy with
+//! what is known there. Without `at`, the code is a function's whole body.
+//!
+//! ``case `N > 0` `` turns `abs(N) + max(N, 0)` into `if N > 0 then ... else ...`.
+
+use crate::args::Args;
+use crate::place::Site;
+use crate::state::State;
+use clay_syntax::{Error, Op, Result, Term, Type};
+use clay_theory::CallGraph;
+
+pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
+    let (written, targets) = (args.quoted()?, state.targets(args)?);
+    let site = match args.eat("at") {
+        true => Site::matching(state, &args.quoted()?, &targets)?,
+        false => Site::last_body(state, &targets)?,
+    };
+    let (context, old) = (site.context(state), site.term());
+    let test = state.theory.check(&written, &context.scope)?;
+    if test.ty != Type::Bool {
+        return Err(Error::at(&test.span, format!("expected boolean, found {}", test.ty)));
+    } else if CallGraph::new(&state.theory).reenters(&site.function.name, &test) {
+        return Err(Error::at(&test.span, "a test that recurses might never end"));
+    }
+    let split = Term::build(Op::If, [test.clone(), old.clone(), old.clone()], old.ty.clone());
+    let cases = state.reason(&site.function.name, |simplifier| {
+        let mut case = |facts| simplifier.simplify(old, &context.clone().assuming(facts));
+        Ok([test.clone(), case(vec![test.clone()])?, case(test.refutation())?])
+    })?;
+    state.notes.push("a test is never undefined, so one of the two cases is taken".into());
+    site.replace(state, split.with_args(cases))
+}

@@ -1,0 +1,91 @@
+//! `cursor [in FUNCTION] PARAMETER...` has a recursion keep a place in a sequence, where it took the
+//! `rest` of that, and so copied it, at every call.
+//!
+//! `cursor S` turns `function F (S) = if empty(S) then 0 else first(S) + F(rest(S))` into
+//! `function F (S, S-AT) = if S-AT > size(S) then 0 else S(S-AT) + F(S, S-AT + 1)`.
+
+use crate::args::Args;
+use crate::place::{self, Site, abridged};
+use crate::state::State;
+use clay_syntax::{Name, Op, Prim, Result, Term, Type, Var, Word};
+
+pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
+    let mut function = state.recursive_target(args)?;
+    if function.returns.is_some() || function.name == state.derived[0] {
+        function = state.split_entry(function);
+    }
+    state.check_private(&function)?;
+    loop {
+        add_cursor(state, &function.name, &args.name("the name of a parameter")?)?;
+        if args.is_empty() {
+            return Ok(());
+        }
+    }
+}
+
+fn add_cursor(state: &mut State, name: &Name, word: &Word) -> Result<()> {
+    let mut function = state.function(name);
+    let position = function.position(word)?;
+    let whole = function.params[position].term();
+    if !matches!(whole.ty, Type::Seq(_)) {
+        return Err(state.refuse(format!("{whole} is not a sequence")));
+    }
+    let rest = Term::prim(Prim::Rest, [whole.clone()]);
+    for path in place::paths(function.body.as_ref().expect("it recurses"), &mut |t| {
+        t.callee() == Some(name)
+    }) {
+        let site = Site { function: function.clone(), path };
+        match &site.term().args[position] {
+            passed if *passed == whole => {}
+            passed if *passed == rest => site.require(state, &rest.defined(), "a cursor needs")?,
+            passed => {
+                return Err(state.refuse(format!(
+                    "a call passes {}, and not {whole} or {rest}",
+                    abridged(passed)
+                )));
+            }
+        }
+    }
+    let is_taken =
+        |name: &Name| state.theory.knows(name) || function.terms().any(|term| term.uses_name(name));
+    let at = Var::new(Name::new(&format!("{}-AT", word.name)).fresh(is_taken), Type::Int);
+    function
+        .terms_mut()
+        .for_each(|term| *term = from_cursor(term, name, position, &whole, &at.term()));
+    let end = Term::prim(Prim::Add, [Term::prim(Prim::Length, [whole]), Term::int(1)]);
+    function
+        .requires
+        .push(Term::member(at.term(), Term::prim(Prim::SetInterval, [Term::int(1), end])));
+    function.params.push(at);
+    state.theory.define(function);
+    for caller in state.callers(name).iter().filter(|caller| *caller != name) {
+        let mut caller = state.function(caller);
+        let start = &mut |term: Term| match term.callee() == Some(name) {
+            true => term.with_args(term.args.iter().cloned().chain([Term::int(1)])),
+            false => term,
+        };
+        caller.code_mut().for_each(|term| *term = term.rewrite(start));
+        state.theory.define(caller);
+    }
+    state.notes.push(format!("{} has a rest wherever that is passed", word.name));
+    Ok(())
+}
+
+/// A term about the sequence, as one about its elements from the cursor on.
+fn from_cursor(term: &Term, function: &Name, position: usize, whole: &Term, at: &Term) -> Term {
+    let (size, one) = (Term::prim(Prim::Length, [whole.clone()]), Term::int(1));
+    let inner = |term: &Term| from_cursor(term, function, position, whole, at);
+    match (&term.op, term.args.first().filter(|first| *first == whole)) {
+        _ if term == whole => Term::prim(Prim::Subseq, [whole.clone(), at.clone(), size]),
+        (Op::Prim(Prim::First), Some(_)) => Term::prim(Prim::At, [whole.clone(), at.clone()]),
+        (Op::Prim(Prim::EmptySeq), Some(_)) => Term::prim(Prim::Above, [at.clone(), size]),
+        (Op::Call(name), _) if name == function => {
+            let moves = term.args[position] != *whole;
+            let next = if moves { Term::prim(Prim::Add, [at.clone(), one]) } else { at.clone() };
+            let mut args = Vec::from_iter(term.args.iter().map(inner).chain([next]));
+            args[position] = whole.clone();
+            term.with_args(args)
+        }
+        _ => term.map_args(inner),
+    }
+}

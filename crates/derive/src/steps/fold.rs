@@ -1,0 +1,67 @@
+//! `fold [in FUNCTION] NAME` replaces each instance of a function's body by a call of it.
+//!
+//! With `function DOUBLE (X) = X + X`, `fold DOUBLE` turns `F(N) + F(N)` into `DOUBLE(F(N))`.
+
+use crate::args::Args;
+use crate::place::{self, Site};
+use crate::state::State;
+use clay_rewrite::Match;
+use clay_syntax::{Error, Function, Result, Term, Word};
+use clay_theory::Totality;
+
+pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
+    let targets = state.targets(args)?;
+    let Word { name, span } = args.name("the name of a function")?;
+    let callee = state.theory.function(&name, &span)?.clone();
+    let body =
+        callee.body.clone().filter(|body| body.as_var().is_none() && callee.code().count() == 1);
+    let body = body.filter(|_| !callee.recursion.inductive);
+    let body = body.ok_or_else(|| {
+        Error::at(&span, format!("`{name}` is not just a body that can be folded"))
+    })?;
+    let (reached, mut folded) = (state.theory.reachable([&name], true), 0);
+    for target in targets.iter().filter(|target| **target != name) {
+        while let Some((site, call)) = instance(state.function(target), &callee, &body) {
+            if reached.contains(target) {
+                return Err(state.refuse(format!(
+                    "{name} calls {target}, so folding might make a recursion that never ends"
+                )));
+            }
+            let lazy = callee
+                .params
+                .iter()
+                .zip(&call.args)
+                .filter(|(p, _)| !Totality::is_strict_in(&body, &p.term()));
+            let conditions =
+                callee.requires.iter().map(|condition| callee.at_call(condition, &call));
+            for needed in lazy.map(|(_, arg)| arg.defined()).chain(conditions) {
+                site.require(state, &needed, &format!("a call of {name} needs"))?;
+            }
+            site.replace(state, call)?;
+            folded += 1;
+        }
+    }
+    if folded == 0 {
+        return Err(Error::at(
+            &span,
+            format!("the derived code has no instance of {}", place::abridged(&body)),
+        ));
+    }
+    state.notes.push(format!("by the definition of {name}"));
+    Ok(())
+}
+
+/// The first place that a call could stand for, and that call.
+fn instance(function: Function, callee: &Function, body: &Term) -> Option<(Site, Term)> {
+    let call = |term: &Term| {
+        let found = Match::of(body, term, &callee.params)
+            .filter(|_| term.callee() != Some(&callee.name))?;
+        let is_whole = callee.params.iter().all(|param| found.terms.contains_key(&param.name));
+        is_whole.then(|| found.apply(&callee.call(callee.formals())))
+    };
+    let path = place::paths(function.body.as_ref()?, &mut |term| call(term).is_some())
+        .into_iter()
+        .next()?;
+    let site = Site { function, path };
+    call(site.term()).map(|call| (site, call))
+}

@@ -1,0 +1,12 @@
+//! The design tactics, which give a specification a body. Each fits an algorithm theory to it.
+
+pub(crate) mod divide_and_conquer;
+mod filters;
+pub(crate) mod global_search;
+pub(crate) mod local_search;
+pub(crate) mod operator_match;
+pub(crate) mod problem_reduction;
+mod scheme;
+mod specification;
+
+pub(crate) use specification::Specification;

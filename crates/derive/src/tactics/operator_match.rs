@@ -1,0 +1,88 @@
+//! ``tactic match [in FUNCTION] [`TERM`]`` gives a small specification the body of a standard operator,
+//! or the one that is written. That the body meets the specification is an axiom, and is tested.
+
+use super::specification::{Specification, Wants};
+use crate::args::Args;
+use crate::state::State;
+use clay_laws::testing::Verdict;
+use clay_syntax::{Error, Function, Law, Name, Result, Span, Term, TypeSubst, Var};
+
+const LIBRARY: &str = "tactics/operators";
+
+/// An operator that has passed fewer cases than this may have passed by chance.
+const ENOUGH_CASES: usize = 5;
+
+pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
+    let spec = Specification::target(state, args)?;
+    let name = &spec.function.name;
+    if spec.wants != Wants::One {
+        return Err(state.refuse(format!("{name} asks for more than one solution")));
+    }
+    let body = if args.is_empty() {
+        standard(state, &spec)?.ok_or_else(|| {
+            state
+                .refuse(format!("no operator in `{LIBRARY}` meets the specification of {name}"))
+                .help("write a body between backticks, or design it with another tactic")
+        })?
+    } else {
+        let body = state.theory.check(&args.quoted()?, &spec.function.params)?;
+        if body.ty != spec.solution.ty {
+            return Err(Error::at(
+                &body.span,
+                format!("expected {}, found {}", spec.solution.ty, body.ty),
+            ));
+        }
+        match meets(state, &spec, &body, &"THE-BODY".into())? {
+            Verdict::Tested(_) => body,
+            verdict => {
+                return Err(Error::at(
+                    &body.span,
+                    format!("that this meets the specification is {verdict}"),
+                ));
+            }
+        }
+    };
+    state.theory.define(Function { body: Some(body), ..spec.function });
+    Ok(())
+}
+
+/// The first operator of the library that meets a specification, applied to as many of its first
+/// inputs as it takes.
+pub(super) fn standard(state: &mut State, spec: &Specification) -> Result<Option<Term>> {
+    for operator in clay_theory::load(state.files, LIBRARY, &Span::default())?.functions.values() {
+        let (inputs, mut types) = (&spec.function.params, TypeSubst::new());
+        let mut fits = |formal: &Var, actual: &Var| formal.ty.matches(&actual.ty, &mut types);
+        let Some(inputs) = inputs.get(..operator.params.len()) else { continue };
+        if !operator.params.iter().zip(inputs).all(|(a, b)| fits(a, b))
+            || !fits(&operator.result, &spec.solution)
+        {
+            continue;
+        }
+        let call = operator.subst_types(&types).call(inputs.iter().map(Var::term));
+        let body = operator.at_call(operator.body.as_ref().expect("it has one"), &call);
+        let body = body.rewrite(&mut |part| part.avoiding(|name| state.theory.knows(name)));
+        let known = state.axioms.len();
+        if matches!(meets(state, spec, &body, &operator.name), Ok(Verdict::Tested(ENOUGH_CASES..)))
+        {
+            state.notes.push(format!(
+                "the operator {} meets the specification of {}",
+                operator.name, spec.function.name
+            ));
+            return Ok(Some(body));
+        }
+        state.axioms.truncate(known);
+    }
+    Ok(None)
+}
+
+fn meets(state: &mut State, spec: &Specification, body: &Term, name: &Name) -> Result<Verdict> {
+    let (Function { params, requires, .. }, solution) =
+        (&spec.function, std::slice::from_ref(&spec.solution));
+    let is_met = Term::exists(
+        solution,
+        Term::and([Term::equal(spec.solution.term(), body.clone()), spec.condition()]),
+    );
+    let statement = Term::forall(params, Term::implies(Term::and(requires.clone()), is_met));
+    let name = Name::new(&format!("{name}-SOLVES-{}", spec.function.name));
+    state.test_axiom(&state.theory.clone(), Law { name, statement, span: state.line.clone() })
+}
