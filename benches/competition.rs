@@ -65,6 +65,7 @@ pub fn run(bench: &Bench, limit: u64, only: &[String]) -> Result {
         bar.suspend(|| summarise(&name, &attempts));
     }
     bar.finish_and_clear();
+    speed_up("medium", &attempts);
     save(bench, &attempts)
 }
 
@@ -101,6 +102,26 @@ fn summarise(domain: &str, attempts: &[Attempt]) {
             Some(sum) => println!("  {:.2}x the best known length", (sum / count as f64).exp()),
             None => println!(),
         }
+    }
+}
+
+/// The geometric mean over the problems of one class that both solve.
+fn speed_up(class: &str, attempts: &[Attempt]) {
+    let solved =
+        |planner| attempts.iter().filter(move |a| a.planner == planner && a.length.is_some());
+    let logs = Vec::from_iter(solved(LAMA).filter(|a| a.problem.starts_with(class)).filter_map(
+        |theirs| {
+            let ours = solved(CONTROLLED)
+                .find(|a| (&a.domain, &a.problem) == (&theirs.domain, &theirs.problem))?;
+            Some((theirs.seconds / ours.seconds).ln())
+        },
+    ));
+    if !logs.is_empty() {
+        let mean = (logs.iter().sum::<f64>() / logs.len() as f64).exp();
+        println!(
+            "{mean:.0}x as fast as {LAMA}, on the {} {class} problems that both solve",
+            logs.len()
+        );
     }
 }
 

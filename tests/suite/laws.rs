@@ -277,19 +277,19 @@ fn verify_passes_the_library_and_names_a_broken_step() {
         clay_derive::verify(&steps).unwrap_err().to_string()
     };
     assert_contains!(
-        broken(4, "append(V, I), ROW + 1", "append(V, I), ROW + 2"),
-        "step 4 is wrong",
+        broken(5, "append(V, I), ROW + 1", "append(V, I), ROW + 2"),
+        "step 5 is wrong",
         "although ROW = size(V) is false",
         "K = 1"
     );
     assert_contains!(
-        broken(2, "I in {1 .. K}", "I in {2 .. K}"),
-        "step 2 is wrong",
+        broken(3, "I in {1 .. K}", "I in {2 .. K}"),
+        "step 3 is wrong",
         "the step before gives [[1]]"
     );
     assert_contains!(
         broken(1, "I in {1 .. K}", "I in {2 .. K}"),
         "step 1 is wrong: it loses the solution [1]"
     );
-    assert_contains!(broken(4, "if ROW = K", "if ROW <= K"), "step 4 is wrong");
+    assert_contains!(broken(5, "if ROW = K", "if ROW <= K"), "step 5 is wrong");
 }

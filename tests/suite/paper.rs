@@ -135,8 +135,11 @@ fn renaming_every_identifier_changes_only_the_names() {
             .fold(text.to_owned(), |t, n| t.replace(n, &format!("Q{}", &n[1..])))
     };
     let script = read(repo("derivations/queens.deriv")).replace("puzzles/queens", "renamed");
+    let attacks =
+        read(repo("theories/puzzles/queens-attacks.refine")).replace("puzzles/queens", "renamed");
     let sandbox = Sandbox::new(&[
         ("renamed.refine", &rename(&read(repo("theories/puzzles/queens.refine")))),
+        ("renamed-attacks.refine", &rename(&attacks)),
         ("renamed.deriv", &rename(&script)),
     ]);
     assert_eq!(

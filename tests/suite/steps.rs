@@ -336,7 +336,11 @@ function F (N: integer): integer = ";
 fn fold_replaces_a_body_by_its_call() {
     check(&format!("{DOUBLE} (G(N) + G(N)) * (N + N)"), "fold DOUBLE", "DOUBLE(G(N)) * DOUBLE(N)");
     refuses(&format!("{DOUBLE} N + 1"), "fold DOUBLE", "has no instance");
-    refuses(&format!("{DOUBLE} N + 1"), "fold F", "never ends");
+    refuses(
+        &format!("{DOUBLE} N + 1\nfunction H (N: integer): integer = F(N)"),
+        "fold H",
+        "never ends",
+    );
 }
 
 #[test]

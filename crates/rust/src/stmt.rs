@@ -162,7 +162,9 @@ impl Emitter<'_> {
                 let (test, then) = (self.operand(&parts[0], Binding::Or), inside(self, &parts[1]));
                 format!("if {test} {{\n{then}}} else {{\n{}}}", inside(self, &parts[2]))
             }
-            Kind::Block(label, statements, _) if !yields(statements, *label) => {
+            Kind::Block(label, statements, last)
+                if matches!(last.kind, Kind::Const(_)) && !yields(statements, *label) =>
+            {
                 format!("{{\n{}}}", inside(self, expr))
             }
             _ => self.owned(expr) + ";",

@@ -5,11 +5,11 @@ use super::specification::{Specification, Wants};
 use crate::args::Args;
 use crate::state::State;
 use clay_laws::testing::Verdict;
-use clay_syntax::{Error, Function, Law, Name, Result, Span, Term, TypeSubst, Var};
+use clay_syntax::{Error, Function, Law, Name, Op, Result, Span, Term, TypeSubst, Var};
 
 const LIBRARY: &str = "tactics/operators";
 
-/// An operator that has passed fewer cases than this may have passed by chance.
+/// An operator that has passed fewer cases than this may have passed by chance, unless there is only one.
 const ENOUGH_CASES: usize = 5;
 
 pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
@@ -49,6 +49,11 @@ pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
 /// The first operator of the library that meets a specification, applied to as many of its first
 /// inputs as it takes.
 pub(super) fn standard(state: &mut State, spec: &Specification) -> Result<Option<Term>> {
+    let is_empty = |input: &Var| {
+        let says_so = |c: &Term| matches!(&c.op, Op::Prim(prim) if prim.spelling() == "empty" && c.args[0] == input.term());
+        spec.function.requires.iter().any(says_so)
+    };
+    let enough = if spec.function.params.iter().all(is_empty) { 1 } else { ENOUGH_CASES };
     for operator in clay_theory::load(state.files, LIBRARY, &Span::default())?.functions.values() {
         let (inputs, mut types) = (&spec.function.params, TypeSubst::new());
         let mut fits = |formal: &Var, actual: &Var| formal.ty.matches(&actual.ty, &mut types);
@@ -62,7 +67,7 @@ pub(super) fn standard(state: &mut State, spec: &Specification) -> Result<Option
         let body = operator.at_call(operator.body.as_ref().expect("it has one"), &call);
         let body = body.rewrite(&mut |part| part.avoiding(|name| state.theory.knows(name)));
         let known = state.axioms.len();
-        if matches!(meets(state, spec, &body, &operator.name), Ok(Verdict::Tested(ENOUGH_CASES..)))
+        if matches!(meets(state, spec, &body, &operator.name), Ok(Verdict::Tested(n)) if n >= enough)
         {
             state.notes.push(format!(
                 "the operator {} meets the specification of {}",

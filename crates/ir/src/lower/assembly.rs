@@ -80,6 +80,8 @@ impl Lowerer<'_> {
                     statements.push(Stmt::Do(self.call_as(Role::Step, call)?))
                 }
                 (Piece::Element(element), _) => statements.push(push(self.expr(element)?)),
+                (Piece::Elements(none), _)
+                    if matches!(none.op, Op::Seq | Op::Set) && none.args.is_empty() => {}
                 (Piece::Elements(all), _) => {
                     let element = self.function.local(
                         "ELEMENT".into(),

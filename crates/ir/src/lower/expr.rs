@@ -165,9 +165,12 @@ impl Lowerer<'_> {
         let within = |collection: &Term| Term::member(element.clone(), collection.clone());
         match &collection.op {
             Op::Prim(Prim::Elements) => Some(within(&collection.args[0])),
-            Op::Prim(Prim::Keys) => Some(
-                Term::prim(Prim::Lookup, [&collection.args[0], element].map(Term::clone)).defined(),
-            ),
+            Op::Prim(Prim::Keys) => {
+                let value =
+                    Term::prim(Prim::Lookup, [&collection.args[0], element].map(Term::clone));
+                // A boolean is defined even where the map has no entry.
+                (value.ty != Type::Bool).then(|| value.defined())
+            }
             Op::Prim(Prim::Indices) => Some(within(&super::loops::indices(&collection.args[0]))),
             Op::Prim(Prim::SetInterval | Prim::SeqInterval) if is_simple(element) => {
                 let at_most = |a: &Term, b: &Term| Term::prim(Prim::AtMost, [a.clone(), b.clone()]);
