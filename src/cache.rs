@@ -8,12 +8,15 @@ use clay_runtime::host;
 use clay_syntax::{Error, Result};
 use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 use std::{env, fs, io};
+
+const MAKING: &str = "making-";
 
 pub(crate) struct Cache(PathBuf);
 
 impl Cache {
-    /// `$CLAY_CACHE`, or `clay` in the user's cache folder. It is made private to its user.
+    /// `$CLAY_CACHE`, or `clay` in the user's cache folder. Programs are run from it, so it must be private.
     pub fn open() -> Result<Self> {
         let var = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
         let usual = || {
@@ -25,11 +28,12 @@ impl Cache {
         let cache = Self(folder.ok_or_else(|| {
             Error::new("there is no home folder to keep builds in").help("set CLAY_CACHE")
         })?);
-        let mut builder = fs::DirBuilder::new();
-        #[cfg(unix)]
-        std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-        builder.recursive(true).create(&cache.0).map_err(|error| cache.unusable(&error))?;
-        Ok(cache)
+        private(&cache.0).map(Self).map_err(|error| cache.unusable(&error))
+    }
+
+    /// Where the shell keeps the lines that were typed.
+    pub fn history(&self) -> PathBuf {
+        self.0.join("history")
     }
 
     /// The path of the file that `make` writes from these ingredients. It is given a path in an
@@ -51,8 +55,9 @@ impl Cache {
             return Ok(path(&name));
         }
         let trouble = |error: io::Error| self.unusable(&error);
+        self.sweep();
         let folder =
-            tempfile::Builder::new().prefix("making-").tempdir_in(&self.0).map_err(trouble)?;
+            tempfile::Builder::new().prefix(MAKING).tempdir_in(&self.0).map_err(trouble)?;
         let made = folder.path().join("made");
         make(&made)?;
         let name = hash(&fs::read(&made).map_err(trouble)?);
@@ -61,10 +66,41 @@ impl Cache {
         Ok(path(&name))
     }
 
+    /// Removes what makers that were killed have left, once none of them can still be at work.
+    fn sweep(&self) {
+        const DAY: Duration = Duration::from_secs(24 * 60 * 60);
+        let is_stale = |entry: &fs::DirEntry| {
+            let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
+            entry.file_name().to_string_lossy().starts_with(MAKING) && age() > Some(DAY)
+        };
+        let entries = fs::read_dir(&self.0).into_iter().flatten().flatten();
+        entries.filter(is_stale).for_each(|entry| _ = fs::remove_dir_all(entry.path()));
+    }
+
     fn unusable(&self, error: &io::Error) -> Error {
         Error::new(format!("cannot keep builds in {}: {error}", self.0.display()))
             .help("set CLAY_CACHE to another folder")
     }
+}
+
+/// The folder, made if need be. If others can reach it, one inside it that they cannot.
+#[cfg(unix)]
+fn private(folder: &Path) -> io::Result<PathBuf> {
+    use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+    let user = rustix::process::geteuid().as_raw();
+    for folder in [folder.into(), folder.join(format!("private-{user}"))] {
+        fs::DirBuilder::new().recursive(true).mode(0o700).create(&folder)?;
+        let found = fs::symlink_metadata(&folder)?;
+        if found.is_dir() && found.uid() == user && found.mode() & 0o077 == 0 {
+            return Ok(folder);
+        }
+    }
+    Err(io::Error::other("other users have access to it"))
+}
+
+#[cfg(not(unix))]
+fn private(folder: &Path) -> io::Result<PathBuf> {
+    fs::create_dir_all(folder).map(|()| folder.into())
 }
 
 fn hash(bytes: &[u8]) -> String {

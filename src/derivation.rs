@@ -1,16 +1,18 @@
 use crate::error::{Error, api};
 use crate::files::{Finder, Shelf};
 use clay_derive::Script;
-use clay_ir::{Interpreter, Program};
-use clay_runtime::json;
+use clay_ir::{Interpreter, Program, Stop};
+use clay_runtime::function::Interface;
+use clay_runtime::value::Value;
 use clay_syntax::{Item, Source};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// A derivation that has been replayed.
 #[derive(Clone, Debug)]
 pub struct Derivation {
     steps: Vec<Step>,
+    files: Vec<PathBuf>,
 }
 
 /// One step, and the whole program after it.
@@ -28,6 +30,14 @@ impl Derivation {
     }
 
     /// Step 0 is the specification.
+    ///
+    /// ```
+    /// let sort = clay::Derivation::replay("mergesort")?;
+    /// let commands: Vec<String> = sort.steps().iter().map(clay::Step::command).collect();
+    /// assert_eq!(commands[0], "focus SORT");
+    /// assert!(sort.steps()[1].laws().contains(&"THE-PARTS-ARE-SMALLER".into()));
+    /// # Ok::<(), clay::Error>(())
+    /// ```
     pub fn steps(&self) -> &[Step] {
         &self.steps
     }
@@ -35,6 +45,11 @@ impl Derivation {
     /// The step that gives the final program.
     pub fn last(&self) -> &Step {
         self.steps.last().expect("a derivation has a step")
+    }
+
+    /// The files that were read, for a build script to watch. The library's are not among them.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     pub(crate) fn of(
@@ -48,7 +63,8 @@ impl Derivation {
             finder,
             &crate::verdicts::test,
         )?;
-        Ok(Self { steps: steps.into_iter().map(Step).collect() })
+        let files = finder.sources().iter().map(|source| source.name.clone().into()).collect();
+        Ok(Self { steps: steps.into_iter().map(Step).collect(), files })
     }
 }
 
@@ -69,17 +85,53 @@ impl Step {
     }
 
     /// Interprets the program on a JSON object keyed by parameter name, and gives the result as JSON.
+    ///
+    /// ```
+    /// let sort = clay::Derivation::replay("quicksort")?;
+    /// assert_eq!(sort.last().run(r#"{"S": [3, 1, 2]}"#)?, "[1,2,3]");
+    /// assert!(sort.steps()[0].run(r#"{"S": []}"#).is_err(), "a specification does not run");
+    /// # Ok::<(), clay::Error>(())
+    /// ```
     pub fn run(&self, input: &str) -> Result<String, Error> {
         api(|| {
-            let (program, source) = (self.lower()?, Source::decode("the input", input.into()));
-            let (interface, mut interpreter) = (&program.interface, Interpreter::new(&program));
-            let arguments = json::read_input(&source, &interface.parameters)?.arguments;
-            let result = interface.call(&mut interpreter, &source.name, &arguments, false)?;
-            Ok(json::write(&result, &interface.result))
+            let program = self.lower()?;
+            program.interface.call_json(&mut Interpreter::new(&program), input)
         })
+    }
+
+    /// The program as Rust, to `include!` in a module of a crate of the 2024 edition. It needs no other
+    /// crate, and defines these:
+    ///
+    /// - `call_json(input: &str) -> Result<String, String>`, which acts as [`Self::run`] does.
+    /// - `call(INPUTS) -> Result<Option<RESULT>, String>`, in terms of `bool`, `i64`, tuples, `Vec`,
+    ///   `BTreeSet` and `BTreeMap`. It is left out if those cannot express the types.
+    ///
+    /// Faults unwind, so the crate must not be built with `panic = "abort"`.
+    ///
+    /// ```
+    /// let code = clay::Derivation::replay("mergesort")?.last().rust_module()?;
+    /// assert!(code.contains("pub fn call(s: &[i64]) -> Result<Option<Vec<i64>>, String>"));
+    /// # Ok::<(), clay::Error>(())
+    /// ```
+    pub fn rust_module(&self) -> Result<String, Error> {
+        api(|| Ok(clay_rust::module(&self.lower()?)))
     }
 
     pub(crate) fn lower(&self) -> clay_syntax::Result<Program> {
         clay_ir::lower(&self.0.program(), self.0.entry())
     }
+}
+
+/// Gives the arguments for a program.
+pub(crate) type Reader<'a> = dyn Fn(&Interface) -> clay_syntax::Result<Vec<Value>> + 'a;
+
+/// Interprets a program for at most `fuel` calls and turns of loops, and counts those that it makes.
+pub(crate) fn attempt(
+    program: &Program,
+    input: &Reader,
+    fuel: u64,
+) -> clay_syntax::Result<(Result<Value, Stop>, u64)> {
+    let (arguments, mut interpreter) = (input(&program.interface)?, Interpreter::new(program));
+    program.interface.admit(&mut interpreter, "the input", &Value::words(&arguments))?;
+    Ok((interpreter.evaluate(0, &arguments, fuel), interpreter.work()))
 }

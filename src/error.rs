@@ -2,12 +2,19 @@ use std::fmt;
 
 /// A mistake in the input, or a step that was refused. It prints as the command line reports it:
 /// what is wrong, the source line, and what to do next.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Error(pub(crate) clay_syntax::Error);
+
+/// The same, since this is what a `main` that fails prints.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.0.fmt(f)
+        fmt::Display::fmt(&self.0, f)
     }
 }
 

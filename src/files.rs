@@ -65,7 +65,7 @@ impl Finder {
         if let Some(known) = self.read.borrow().get(&key) {
             return Ok(known.clone());
         }
-        let source = host::read(path)?;
+        let source = read(path)?;
         self.read.borrow_mut().insert(key, source.clone());
         Ok(source)
     }
@@ -93,8 +93,14 @@ impl Files for Finder {
     }
 }
 
+/// A theory, a script or control.
+pub(crate) fn read(path: &Path) -> Result<Arc<Source>> {
+    const MAX_MEGABYTES: u64 = 10;
+    host::read_at_most(path, MAX_MEGABYTES)
+}
+
 /// What the names of the library's files start with.
-const LIBRARY: &str = "<library>";
+pub(crate) const LIBRARY: &str = "<library>";
 
 impl Shelf {
     /// The name of each entry.
@@ -104,6 +110,7 @@ impl Shelf {
             folders.extend(folder.dirs());
             let inside = folder
                 .files()
+                .filter(|file| file.path().extension().is_some_and(|own| own == self.extension()))
                 .filter_map(|file| file.path().strip_prefix(self.contents().path()).ok());
             names.extend(inside.map(|path| slashed(&path.with_extension(""))));
         }
@@ -140,7 +147,7 @@ impl Shelf {
         if self == Self::Derivations { "deriv" } else { "refine" }
     }
 
-    fn with_extension(self, path: &Path) -> PathBuf {
+    pub fn with_extension(self, path: &Path) -> PathBuf {
         let has_it = path.extension().is_some_and(|extension| extension == self.extension());
         if has_it { path.to_owned() } else { path.with_added_extension(self.extension()) }
     }

@@ -20,6 +20,7 @@ mod error;
 mod explain;
 mod files;
 mod planner;
+mod report;
 mod verdicts;
 
 pub use derivation::{Derivation, Step};

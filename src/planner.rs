@@ -35,6 +35,15 @@ impl Planner {
 
     /// Interprets the planner on the text of a problem. Gives the plan as `clay plan` prints it, or
     /// `None` if there is none under the control.
+    ///
+    /// ```
+    /// use std::path::Path;
+    ///
+    /// let planner = clay::Planner::derive("examples/blocks/domain.pddl", Some(Path::new("blocksworld")))?;
+    /// let plan = planner.plan(&std::fs::read_to_string("examples/blocks/spell.pddl")?)?;
+    /// assert!(plan.is_some_and(|plan| plan.ends_with("; cost = 8 (unit cost)\n")));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn plan(&self, problem: &str) -> Result<Option<String>, Error> {
         api(|| {
             let problem =

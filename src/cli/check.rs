@@ -13,6 +13,10 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 #[derive(Args)]
+#[command(after_help = "\
+Examples:
+  clay check sort.refine sort.deriv
+  clay check control.refine --domain domain.pddl")]
 pub struct Check {
     /// Files, or theories in the library
     #[arg(required = true)]

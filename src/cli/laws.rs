@@ -10,6 +10,9 @@ use clay_theory::Theory;
 use std::path::PathBuf;
 
 #[derive(Args)]
+#[command(after_help = "\
+Example:
+  clay laws puzzles/queens PEACEFUL")]
 pub struct Laws {
     /// A .refine file, or a theory in the library
     theory: PathBuf,

@@ -1,16 +1,21 @@
 //! The command line.
 
 mod check;
+mod format;
 mod laws;
+mod library;
 mod native;
 mod plan;
 mod problems;
 mod replay;
 mod run;
+mod shell;
+mod snapshots;
+mod tree;
 
 use crate::files::{Finder, Shelf};
 use crate::{Derivation, Planner, Step};
-use clap::{Args, Parser};
+use clap::{Args, CommandFactory, Parser};
 use clay_runtime::host;
 use clay_runtime::pddl::domain::Domain;
 use clay_syntax::{Error, Result, count};
@@ -25,6 +30,7 @@ use std::process::ExitCode;
     after_help = "\
 Examples:
   clay replay bw-p-h2 --diff
+  clay shell puzzles/queens
   clay run queens input.json --native
   clay plan domain.pddl problem.pddl --control blocksworld"
 )]
@@ -37,6 +43,10 @@ enum Command {
     Laws(laws::Laws),
     /// Replay a derivation, and print the program that it gives
     Replay(replay::Replay),
+    /// Derive a program step by step
+    Shell(shell::Shell),
+    /// Compare derivations with the code stored beside them
+    Test(snapshots::Test),
     /// Run a derived program on a JSON input
     Run(run::Run),
     /// Compile a derived program, or the planner for a PDDL domain
@@ -47,12 +57,19 @@ enum Command {
     Validate(plan::Validate),
     /// Write a first control file for a PDDL domain
     Init(plan::Init),
-    /// Print one of the paper's problems, as state variables or as PDDL
+    /// Print a problem: one of the paper's, or cargo for the scheduler
     Generate(problems::Generate),
     /// Print a STRIPS task as state variables, for the paper's planners
     Convert(problems::Convert),
     /// List the derivations, control and theories that are built in
-    List,
+    List(library::List),
+    /// Copy an entry out of the library, to edit it
+    Copy(library::Copy),
+    /// Lay out theories, control and scripts
+    Fmt(format::Format),
+    /// Print the script that completes clay's commands in a shell
+    #[command(after_help = "Example:\n  source <(clay completions bash)")]
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Runs the command line of this process.
@@ -70,7 +87,12 @@ pub fn main() -> ExitCode {
         Command::Generate(generate) => host::exit(generate.execute()),
         Command::Convert(convert) => host::exit(convert.execute()),
         Command::Init(init) => host::exit(init.execute()),
-        Command::List => host::exit(list()),
+        Command::List(list) => host::exit(list.execute()),
+        Command::Copy(copy) => host::exit(copy.execute()),
+        Command::Fmt(format) => host::exit(format.execute()),
+        Command::Shell(shell) => host::exit(shell.execute()),
+        Command::Test(test) => host::exit(test.execute()),
+        Command::Completions { shell } => host::exit(completions(shell)),
     })
 }
 
@@ -138,25 +160,8 @@ fn is_pddl(source: &clay_syntax::Source) -> bool {
         || source.text.trim_start().starts_with(['(', ';'])
 }
 
-fn list() -> Result<()> {
-    let mut text = String::new();
-    for (title, shelf) in [
-        ("Derivations", Shelf::Derivations),
-        ("Control", Shelf::Control),
-        ("Theories", Shelf::Theories),
-    ] {
-        text += &format!("{}{title}\n", if text.is_empty() { "" } else { "\n" });
-        for name in shelf.names().iter().filter(|name| !name.starts_with("control/")) {
-            let source = shelf.entry(name).expect("it is listed");
-            let comment = source
-                .text
-                .lines()
-                .map_while(|line| line.strip_prefix("%% "))
-                .collect::<Vec<_>>()
-                .join(" ");
-            let sentence = comment.split_inclusive(". ").next().unwrap_or("");
-            text += &format!("  {name:32} {}\n", sentence.trim_end());
-        }
-    }
-    host::print(&text)
+fn completions(shell: clap_complete::Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "clay", &mut script);
+    host::print(&String::from_utf8_lossy(&script))
 }

@@ -19,6 +19,11 @@ const FLAGS: [&str; 3] = ["--edition=2024", "-Cstrip=debuginfo", "-Cembed-bitcod
 const MAX_LINES_FOR_SPEED: usize = 8000;
 
 #[derive(Args)]
+#[command(after_help = "\
+Examples:
+  clay compile queens -o queens
+  clay compile domain.pddl --control blocksworld -o planner
+  clay compile mergesort --emit rust")]
 pub struct Compile {
     #[command(flatten)]
     subject: Subject,

@@ -19,7 +19,10 @@ use std::time::{Duration, Instant};
 #[derive(Args)]
 #[command(after_help = "\
 Exit codes: 0 a plan, 11 unsolvable, 12 no plan under this control, 22 out of memory,
-23 out of time, 31 bad input, 34 an unsupported feature.")]
+23 out of time, 31 bad input, 34 an unsupported feature.
+
+Example:
+  clay plan domain.pddl problem.pddl --control blocksworld --native")]
 pub struct Plan {
     domain: PathBuf,
     problem: PathBuf,
@@ -169,6 +172,9 @@ impl Plan {
 }
 
 #[derive(Args)]
+#[command(after_help = "\
+Example:
+  clay validate domain.pddl problem.pddl plan.txt")]
 pub struct Validate {
     domain: PathBuf,
     problem: PathBuf,
@@ -198,6 +204,9 @@ impl Validate {
 }
 
 #[derive(Args)]
+#[command(after_help = "\
+Example:
+  clay init domain.pddl -o control.refine")]
 pub struct Init {
     domain: PathBuf,
     /// Write to this file, which must be new, and not to standard output

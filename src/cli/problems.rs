@@ -9,6 +9,10 @@ use clay_syntax::{Error, Result};
 use std::path::PathBuf;
 
 #[derive(Args)]
+#[command(after_help = "\
+Examples:
+  clay generate inversion 3 | clay run bw-p-h2 - --names
+  clay generate random-complete 1000 --format pddl")]
 pub struct Generate {
     kind: Kind,
     /// The number of blocks, planes or items
@@ -79,6 +83,9 @@ impl Generate {
 }
 
 #[derive(Args)]
+#[command(after_help = "\
+Example:
+  clay convert domain.pddl problem.pddl | clay run indep-p - --names")]
 pub struct Convert {
     domain: PathBuf,
     problem: PathBuf,

@@ -1,22 +1,34 @@
 //! `clay replay`.
 
-use super::Subject;
-use crate::Step;
+use super::{Derived, Subject};
+use crate::report::{Entry, Work, html, json, text};
 use clap::{Args, ValueEnum};
-use clay_derive::Standing;
-use clay_laws::testing::Verdict;
+use clay_runtime::function::Interface;
 use clay_runtime::host;
-use clay_syntax::Result;
-use serde_json::{Value, json};
-use similar::TextDiff;
+use clay_runtime::pddl::{problem::Problem, task};
+use clay_runtime::value::Value;
+use clay_syntax::{Result, Source};
+use std::path::PathBuf;
+use std::sync::Arc;
 
 #[derive(Args)]
+#[command(after_help = "\
+Examples:
+  clay replay queens --step 3 --chain
+  clay replay queens --format html --input 8.json > queens.html
+  clay replay domain.pddl --control blocksworld --diff")]
 pub struct Replay {
     #[command(flatten)]
     subject: Subject,
     /// Show each step as a diff, with what it rests on
     #[arg(long)]
     diff: bool,
+    /// As --diff, with every rewrite and its reason
+    #[arg(long)]
+    chain: bool,
+    /// As --diff, with the work that each step's program does on this JSON input or PDDL problem
+    #[arg(long, value_name = "FILE")]
+    input: Option<PathBuf>,
     /// Run every step on generated inputs, against the step before and the specification
     #[arg(long)]
     verify: bool,
@@ -29,6 +41,8 @@ enum Format {
     Text,
     /// Every step, with its program and what it rests on
     Json,
+    /// The same as a page that needs no other file
+    Html,
 }
 
 impl Replay {
@@ -39,66 +53,37 @@ impl Replay {
             let steps: Vec<_> = steps.iter().map(|step| step.0.clone()).collect();
             clay_derive::verify(&steps)?.iter().for_each(|line| host::remark(line));
         }
-        let shown = steps
-            .iter()
-            .enumerate()
-            .filter(|(number, _)| self.subject.step.is_none_or(|only| only == *number));
-        host::print(&match self.format {
-            Format::Json => format!(
-                "{:#}\n",
-                json!({"version": 1, "steps": Vec::from_iter(shown.map(as_json))})
-            ),
-            Format::Text if self.diff => {
-                shown.map(|(number, _)| as_diff(&steps[..=number])).collect()
-            }
-            Format::Text => steps[steps.len() - 1].program(),
-        })
-    }
-}
-
-/// The last of some steps: what it found, what it rests on, and what it changed.
-fn as_diff(steps: &[Step]) -> String {
-    let (Step(step), earlier) = steps.split_last().expect("there is a step");
-    let (before, after) =
-        (earlier.last().map(Step::program).unwrap_or_default(), step.program().to_string());
-    let mut lines = step.notes.clone();
-    for (law, standing) in &step.laws {
-        lines.push(format!(
-            "law {} ({standing}), {}",
-            law.name,
-            law.span.location().unwrap_or_default()
-        ));
-    }
-    lines.extend(step.rules.iter().map(|rule| format!("rule: {rule}")));
-    lines.extend(step.assumptions.iter().map(|fact| format!("in context: {fact}")));
-    lines.extend((before == after).then(|| "no change".into()));
-    let record: String = lines.iter().map(|line| format!("  {line}\n")).collect();
-    format!(
-        "step {}: {}\n{record}{}\n",
-        earlier.len(),
-        step.command(),
-        TextDiff::from_lines(&before, &after).unified_diff()
-    )
-}
-
-fn as_json((number, Step(step)): (usize, &Step)) -> Value {
-    let laws = step.laws.iter().map(|(law, standing)| {
-        let (standing, cases) = match standing {
-            Standing::BuiltIn => ("built in", None),
-            Standing::Derived => ("derived", None),
-            Standing::Written(Verdict::Tested(cases)) => ("tested", Some(cases)),
-            Standing::Written(_) => ("not tested", None),
+        let input = self.input.as_deref().map(host::read).transpose()?;
+        let measured = |entry: Entry| {
+            let work = |input| {
+                Work::of(&steps[entry.number], &|interface| arguments(&derived, input, interface))
+            };
+            input.as_ref().map(work).transpose()
         };
-        let (name, statement, location) = (&*law.name, law.statement.to_string(), law.span.location());
-        json!({"name": name, "statement": statement, "location": location, "standing": standing, "cases": cases})
-    });
-    json!({
-        "number": number,
-        "command": step.command(),
-        "notes": step.notes,
-        "laws": Vec::from_iter(laws),
-        "rules": step.rules,
-        "assumptions": Vec::from_iter(step.assumptions.iter().map(ToString::to_string)),
-        "program": step.program().to_string(),
-    })
+        let shown = Entry::all(steps)
+            .filter(|entry| self.subject.step.is_none_or(|only| only == entry.number));
+        let entries =
+            shown.map(|entry| Ok((entry, measured(entry)?))).collect::<Result<Vec<_>>>()?;
+        match self.format {
+            Format::Json => host::print(&json::document(&entries, self.chain)),
+            Format::Html => {
+                host::print(&html::page(&self.subject.derivation.to_string_lossy(), &entries))
+            }
+            Format::Text if self.diff || self.chain || input.is_some() => {
+                text::print(&String::from_iter(
+                    entries.iter().map(|(entry, work)| text::step(*entry, *work, self.chain)),
+                ))
+            }
+            Format::Text => host::print(&steps[steps.len() - 1].program()),
+        }
+    }
+}
+
+fn arguments(derived: &Derived, input: &Arc<Source>, interface: &Interface) -> Result<Vec<Value>> {
+    let Derived::Planner(planner) = derived else {
+        return Ok(clay_runtime::json::read_input(input, &interface.parameters)?.arguments);
+    };
+    let domain = &planner.host.domain;
+    let words = task::encode(domain, &Problem::parse(domain, input)?)?;
+    Ok(Value::read_all(&interface.parameters, &mut &words[..]))
 }

@@ -14,6 +14,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 #[derive(Args)]
+#[command(after_help = "\
+Example:
+  clay eval puzzles/queens 'PEACEFUL([2, 4, 1, 3])'")]
 pub struct Eval {
     /// A .refine file, or a theory in the library
     theory: PathBuf,
@@ -38,6 +41,10 @@ impl Eval {
 }
 
 #[derive(Args)]
+#[command(after_help = "\
+Examples:
+  echo '{\"K\": 8}' | clay run queens -
+  clay run sort.deriv input.json --native --stats")]
 pub struct Run {
     #[command(flatten)]
     subject: Subject,

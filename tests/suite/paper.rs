@@ -4,12 +4,14 @@ use crate::assert_contains;
 use crate::support::{BACK_ENDS, Sandbox, body, clay, corpus, function, read, repo, table};
 use clay::Derivation;
 
-/// The derived functions after each step.
+/// The derived functions after each step but the last, whose code `clay test` keeps.
 fn every_step(name: &str) -> String {
     let derivation = Derivation::replay(name).unwrap();
     let show = |(number, step): (usize, &clay::Step)| {
         let program = step.program();
-        let derived = &program[program.find("function PLANNER\n").unwrap()..];
+        let is_last = number + 1 == derivation.steps().len();
+        let derived =
+            if is_last { "" } else { &program[program.find("function PLANNER\n").unwrap()..] };
         format!(
             "%% step {number}: {}\n%% laws: {}\n\n{derived}",
             step.command(),
@@ -165,7 +167,6 @@ fn queens_goes_through_the_same_steps() {
         .unwrap();
         assert_eq!(boards.len(), 92);
     }
-    insta::assert_snapshot!("queens", clay(&["replay", "queens"]).ok());
 }
 
 /// The paper's own text is not in this repository, so this reads it from beside the corpus.

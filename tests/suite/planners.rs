@@ -45,10 +45,6 @@ fn all_nine_end_fully_incremental_and_pass_verify() {
             "{aux}"
         );
         assert!(body(&program, "PLANNER").starts_with("PLANNER-AUX("));
-        let derived = program.split("\n\n").filter(|item| {
-            item.starts_with("function CROSS-GOODNESS") || item.starts_with("function PLANNER")
-        });
-        insta::assert_snapshot!(format!("final-{name}"), derived.collect::<Vec<_>>().join("\n\n"));
     }
 }
 

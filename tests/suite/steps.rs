@@ -337,7 +337,7 @@ fn fold_replaces_a_body_by_its_call() {
     check(&format!("{DOUBLE} (G(N) + G(N)) * (N + N)"), "fold DOUBLE", "DOUBLE(G(N)) * DOUBLE(N)");
     refuses(&format!("{DOUBLE} N + 1"), "fold DOUBLE", "has no instance");
     refuses(
-        &format!("{DOUBLE} N + 1\nfunction H (N: integer): integer = F(N)"),
+        &format!("{DOUBLE} F(N - 1)\nfunction H (N: integer): integer = F(N)"),
         "fold H",
         "never ends",
     );

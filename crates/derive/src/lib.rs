@@ -1,6 +1,7 @@
 //! Derivation scripts, and the steps that they are made of. Internal: the stable API is the `clay`
 //! crate.
 
+mod advice;
 mod args;
 mod place;
 mod replay;
@@ -10,6 +11,7 @@ mod steps;
 mod tactics;
 mod verify;
 
-pub use replay::{Standing, Step, replay};
-pub use script::Script;
+pub use replay::{Replay, Standing, Step, replay};
+pub use script::{Script, format, references, statements};
+pub use steps::names;
 pub use verify::verify;

@@ -1,10 +1,9 @@
 //! Running a script.
 
-use crate::args::Args;
 use crate::state::{State, Test};
 use crate::{Script, steps};
 use clay_laws::testing::Verdict;
-use clay_rewrite::Reason;
+use clay_rewrite::{Link, Reason};
 use clay_syntax::{Error, Item, Law, Name, Result, Span, Term};
 use clay_theory::{Files, Loader, Theory};
 use indexmap::IndexSet;
@@ -24,6 +23,8 @@ pub struct Step {
     pub laws: Vec<(Arc<Law>, Standing)>,
     pub rules: Vec<&'static str>,
     pub assumptions: Vec<Term>,
+    /// The rewrites that it made, in its code and in showing its side conditions. None comes twice.
+    pub chain: Vec<Arc<Link>>,
     /// What the step found out: its filters, say, or why a side condition holds.
     pub notes: Vec<String>,
 }
@@ -63,58 +64,90 @@ impl Step {
     }
 }
 
-/// Takes every step of a script. `extra` is read after the script's own imports. Every law that is
-/// written there must first pass `test`.
+/// Takes every step of a script, which must have one.
 pub fn replay(
     script: &Script,
     extra: Vec<Item>,
     files: &dyn Files,
     test: Test,
 ) -> Result<Vec<Step>> {
-    let mut loader = Loader::new(files);
-    script.imports.iter().try_for_each(|path| loader.import(path.text(), path))?;
-    let mut state = State::new(Theory::new([loader.finish(), extra].concat())?, files, test)?;
-    let verdicts =
-        state.theory.laws.iter().map(|law| test(&state.theory, law)).collect::<Result<Vec<_>>>()?;
-    let mut taken = Vec::new();
-    for line in &script.steps {
-        state.line = line.clone();
-        steps::take(&mut state, &mut Args::new(line))?;
-        let axioms = state.axioms.drain(..).map(|(law, verdict)| (law, Standing::Written(verdict)));
-        let (mut laws, mut rules, mut assumptions) =
-            (Vec::from_iter(axioms), Vec::new(), Vec::new());
-        let standing = |law: &Arc<Law>| match state
-            .theory
-            .laws
-            .iter()
-            .position(|written| Arc::ptr_eq(written, law))
-        {
-            Some(i) => Standing::Written(verdicts[i].clone()),
-            None if state.deriver.base().iter().any(|base| Arc::ptr_eq(base, law)) => {
-                Standing::BuiltIn
-            }
-            None => Standing::Derived,
-        };
-        for reason in std::mem::take(&mut state.reasons) {
-            match reason {
-                Reason::Law(law) => laws.push((law.clone(), standing(&law))),
-                Reason::Rule(rule) => rules.push(rule),
-                Reason::Assumption(fact) => assumptions.push(fact),
-            }
-        }
-        taken.push(Step {
-            line: line.clone(),
-            theory: state.theory.clone(),
-            derived: state.derived.clone(),
-            laws,
-            rules,
-            assumptions,
-            notes: std::mem::take(&mut state.notes),
-        });
-    }
-    if taken.is_empty() {
+    let steps = Replay::new(script, extra, files, test)?.steps;
+    if steps.is_empty() {
         let end = script.imports.last().cloned().unwrap_or_default();
         return Err(Error::at(&end, "the script has no steps").help("start with `focus FUNCTION`"));
     }
-    Ok(taken)
+    Ok(steps)
+}
+
+/// A derivation that has come to the end of its script, and could go on.
+pub struct Replay<'a> {
+    pub(crate) state: State<'a>,
+    /// One for each written law.
+    verdicts: Vec<Verdict>,
+    pub steps: Vec<Step>,
+}
+
+impl<'a> Replay<'a> {
+    /// `extra` is read after the script's own imports. Every law that is written there must first pass
+    /// `test`.
+    pub fn new(
+        script: &Script,
+        extra: Vec<Item>,
+        files: &'a dyn Files,
+        test: Test<'a>,
+    ) -> Result<Self> {
+        let mut loader = Loader::new(files);
+        script.imports.iter().try_for_each(|path| loader.import(path.text(), path))?;
+        let state = State::new(Theory::new([loader.finish(), extra].concat())?, files, test)?;
+        let verdicts =
+            state.theory.laws.iter().map(|law| test(&state.theory, law)).collect::<Result<_>>()?;
+        let mut replay = Self { state, verdicts, steps: Vec::new() };
+        for line in &script.steps {
+            steps::take(&mut replay.state, line)?;
+            replay.record();
+        }
+        Ok(replay)
+    }
+
+    /// Everything that has been imported or derived.
+    pub fn theory(&self) -> &Theory {
+        &self.state.theory
+    }
+
+    fn record(&mut self) {
+        let state = &mut self.state;
+        let axioms = state.axioms.drain(..).map(|(law, verdict)| (law, Standing::Written(verdict)));
+        let mut step = Step {
+            laws: axioms.collect(),
+            line: state.line.clone(),
+            theory: state.theory.clone(),
+            derived: state.derived.clone(),
+            rules: Vec::new(),
+            assumptions: Vec::new(),
+            chain: Vec::new(),
+            notes: std::mem::take(&mut state.notes),
+        };
+        for reason in std::mem::take(&mut state.reasons) {
+            match reason {
+                Reason::Law(law) => step.laws.push((law.clone(), self.standing(&law))),
+                Reason::Rule(rule) => step.rules.push(rule),
+                Reason::Assumption(fact) => step.assumptions.push(fact),
+                Reason::CutShort(term) => step.notes.push(format!(
+                    "rewriting stopped at its limit, since the laws make forms of {} without end",
+                    crate::place::abridged(&term)
+                )),
+                Reason::Link(link) => step.chain.push(link),
+            }
+        }
+        self.steps.push(step);
+    }
+
+    fn standing(&self, law: &Arc<Law>) -> Standing {
+        let among = |laws: &[Arc<Law>]| laws.iter().position(|other| Arc::ptr_eq(other, law));
+        match among(&self.state.theory.laws) {
+            Some(i) => Standing::Written(self.verdicts[i].clone()),
+            None if among(self.state.deriver.base()).is_some() => Standing::BuiltIn,
+            None => Standing::Derived,
+        }
+    }
 }

@@ -1,7 +1,7 @@
 //! A `.deriv` file: the theories to import, then one step a line.
 
 use crate::args::Args;
-use clay_syntax::{Error, Result, Source, Span};
+use clay_syntax::{Error, Result, Source, Span, parse};
 use clay_theory::Files;
 use std::sync::Arc;
 
@@ -11,6 +11,8 @@ pub struct Script {
     pub imports: Vec<Span>,
     /// With those of included scripts in place.
     pub steps: Vec<Span>,
+    /// The names of those scripts.
+    pub included: Vec<String>,
 }
 
 impl Script {
@@ -28,7 +30,7 @@ impl Script {
     ) -> Result<()> {
         const MAX_STEPS: usize = 10_000;
         open.push(source.name.clone());
-        for line in lines(source) {
+        for line in statements(source) {
             let mut args = Args::new(&line);
             if args.eat("import") {
                 self.imports.push(args.last_word("the path of a theory")?);
@@ -41,6 +43,7 @@ impl Script {
                         format!("include cycle: {} includes itself", included.name),
                     ));
                 }
+                self.included.push(included.name.clone());
                 self.read(&included, files, open)?;
             } else if self.steps.len() < MAX_STEPS {
                 self.steps.push(line);
@@ -53,8 +56,44 @@ impl Script {
     }
 }
 
+/// Each path that a script itself imports, includes or gives a tactic, with the extension that it leaves
+/// out.
+pub fn references(source: &Arc<Source>) -> Vec<(Span, &'static str)> {
+    let reference = |line: &Span| {
+        let mut args = Args::new(line);
+        let extension = if args.eat("include") { "deriv" } else { "refine" };
+        if args.eat("tactic") {
+            while !args.eat("over") {
+                args.word("more").ok()?;
+            }
+        } else if extension != "deriv" && !args.eat("import") {
+            return None;
+        }
+        Some((args.word("a path").ok()?, extension))
+    };
+    statements(source).iter().filter_map(reference).collect()
+}
+
+/// With each statement at the margin, one space between its words, and no two empty lines together.
+pub fn format(source: &Arc<Source>) -> String {
+    let (starts, mut at, mut margin) = (statements(source), 0, 0);
+    let mut lines = Vec::new();
+    for line in source.text.split_inclusive('\n') {
+        let indent = line.len() - line.trim_start().len();
+        let (code, comment) = line.split_at(line.find('%').unwrap_or(line.len()));
+        let is_first = starts.binary_search_by_key(&(at + indent), |span| span.start).is_ok();
+        margin = if is_first { indent } else { margin };
+        let words = Vec::from_iter(code.split_whitespace()).join(" ");
+        let lead = " ".repeat(if words.is_empty() { 0 } else { indent - margin });
+        let gap = if words.is_empty() { "" } else { "  " };
+        lines.push(format!("{lead}{words}{gap}{comment}").trim_end().to_owned());
+        at += line.len();
+    }
+    parse::tidy_lines(&lines.join("\n"))
+}
+
 /// Each statement, without comments at its ends. A line that is indented further continues one.
-fn lines(source: &Arc<Source>) -> Vec<Span> {
+pub fn statements(source: &Arc<Source>) -> Vec<Span> {
     let (mut statements, mut start, mut first_indent) = (Vec::<Span>::new(), 0, 0);
     for line in source.text.split_inclusive('\n') {
         let code = line.split('%').next().unwrap_or("").trim_end();

@@ -13,6 +13,7 @@ use std::sync::Arc;
 /// Tests a law. One that is false is an error.
 pub type Test<'a> = &'a dyn Fn(&Theory, &Law) -> Result<Verdict>;
 
+#[derive(Clone)]
 pub(crate) struct State<'a> {
     pub files: &'a dyn Files,
     test: Test<'a>,

@@ -17,7 +17,7 @@ mod tidy;
 pub use context::Context;
 pub use matching::Match;
 pub use need::{Form, Need};
-pub use reason::Reason;
+pub use reason::{Link, Reason};
 pub use rules::{Clause, Rules};
 pub use simplify::{Depth, Simplifier};
 pub use tidy::{Tidier, bind};

@@ -1,4 +1,5 @@
 use clay_syntax::{Law, Term};
+use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -10,12 +11,40 @@ pub enum Reason {
     Rule(&'static str),
     /// Something that holds at the place of the rewrite.
     Assumption(Term),
+    /// No ground for anything, but part of the record: the laws went on making forms of this term.
+    CutShort(Term),
+    /// One use of one of the others.
+    Link(Arc<Link>),
+}
+
+/// A link in a chain of rewrites.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Link {
+    pub from: Term,
+    pub to: Term,
+    pub by: Reason,
 }
 
 impl Reason {
     pub const LOGIC: Self = Self::Rule("logic");
     pub const ARITHMETIC: Self = Self::Rule("arithmetic");
     pub const ELIMINATION: Self = Self::Rule("elimination of a variable");
+
+    pub fn linking(&self, from: &Term, to: &Term) -> Self {
+        Self::Link(Link { from: from.clone(), to: to.clone(), by: self.clone() }.into())
+    }
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Law(law) => law.name.fmt(f),
+            Self::Rule(rule) => f.write_str(rule),
+            Self::Assumption(_) => f.write_str("the context"),
+            Self::CutShort(_) => f.write_str("a limit"),
+            Self::Link(link) => link.by.fmt(f),
+        }
+    }
 }
 
 impl PartialEq for Reason {
@@ -23,7 +52,10 @@ impl PartialEq for Reason {
         match (self, other) {
             (Self::Law(a), Self::Law(b)) => a.name == b.name && a.statement == b.statement,
             (Self::Rule(a), Self::Rule(b)) => a == b,
-            (Self::Assumption(a), Self::Assumption(b)) => a == b,
+            (Self::Assumption(a), Self::Assumption(b)) | (Self::CutShort(a), Self::CutShort(b)) => {
+                a == b
+            }
+            (Self::Link(a), Self::Link(b)) => a == b,
             _ => false,
         }
     }
@@ -36,7 +68,8 @@ impl Hash for Reason {
         match self {
             Self::Law(law) => law.name.hash(state),
             Self::Rule(name) => name.hash(state),
-            Self::Assumption(term) => term.hash(state),
+            Self::Assumption(term) | Self::CutShort(term) => term.hash(state),
+            Self::Link(link) => link.hash(state),
         }
     }
 }

@@ -160,6 +160,7 @@ impl<'a> Simplifier<'a> {
         assumptions.iter().for_each(|fact| graph.assume(fact));
         graph.infer(self.depth);
         self.needs.extend(graph.needs());
+        self.tidier.used.extend(graph.was_cut_short.then(|| Reason::CutShort(term.clone())));
         if let Some(reasons) = graph.contradiction() {
             if !reasons.iter().any(|reason| matches!(reason, Reason::Assumption(_))) {
                 return Err(conflict(term, &reasons));
@@ -174,6 +175,7 @@ impl<'a> Simplifier<'a> {
             return Ok(term.clone());
         }
         self.tidier.used.extend(graph.reasons((root, id)));
+        self.tidier.used.extend(graph.chain((root, id)));
         Ok(self.tidier.all(&best).unshadowed(&context.scope))
     }
 

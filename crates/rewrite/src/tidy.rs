@@ -33,7 +33,7 @@ impl<'a> Tidier<'a> {
         outcome = outcome.or_else(|| Some((self.arithmetic(term)?, Reason::ARITHMETIC)));
         outcome = outcome.or_else(|| Some((self.eliminate(term)?, Reason::ELIMINATION)));
         let Some((new, reason)) = outcome else { return term.clone() };
-        self.used.insert(reason);
+        self.used.extend([reason.linking(term, &new), reason]);
         self.all(&new)
     }
 

@@ -3,6 +3,7 @@
 use super::error::{Error, Result};
 use super::host::{Program, arguments, exit, print, read, timed};
 use super::shape::Shape;
+use super::source::Source;
 use super::value::Value;
 use super::{json, limits};
 use std::path::PathBuf;
@@ -41,8 +42,15 @@ impl Interface {
         Ok(result.map(|words| Value::read(&self.result, &mut &words[..])).into())
     }
 
+    /// The same from JSON to JSON.
+    pub fn call_json(&self, program: &mut dyn Program, input: &str) -> Result<String> {
+        let source = Source::decode("the input", input.into());
+        let arguments = json::read_input(&source, &self.parameters)?.arguments;
+        Ok(json::write(&self.call(program, &source.name, &arguments, false)?, &self.result))
+    }
+
     /// Refuses arguments that do not meet the input conditions, on which derived code relies.
-    fn admit(&self, program: &mut dyn Program, name: &str, arguments: &[i64]) -> Result<()> {
+    pub fn admit(&self, program: &mut dyn Program, name: &str, arguments: &[i64]) -> Result<()> {
         for (index, Condition { site, variables }) in self.conditions.iter().enumerate() {
             if let Some(witness) = program.refute(index, arguments)? {
                 let witness = Value::read_all(variables, &mut &witness[..]);

@@ -6,6 +6,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 use std::{env, fs};
 
@@ -72,25 +73,49 @@ pub fn timed(
 
 /// Reads a text file, or standard input for `-`.
 pub fn read(path: &Path) -> Result<Arc<Source>> {
-    let mut bytes = Vec::new();
-    let outcome = match path.to_str() {
-        Some("-") => io::stdin().read_to_end(&mut bytes),
-        _ => fs::File::open(path).and_then(|mut file| file.read_to_end(&mut bytes)),
-    };
-    outcome.map_err(|error| Error::new(format!("cannot read {}: {error}", path.display())))?;
-    Ok(Source::decode(path.display().to_string(), bytes))
+    read_at_most(path, 1000)
 }
 
-/// Has `fill` write a file beside `path`, then renames it, so that `path` is never half written.
-/// What is not a plain file, such as `/dev/stdout` or a link, is written directly.
+pub fn read_at_most(path: &Path, megabytes: u64) -> Result<Arc<Source>> {
+    let (mut bytes, limit) = (Vec::new(), megabytes * 1_000_000);
+    let size = match path.to_str() {
+        Some("-") => io::stdin().take(limit + 1).read_to_end(&mut bytes).map(|n| n as u64),
+        _ => fs::File::open(path).and_then(|file| match file.metadata()?.len() {
+            size if size > limit => Ok(size),
+            size => {
+                bytes.reserve_exact(size as usize + 1);
+                file.take(limit + 1).read_to_end(&mut bytes).map(|n| n as u64)
+            }
+        }),
+    };
+    let name = path.display().to_string();
+    match size {
+        Ok(size) if size <= limit => Ok(Source::decode(name, bytes)),
+        Ok(_) => {
+            Err(Error::new(format!("cannot read {name}: it is over the limit of {megabytes} MB")))
+        }
+        Err(error) => Err(Error::new(format!("cannot read {name}: {error}"))),
+    }
+}
+
+/// Has `fill` write a file beside `path`, then renames it, so that `path` is never half written. A link
+/// is followed. What is not a plain file, such as a pipe or anything under `/dev`, is written directly.
 pub fn replace(path: &Path, fill: impl FnOnce(&Path) -> io::Result<()>) -> Result<()> {
-    let outcome = if fs::symlink_metadata(path).is_ok_and(|found| !found.is_file()) {
+    static DRAFTS: AtomicUsize = AtomicUsize::new(0);
+    let target = path.canonicalize().unwrap_or_else(|_| path.into());
+    let outcome = if path.starts_with("/dev") && !path.starts_with("/dev/shm")
+        || fs::symlink_metadata(&target).is_ok_and(|found| !found.is_file())
+    {
         fill(path)
     } else {
-        let mut draft = path.as_os_str().to_owned();
-        draft.push(format!(".{}.part", std::process::id()));
+        let mut draft = target.clone().into_os_string();
+        draft.push(format!(
+            ".{}-{}.part",
+            std::process::id(),
+            DRAFTS.fetch_add(1, Ordering::Relaxed)
+        ));
         let draft = PathBuf::from(draft);
-        fill(&draft).and_then(|()| fs::rename(&draft, path)).inspect_err(|_| {
+        fill(&draft).and_then(|()| fs::rename(&draft, &target)).inspect_err(|_| {
             let _ = fs::remove_file(&draft);
         })
     };

@@ -13,6 +13,7 @@ macro_rules! sources {
 }
 
 pub mod bits;
+pub mod embedded;
 pub mod error;
 pub mod fault;
 pub mod freshness;
@@ -51,4 +52,6 @@ sources! {
         number, pages, queue, seq, set, shared, source, stack, table, trie, words;
     /// Those that only a function contains, and not a planner.
     FUNCTION_SOURCES: function, json, shape, value;
+    /// Those that a function contains as well, when it is a module of another crate.
+    EMBEDDED_SOURCES: embedded;
 }

@@ -16,13 +16,12 @@ impl Source {
     }
 
     /// Reads bytes as editors save them: UTF-8 or UTF-16 with or without a byte-order mark, else
-    /// Latin-1 (enough for Windows-1252 comments). Line ends and non-breaking spaces are normalised.
+    /// Windows-1252. Line ends and non-breaking spaces are normalised.
     pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> Arc<Self> {
         let mut text = match bytes[..] {
             [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => utf16(&bytes, u16::from_le_bytes),
             [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => utf16(&bytes, u16::from_be_bytes),
-            _ => String::from_utf8(bytes)
-                .unwrap_or_else(|error| error.as_bytes().iter().map(|&b| char::from(b)).collect()),
+            _ => String::from_utf8(bytes).unwrap_or_else(|error| mixed(error.as_bytes())),
         };
         if !text.is_ascii() {
             text = text.replace('\u{FEFF}', "").replace(['\u{A0}', '\u{2007}', '\u{202F}'], " ");
@@ -101,6 +100,20 @@ impl fmt::Debug for Span {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(self.location().as_deref().unwrap_or("nowhere"))
     }
+}
+
+/// UTF-8 wherever it is valid, as when a comment has been pasted in from another encoding.
+fn mixed(bytes: &[u8]) -> String {
+    let chunks = bytes.utf8_chunks();
+    chunks
+        .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(windows_1252)))
+        .collect()
+}
+
+fn windows_1252(byte: &u8) -> char {
+    const FROM_0X80: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8D}Ž\u{8F}\u{90}‘’“”•–—˜™š›œ\u{9D}žŸ";
+    let special = byte.checked_sub(0x80).and_then(|i| FROM_0X80.chars().nth(i.into()));
+    special.unwrap_or(char::from(*byte))
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {

@@ -11,7 +11,12 @@ pub enum Main<'a> {
     Function,
     /// That of `clay plan`.
     Planner(&'a Planner),
+    /// None, since it is part of another crate.
+    Embedded,
 }
+
+const MAIN: &str = "#[global_allocator]\nstatic ALLOCATOR: rt::heap::Heap = rt::heap::Heap;\n\n\
+                    fn main() -> std::process::ExitCode {\n";
 
 pub(crate) fn main(names: &Names, main: &Main) -> String {
     let program = names.program;
@@ -19,16 +24,21 @@ pub(crate) fn main(names: &Names, main: &Main) -> String {
         program.counted().iter().map(|name| format!("{:?}", &name[..])).collect();
     let refuter = |(i, id): (usize, &FunctionId)| format!("{i} => {},\n", call(names, *id));
     let refuters: String = program.refuters.iter().enumerate().map(refuter).collect();
-    let start = match main {
-        Main::Function => format!(
-            "rt::function::main(&mut Derived, &interface())\n}}\n\n\
-             fn interface() -> rt::function::Interface {{\nuse rt::shape::Shape;\n{}",
+    let interface = || {
+        format!(
+            "pub fn interface() -> rt::function::Interface {{\nuse rt::shape::Shape;\n{}\n}}\n",
             interface(names)
-        ),
+        )
+    };
+    let start = match main {
+        Main::Function => {
+            format!("{MAIN}rt::function::main(&mut Derived, &interface())\n}}\n\n{}", interface())
+        }
+        Main::Embedded => interface(),
         Main::Planner(Planner { domain, actions, is_complete }) => format!(
-            "let domain = rt::source::Source::new({:?}, {:?});\n\
+            "{MAIN}let domain = rt::source::Source::new({:?}, {:?});\n\
              let planner = rt::pddl::planner::Planner::of(&domain, vec!{actions:?}, {is_complete});\n\
-             rt::pddl::planner::main(&mut Derived, &planner)",
+             rt::pddl::planner::main(&mut Derived, &planner)\n}}\n",
             domain.source.name, domain.source.text
         ),
     };
@@ -37,7 +47,7 @@ pub(crate) fn main(names: &Names, main: &Main) -> String {
          /// Counts a call, for `--stats`.\n\
          #[inline(always)]\nfn tick(function: usize) {{\n\
          CALLS.with(|calls| calls[function].update(|n| n + 1));\n}}\n\n\
-         struct Derived;\n\n\
+         pub struct Derived;\n\n\
          impl rt::host::Program for Derived {{\n\
          fn call(&mut self, mut words: &[i64]) -> rt::error::Result<Option<Vec<i64>>> {{\n\
          CALLS.with(|calls| calls.iter().for_each(|n| n.set(0)));\n\
@@ -47,8 +57,7 @@ pub(crate) fn main(names: &Names, main: &Main) -> String {
          fn calls(&self) -> Vec<(String, u64)> {{\n\
          let names = [{counted}];\n\
          CALLS.with(|calls| names.iter().zip(calls).map(|(name, n)| (name.to_string(), n.get())).collect())\n}}\n}}\n\n\
-         #[global_allocator]\nstatic ALLOCATOR: rt::heap::Heap = rt::heap::Heap;\n\n\
-         fn main() -> std::process::ExitCode {{\n{start}\n}}\n",
+         {start}",
         count = counted.len(),
         counted = counted.join(", "),
         entry = call(names, program.entries[0]),
@@ -58,11 +67,18 @@ pub(crate) fn main(names: &Names, main: &Main) -> String {
 /// The source of the run-time library.
 pub fn runtime(main: &Main) -> String {
     let modules = |sources: &[(&str, &str)]| -> String {
-        sources.iter().map(|(name, text)| format!("pub mod {name} {{\n{text}}}\n\n")).collect()
+        let module = |(name, text): &(&str, &str)| {
+            let code = text.split_once("\n#[cfg(test)]").map_or(*text, |(code, _)| code);
+            format!("pub mod {name} {{\n{code}}}\n\n")
+        };
+        sources.iter().map(module).collect()
     };
     modules(clay_runtime::SOURCES)
         + &match main {
             Main::Function => modules(clay_runtime::FUNCTION_SOURCES),
+            Main::Embedded => {
+                modules(clay_runtime::FUNCTION_SOURCES) + &modules(clay_runtime::EMBEDDED_SOURCES)
+            }
             Main::Planner(_) => {
                 format!("pub mod pddl {{\n{}}}\n", modules(clay_runtime::pddl::SOURCES))
             }

@@ -8,6 +8,7 @@ mod code;
 mod expr;
 mod function;
 mod host;
+mod module;
 mod names;
 mod stmt;
 mod store;
@@ -19,6 +20,7 @@ use indexmap::IndexSet;
 use names::Names;
 
 pub use host::{Main, runtime};
+pub use module::module;
 
 /// The whole program: [`derived`], then [`runtime`] as a module.
 pub fn emit(program: &Program, main: &Main) -> String {
@@ -26,7 +28,7 @@ pub fn emit(program: &Program, main: &Main) -> String {
     let derived = derived(program, main);
     format!(
         "{derived}\n/// Clay's run-time library, the same in every derived \
-         program.\nmod rt {{\n{library}}}\n"
+         program.\npub mod rt {{\n{library}}}\n"
     )
 }
 

@@ -54,6 +54,7 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     for needed in found.terms.values().map(Term::defined).chain(premises) {
         site.require(state, &needed, &format!("{name} needs"))?;
     }
-    state.reasons.insert(Reason::Law(law.clone()));
-    site.replace(state, found.apply(&to))
+    let (reason, new) = (Reason::Law(law.clone()), found.apply(&to));
+    state.reasons.extend([reason.linking(site.term(), &new), reason]);
+    site.replace(state, new)
 }

@@ -24,7 +24,7 @@ use crate::state::State;
 use crate::tactics::{
     divide_and_conquer, global_search, local_search, operator_match, problem_reduction,
 };
-use clay_syntax::{Error, Result};
+use clay_syntax::{Error, Result, Span};
 
 type Apply = fn(&mut State, &mut Args) -> Result<()>;
 
@@ -59,9 +59,16 @@ const TACTICS: &[(&str, Apply)] = &[
     ("match", operator_match::apply),
 ];
 
-pub(crate) fn take(state: &mut State, args: &mut Args) -> Result<()> {
-    choose("step", STEPS, state, args)?;
+pub(crate) fn take(state: &mut State, line: &Span) -> Result<()> {
+    let mut args = Args::new(line);
+    state.line = line.clone();
+    choose("step", STEPS, state, &mut args)?;
     args.finish()
+}
+
+/// The names of the steps and of the tactics.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    STEPS.iter().chain(TACTICS).map(|(name, _)| *name)
 }
 
 fn choose(kind: &str, table: &[(&str, Apply)], state: &mut State, args: &mut Args) -> Result<()> {

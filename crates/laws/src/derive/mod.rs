@@ -39,6 +39,7 @@ impl Obstacle {
 }
 
 /// Derives laws as they are needed, each once.
+#[derive(Clone)]
 pub struct Deriver {
     /// Functions that a derivation is changing, about which no law can last.
     pub unsettled: IndexSet<Name>,

@@ -2,6 +2,7 @@
 
 mod apply;
 mod arithmetic;
+mod explain;
 mod extract;
 mod language;
 mod logic;
@@ -9,11 +10,10 @@ mod logic;
 use crate::{Depth, Form, Need, Reason, Rules};
 use clay_syntax::{Op, Term, Type};
 use clay_theory::Totality;
-use egg::{EGraph, Id, Symbol, TreeTerm};
+use egg::{EGraph, Id, Symbol};
 use indexmap::{IndexMap, IndexSet};
 use language::Node;
 use std::collections::HashSet;
-use std::rc::Rc;
 
 pub(crate) use language::Heads;
 
@@ -40,6 +40,8 @@ pub(crate) struct Graph<'a> {
     redexes: Vec<(Id, Vec<Id>)>,
     /// Two nodes that are in one class but cannot be equal.
     clash: Option<Equality>,
+    /// Whether the laws were still making terms when a limit was reached.
+    pub was_cut_short: bool,
 }
 
 type Equality = (Id, Id);
@@ -60,6 +62,7 @@ impl<'a> Graph<'a> {
             applied: HashSet::new(),
             redexes: Vec::new(),
             clash: None,
+            was_cut_short: false,
         };
         graph.truth = [false, true].map(|value| graph.add(&Term::bool(value)));
         graph
@@ -122,6 +125,7 @@ impl<'a> Graph<'a> {
             let (nodes, unions) = (self.egraph.nodes().len(), self.unions.len());
             let is_last = round == MAX_ROUNDS || self.is_full();
             let wanted = self.apply_rewrites(is_last);
+            self.was_cut_short |= is_last && self.clash.is_none();
             if !is_last {
                 self.apply_logic();
                 self.refresh();
@@ -180,34 +184,5 @@ impl<'a> Graph<'a> {
     /// The equality between a node and a truth value.
     fn being(&self, id: Id, value: bool) -> Equality {
         (id, self.truth[usize::from(value)])
-    }
-
-    /// What an equality within one class rests on.
-    pub fn reasons(&mut self, equality: Equality) -> IndexSet<Reason> {
-        fn collect(
-            proof: &[Rc<TreeTerm<Node>>],
-            seen: &mut HashSet<*const TreeTerm<Node>>,
-            into: &mut Vec<usize>,
-        ) {
-            for step in proof {
-                if seen.insert(Rc::as_ptr(step)) {
-                    let rule = step.forward_rule.or(step.backward_rule);
-                    into.extend(rule.and_then(|rule| rule.as_str().parse::<usize>().ok()));
-                    step.child_proofs.iter().for_each(|proof| collect(proof, seen, into));
-                }
-            }
-        }
-        let (mut equalities, mut unions) = (IndexSet::from([equality]), IndexSet::new());
-        let mut next = 0;
-        while let Some(&(a, b)) = equalities.get_index(next) {
-            let mut found = Vec::new();
-            let explanation = self.egraph.explain_id_equivalence(a, b);
-            collect(&explanation.explanation_trees, &mut HashSet::new(), &mut found);
-            equalities.extend(found.iter().flat_map(|union| self.unions[*union].1.clone()));
-            unions.extend(found);
-            next += 1;
-        }
-        unions.sort();
-        unions.iter().map(|union| self.unions[*union].0.clone()).collect()
     }
 }

@@ -3,6 +3,7 @@
 mod errors;
 mod expr;
 mod items;
+mod layout;
 
 use crate::{Item, Name, Result, Source, Span, Term, Type};
 use pest::Parser;
@@ -13,6 +14,7 @@ use std::vec;
 
 pub use errors::MAX_NESTING;
 pub(crate) use expr::{Level, infix_level};
+pub use layout::{format, tidy_lines};
 
 /// The name under which `X in S` is parsed, apart from `in(X, S)`: many domains have such a predicate.
 pub const MEMBERSHIP: &str = "∈";

@@ -8,9 +8,9 @@ use pretty::RcDoc;
 use std::fmt;
 use term::term;
 
-const WIDTH: usize = 88;
+pub(crate) const WIDTH: usize = 88;
 
-type Doc = RcDoc<'static>;
+pub(crate) type Doc = RcDoc<'static>;
 
 /// On one line; with `{:#}`, laid out over several.
 impl fmt::Display for Term {
@@ -111,7 +111,7 @@ fn var(var: &Var) -> Doc {
 }
 
 /// Later lines start in the column where the first does.
-fn aligned(doc: Doc) -> Doc {
+pub(crate) fn aligned(doc: Doc) -> Doc {
     Doc::column(move |column| {
         let doc = doc.clone();
         Doc::nesting(move |indent| doc.clone().nest(column as isize - indent as isize))
@@ -125,7 +125,7 @@ fn filled(parts: impl IntoIterator<Item = Doc>) -> Doc {
     parts.fold(first, |doc, part| doc.append(",").append(Doc::line().append(part).group()))
 }
 
-fn enclosed(open: &str, inside: Doc, close: &str) -> Doc {
+pub(crate) fn enclosed(open: &str, inside: Doc, close: &str) -> Doc {
     text(open).append(aligned(inside)).append(text(close)).group()
 }
 

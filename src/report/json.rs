@@ -1,0 +1,52 @@
+//! Steps as JSON. Fields may be added, but none changes within a version.
+
+use super::{Entry, Work, text};
+use clay_derive::Standing;
+use clay_laws::testing::Verdict;
+use serde_json::{Value, json};
+
+pub(crate) fn document(entries: &[(Entry, Option<Work>)], with_chain: bool) -> String {
+    let steps = entries.iter().map(|(entry, work)| step(*entry, *work, with_chain));
+    format!("{:#}\n", json!({"version": 1, "steps": Vec::from_iter(steps)}))
+}
+
+fn step(entry: Entry, work: Option<Work>, with_chain: bool) -> Value {
+    let (step, [before, after]) = (entry.step(), entry.programs());
+    let laws = step.laws.iter().map(|(law, standing)| {
+        let (standing, cases) = match standing {
+            Standing::BuiltIn => ("built in", None),
+            Standing::Derived => ("derived", None),
+            Standing::Written(Verdict::Tested(cases)) => ("tested", Some(cases)),
+            Standing::Written(_) => ("not tested", None),
+        };
+        json!({
+            "name": &*law.name,
+            "statement": law.statement.to_string(),
+            "location": law.span.location(),
+            "standing": standing,
+            "cases": cases,
+        })
+    });
+    let mut object = json!({
+        "number": entry.number,
+        "command": step.command(),
+        "notes": step.notes,
+        "laws": Vec::from_iter(laws),
+        "rules": step.rules,
+        "assumptions": Vec::from_iter(step.assumptions.iter().map(ToString::to_string)),
+        "diff": anstream::adapter::strip_str(&text::diff(&before, &after)).to_string(),
+        "program": after,
+    });
+    if with_chain {
+        let links = step
+            .chain
+            .iter()
+            .map(|link| [link.from.to_string(), link.to.to_string(), link.by.to_string()]);
+        object["chain"] =
+            links.map(|[from, to, by]| json!({"from": from, "to": to, "by": by})).collect();
+    }
+    if let Some(work) = work {
+        object["work"] = if let Work::Done(amount) = work { amount.into() } else { Value::Null };
+    }
+    object
+}
