@@ -6,9 +6,11 @@ use crate::measure::{Bench, CLAY, ROOT, entries, optional, stem};
 use crate::report::Report;
 use std::fs;
 
-/// The numbers of objects in the largest problem of each domain, and in one ten times as large. There
-/// is a fact for each pair of floors, so that takes about three times as many of those.
-const SIZES: [(&str, &[(&str, usize, usize)]); 4] = [
+/// For each type, its objects in a domain's largest problem, and in one ten times as large.
+type Sizes = &'static [(&'static str, usize, usize)];
+
+/// There is a fact for each pair of floors, so ten times the size is about three times the floors.
+const SIZES: [(&str, Sizes); 4] = [
     ("childsnack", &[("child", 284, 2840), ("tray", 10, 100), ("sandwich", 424, 4240)]),
     ("ferry", &[("car", 947, 9470), ("location", 474, 4740)]),
     ("miconic", &[("passenger", 470, 4700), ("floor", 192, 607)]),
@@ -66,13 +68,7 @@ fn blocks(bench: &Bench, report: &mut Report) -> Result {
 }
 
 /// The time for each step of a plan, at two sizes: of the search alone, and of the whole process.
-fn steps(
-    bench: &Bench,
-    report: &mut Report,
-    domain: &str,
-    name: &str,
-    sizes: &[(&str, usize, usize)],
-) -> Result {
+fn steps(bench: &Bench, report: &mut Report, domain: &str, name: &str, sizes: Sizes) -> Result {
     let planner = bench.compile(name, &[domain, "--control", name])?;
     let problems = ["small", "large"].map(|size| bench.path(&format!("{size}.pddl")));
     for (i, path) in problems.iter().enumerate() {

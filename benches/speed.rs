@@ -17,7 +17,8 @@ pub fn run(bench: &Bench) -> Result {
 fn library(bench: &Bench, report: &mut Report) -> Result {
     let theories = theories(&Path::new(ROOT).join("theories"))?;
     let scripts = entries(format!("{ROOT}/derivations"))?;
-    let scripts = Vec::from_iter(scripts.iter().filter(|path| path.is_file()));
+    let scripts =
+        Vec::from_iter(scripts.iter().filter(|path| path.extension() == Some("deriv".as_ref())));
     let mut check = vec![CLAY, "check"];
     check.extend(theories.iter().map(String::as_str));
     check.extend(scripts.iter().filter_map(|path| path.to_str()));
@@ -44,24 +45,7 @@ fn state_variables(bench: &Bench, report: &mut Report) -> Result {
         ("bw-p-h2 interpreted", vec![CLAY, "run", "bw-p-h2", &problem]),
         ("bw-p-h2-fast interpreted", vec![CLAY, "run", "bw-p-h2-fast", &problem]),
     ]);
-    compare(bench, report, "building-10", &entrants)
-}
-
-/// Times commands against the first. They must all print the same.
-fn compare(
-    bench: &Bench,
-    report: &mut Report,
-    task: &str,
-    entrants: &[(&str, Vec<&str>)],
-) -> Result {
-    let runs = bench.race(&Vec::from_iter(entrants.iter().map(|(_, command)| command.clone())))?;
-    for ((name, _), run) in entrants.iter().zip(&runs) {
-        if run.out != runs[0].out {
-            return Err(format!("{task}: {name} gave a different result").into());
-        }
-        report.add(&format!("{task}: {name}"), run.seconds, "s", Some(runs[0].seconds));
-    }
-    Ok(())
+    report.race(bench, "building-10", &entrants)
 }
 
 /// The theories in a folder and below it. Control is left out, since it needs a domain.

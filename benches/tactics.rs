@@ -43,13 +43,6 @@ fn beside(
     for name in derivations {
         programs.push((name, bench.compile(name, &[name])?));
     }
-    let runs =
-        bench.race(&Vec::from_iter(programs.iter().map(|(_, binary)| vec![&binary[..], &path])))?;
-    for ((name, _), run) in programs.iter().zip(&runs) {
-        if run.out != runs[0].out {
-            return Err(format!("{name} and the baseline differ on {what}").into());
-        }
-        report.add(&format!("{what}: {name}"), run.seconds, "s", Some(runs[0].seconds));
-    }
-    Ok(())
+    let entrants = programs.iter().map(|(name, binary)| (*name, vec![&binary[..], &path]));
+    report.race(bench, what, &Vec::from_iter(entrants))
 }

@@ -1,3 +1,5 @@
+//! Replaying a derivation, and walking its steps.
+
 use crate::error::{Error, api};
 use crate::files::{Finder, Shelf};
 use clay_derive::Script;

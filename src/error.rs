@@ -1,3 +1,5 @@
+//! The one error type of the library.
+
 use std::fmt;
 
 /// A mistake in the input, or a step that was refused. It prints as the command line reports it:

@@ -1,3 +1,5 @@
+//! Deriving a planner from PDDL, and running it.
+
 use crate::Derivation;
 use crate::error::{Error, api};
 use crate::files::{Finder, Shelf};

@@ -355,6 +355,35 @@ fn apply_rewrites_one_place_where_the_premises_hold() {
 }
 
 #[test]
+fn no_step_changes_the_order_of_a_sequence_former() {
+    let theory = |former: &str| {
+        format!(
+            "function G (N: integer): integer = N * N
+            function HAS (S: seq(integer), X: integer): boolean = X in S
+            function F (S: seq(integer), T: seq(integer)): seq(integer) = {former}"
+        )
+    };
+    // Each answer differs from that of the former with an equivalent, simpler condition.
+    for (former, step, answer) in [
+        ("[G(X) | X in {Y | (Y) Y in S & Y > 0}]", "unfold G", "[1,9]"),
+        ("[G(X) | (X) ex (Y) (Y = X & X in S)]", "unfold G", "[1,9]"),
+        ("[X | HAS(T, X) & X in S]", "unfold HAS", "[3,1,3]"),
+    ] {
+        let script = format!("import t\nfocus F\n{step}");
+        let files = [
+            ("t.refine", &theory(former)[..]),
+            ("d.deriv", &script),
+            ("in.json", r#"{"S": [3, 1, 3], "T": [1, 3]}"#),
+        ];
+        let out = Sandbox::new(&files).clay(&["run", "d", "in.json"]).ok();
+        assert_contains!(out.replace(' ', ""), answer);
+    }
+    let reason = "the order of its elements";
+    refuses(&theory("[X | X in S & G(X) > 1 & G(X) < 99]"), "abstract Y = G(X)", reason);
+    refuses(&theory("[X | X in S & X in T]"), "case `size(S) > 1` at `X in S`", reason);
+}
+
+#[test]
 fn case_simplifies_each_copy_with_what_is_known() {
     let theory = format!("{DOUBLE} G(if N > 0 then N else 1) + (if N > 3 then 0 else 2)");
     check(&theory, "case `N > 3`", "if N > 3 then G(N) else G(if N > 0 then N else 1) + 2");
@@ -397,5 +426,5 @@ fn the_refinements_refuse_code_that_they_do_not_fit() {
     refuses(theory, "drop in G M", "G still needs M");
     refuses(theory, "index in G I", "has no `ex (I)");
     refuses(theory, "maintain in G", "take the step `in-place` first");
-    refuses(theory, "in-place in G N", "error");
+    refuses(theory, "in-place in G N", "cannot be kept in place");
 }

@@ -45,10 +45,7 @@ impl Replay<'_> {
                 .help("start with `focus FUNCTION`"));
         }
         let targets = state.targets(&mut args)?;
-        let site = match args.eat("at") {
-            true => Site::matching(&state, &args.quoted()?, &targets)?,
-            false => Site::last_body(&state, &targets)?,
-        };
+        let site = Site::read(&state, &mut args, &targets)?;
         args.finish()?;
         Ok((site.term().clone(), site.context(&state).assumptions))
     }

@@ -1,5 +1,6 @@
 //! Places in a function's body, and the patterns that point at them.
 
+use crate::args::Args;
 use crate::state::State;
 use clay_rewrite::Context;
 use clay_syntax::{Error, Function, Name, Op, Result, Source, Span, Term, parse};
@@ -26,6 +27,20 @@ pub(crate) fn set(term: &Term, path: &[usize], new: Term) -> Term {
     let mut args = term.args.clone();
     args[i] = set(&args[i], rest, new);
     if term.op == Op::And { Term::and(args) } else { term.with_args(args) }
+}
+
+/// As [`set`], but it refuses to change the order of a sequence former around that place.
+pub(crate) fn set_in_order(state: &State, term: &Term, path: &[usize], new: Term) -> Result<Term> {
+    for depth in 0..path.len() {
+        let old = get(term, &path[..depth]);
+        if !generator::keeps_order(old, &set(old, &path[depth..], new.clone())) {
+            return Err(state.refuse(format!(
+                "this would change the generators of {}, and so perhaps the order of its elements",
+                abridged(old)
+            )));
+        }
+    }
+    Ok(set(term, path, new))
 }
 
 /// A place in a function.
@@ -66,8 +81,11 @@ impl Site {
         }
     }
 
-    /// The whole body of the last function that has one.
-    pub fn last_body(state: &State, targets: &[Name]) -> Result<Self> {
+    /// The place after `at`, or else the whole body of the last function that has one.
+    pub fn read(state: &State, args: &mut Args, targets: &[Name]) -> Result<Self> {
+        if args.eat("at") {
+            return Self::matching(state, &args.quoted()?, targets);
+        }
         let function = targets.iter().map(|name| state.function(name)).rfind(|f| f.body.is_some());
         let function = function.ok_or_else(|| {
             state.refuse(format!("{} has no body yet", targets[0])).help("apply a tactic first")
@@ -105,7 +123,7 @@ impl Site {
             binders.flat_map(|(vars, conjuncts)| generator::unranged(vars, &conjuncts)).next()
         };
         let old = self.function.body.take().expect("it has places");
-        let body = set(&old, &self.path, new);
+        let body = set_in_order(state, &old, &self.path, new)?;
         if let (None, Some(var)) = (stuck(&old), stuck(&body)) {
             return Err(
                 state.refuse(format!("nothing would give `{}` its values any more", var.name))

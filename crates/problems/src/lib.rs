@@ -1,5 +1,5 @@
 //! Problems: the paper's, any STRIPS task as state variables, and random ones in the competitions'
-//! domains. Internal: the stable API is the `clay` crate.
+//! domains and for the scheduler. Internal: the stable API is the `clay` crate.
 
 mod blocks;
 mod competition;

@@ -1,3 +1,5 @@
+//! Problems over state variables, as the paper poses them.
+
 use clay_runtime::error::{Error, Result};
 use clay_runtime::json::NAMES;
 use serde_json::json;

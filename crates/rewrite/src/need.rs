@@ -1,3 +1,5 @@
+//! The laws that the simplifier found missing.
+
 use clay_syntax::{Name, Op, Prim};
 
 /// A law that the simplifier could have used: how a function behaves when one of its arguments is a

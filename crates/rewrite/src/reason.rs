@@ -1,3 +1,5 @@
+//! Why a rewrite was made.
+
 use clay_syntax::{Law, Term};
 use std::fmt;
 use std::hash::{Hash, Hasher};

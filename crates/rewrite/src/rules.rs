@@ -31,7 +31,7 @@ impl Clause {
                 (self.conclusion.args[0].clone(), self.conclusion.args[1].clone())
             }
             _ => {
-                let (atom, truth) = literal(&self.conclusion);
+                let (atom, truth) = self.conclusion.as_literal();
                 (atom.clone(), Term::bool(truth))
             }
         }
@@ -141,7 +141,7 @@ impl Rules {
         {
             let mut others = clause.premises.clone();
             others[i] = clause.conclusion.negated();
-            let (atom, truth) = literal(premise);
+            let (atom, truth) = premise.as_literal();
             let contrapositive = rule(&others, (atom.clone(), Term::bool(!truth)));
             let binds_all = contrapositive.vars.iter().all(|var| atom.mentions(&var.name));
             self.rewrites
@@ -175,9 +175,4 @@ impl Rule {
             && !self.left.op.is_constant()
             && self.right.free_vars().iter().all(is_bound)
     }
-}
-
-/// A formula without its negation, and whether that must be true for the formula to be.
-pub(crate) fn literal(formula: &Term) -> (&Term, bool) {
-    if formula.op == Op::Not { (&formula.args[0], false) } else { (formula, true) }
 }

@@ -5,6 +5,7 @@ use crate::linear::Linear;
 use clay_runtime::value::Value;
 use clay_syntax::{Binder, Name, Op, Prim, Term, Type, Var};
 use clay_theory::Totality;
+use clay_theory::generator::rewrite_in_order;
 use indexmap::IndexSet;
 
 pub struct Tidier<'a> {
@@ -21,8 +22,7 @@ impl<'a> Tidier<'a> {
 
     /// The whole term, from the leaves up.
     pub fn all(&mut self, term: &Term) -> Term {
-        let rebuilt = term.map_args(|arg| self.all(arg));
-        self.top(&rebuilt)
+        rewrite_in_order(term, &mut |part| self.top(&part))
     }
 
     /// A term whose arguments are tidy already.

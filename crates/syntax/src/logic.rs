@@ -21,6 +21,11 @@ impl Term {
         Self::junction(Op::Or, false, disjuncts)
     }
 
+    /// A formula without its negation, and whether that must be true for the formula to be.
+    pub fn as_literal(&self) -> (&Self, bool) {
+        if self.op == Op::Not { (&self.args[0], false) } else { (self, true) }
+    }
+
     pub fn negated(&self) -> Self {
         match self.op {
             Op::Bool(value) => Self::bool(!value),

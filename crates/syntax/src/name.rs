@@ -1,3 +1,5 @@
+//! Names.
+
 use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;

@@ -103,6 +103,10 @@ impl Var {
         Term::new(Op::Var(self.name.clone()), [], self.ty.clone(), &self.span)
     }
 
+    pub fn terms(vars: &[Self]) -> Vec<Term> {
+        vars.iter().map(Self::term).collect()
+    }
+
     pub fn renamed(&self, name: Name) -> Self {
         Self { name, ..self.clone() }
     }

@@ -1,3 +1,5 @@
+//! Types, and how they are matched and filled in.
+
 use crate::Name;
 use indexmap::IndexMap;
 use std::fmt;

@@ -108,6 +108,41 @@ pub fn domain(binder: &Term) -> Option<(&[Var], Vec<Term>)> {
     Some((binder.bound(), conjuncts))
 }
 
+/// Whether a term gives its elements as before, when a condition in it has become an equivalent one.
+/// A sequence former need not: `[X | X in S & X in T]` is not `[X | X in T & X in S]`.
+pub fn keeps_order(old: &Term, new: &Term) -> bool {
+    let runs = |former: &Term| unranged(former.bound(), former.args[1].conjuncts()).is_empty();
+    old.binder() != Some(&Binder::SeqOf)
+        || !runs(old)
+        || new.args[1].as_bool() == Some(false)
+        || outline(old) == outline(new)
+}
+
+/// What decides the order of a sequence former. For each conjunct that could give values: its pattern,
+/// if it is an `in`; whether it is an equation; and the variables that it mentions.
+fn outline(former: &Term) -> Vec<(Option<&Term>, bool, Vec<&Var>)> {
+    let vars = former.bound();
+    let gives = |conjunct: &&Term| {
+        vars.chunks(1).chain([vars]).any(|some| !ranged(conjunct, some).is_empty())
+    };
+    let mut found = Vec::new();
+    for conjunct in former.args[1].conjuncts().iter().filter(gives) {
+        let mentioned = vars.iter().filter(|var| conjunct.mentions(&var.name)).collect();
+        let pattern = conjunct.as_member().map(|(pattern, _)| pattern);
+        found.push((pattern, conjunct.is_prim(Prim::Equal), mentioned));
+    }
+    found
+}
+
+/// As [`Term::rewrite`], but a sequence former whose order would change keeps its condition.
+pub fn rewrite_in_order(term: &Term, change: &mut impl FnMut(Term) -> Term) -> Term {
+    let new = term.map_args(|arg| rewrite_in_order(arg, change));
+    match keeps_order(term, &new) {
+        true => change(new),
+        false => change(term.with_args([new.args[0].clone(), term.args[1].clone()])),
+    }
+}
+
 /// Splits conjuncts into groups that share none of the variables, in order of first conjunct.
 pub fn components(vars: &[Var], conjuncts: &[Term]) -> Vec<(Vec<Var>, Vec<Term>)> {
     let mut groups: Vec<(Vec<usize>, Vec<usize>)> = Vec::new();

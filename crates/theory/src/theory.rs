@@ -1,3 +1,5 @@
+//! A checked theory, and what can be looked up in it.
+
 use crate::check;
 use clay_syntax::{
     Constructor, Error, Examples, Function, Item, Law, Name, Op, Result, Span, Term,
@@ -25,6 +27,15 @@ impl Theory {
     /// Checks a parsed expression, which may mention the variables of `scope`.
     pub fn check(&self, term: &Term, scope: &[Var]) -> Result<Term> {
         check::term(self, term, scope)
+    }
+
+    /// Checks a parsed expression that must have this type.
+    pub fn check_as(&self, ty: &Type, term: &Term, scope: &[Var]) -> Result<Term> {
+        let checked = self.check(term, scope)?;
+        match checked.ty == *ty {
+            true => Ok(checked),
+            false => Err(Error::at(&term.span, format!("expected {ty}, found {}", checked.ty))),
+        }
     }
 
     /// The function that the user means at `span`.

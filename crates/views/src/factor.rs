@@ -113,9 +113,8 @@ impl Factorer<'_> {
         if function.recursion.maintained || !self.visited.insert(name.clone()) {
             return;
         }
-        let terms = |vars: &[Var]| Vec::from_iter(vars.iter().map(Var::term));
         let outer = Vec::from_iter(self.roots.iter().map(|root| root.var.clone()).chain(others));
-        let body = body.assign(&theirs, &terms(&ours)).unshadowed(&outer);
+        let body = body.assign(&theirs, &Var::terms(&ours)).unshadowed(&outer);
         if function.recursion.inductive {
             body.subterms().filter(|part| part.callee().is_some()).for_each(|c| self.visit(c));
             return self.maintain_induction(function, &passed);
@@ -128,7 +127,7 @@ impl Factorer<'_> {
         if self.scope().changes(&body) && self.only_looks_up(&body) {
             function.recursion.memoized = None;
         }
-        function.body = Some(body.assign(&ours, &terms(&theirs)));
+        function.body = Some(body.assign(&ours, &Var::terms(&theirs)));
         (self.owner, self.outer) = caller;
         self.theory.define(function);
     }

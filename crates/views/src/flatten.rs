@@ -19,7 +19,7 @@ pub(crate) fn flatten(
         let opened = match conjuncts[i].as_member() {
             _ if !conjuncts[i].mentions_any(vars) => None,
             Some((member, set)) if scope.changes(set) && is_simple(totality, member) => {
-                unfolded(scope, totality, set).and_then(|set| within(totality, member, &set))
+                unfolded(scope, totality, set).and_then(|set| within(member, &set))
             }
             _ => unfolded(scope, totality, &conjuncts[i]).filter(|_| {
                 let callee = conjuncts[i].callee().map(|name| &scope.theory.functions[name]);
@@ -72,8 +72,8 @@ fn is_simple(totality: &Totality, term: &Term) -> bool {
 }
 
 /// The test for a member of a set that is made of formers whose elements are their variables.
-fn within(totality: &Totality, member: &Term, set: &Term) -> Option<Term> {
-    let side = |i: usize| within(totality, member, &set.args[i]);
+fn within(member: &Term, set: &Term) -> Option<Term> {
+    let side = |i: usize| within(member, &set.args[i]);
     match &set.op {
         Op::Prim(Prim::Union) => Some(Term::or([side(0)?, side(1)?])),
         Op::Prim(Prim::Intersect) => Some(Term::and([side(0)?, side(1)?])),

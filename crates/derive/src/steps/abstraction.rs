@@ -116,21 +116,17 @@ fn name_it(
     let (new, vars) = (old.replace(expression, &var.term()), std::slice::from_ref(&var));
     let defining = || Term::and([Term::equal(var.term(), expression.clone()), new.clone()]);
     let parent = top.split_last().map(|(_, parent)| (parent, place::get(&body, parent)));
-    function.body = Some(match parent {
+    let (path, named) = match parent {
         Some((path, exists)) if exists.binder() == Some(&Binder::Exists) => {
-            place::set(&body, path, Term::exists(&[vars, exists.bound()].concat(), defining()))
+            (path, Term::exists(&[vars, exists.bound()].concat(), defining()))
         }
-        _ if old.op == Op::And => place::set(&body, top, Term::exists(vars, defining())),
-        _ => place::set(
-            &body,
-            top,
-            Term::build(
-                Op::Let,
-                [expression.clone(), Term::lambda(vars, new.clone())],
-                new.ty.clone(),
-            ),
-        ),
-    });
+        _ if old.op == Op::And => (top, Term::exists(vars, defining())),
+        _ => {
+            let parts = [expression.clone(), Term::lambda(vars, new.clone())];
+            (top, Term::build(Op::Let, parts, new.ty.clone()))
+        }
+    };
+    function.body = Some(place::set_in_order(state, &body, path, named)?);
     state.theory.define(function);
     Ok(())
 }

@@ -3,16 +3,10 @@
 
 use crate::args::Args;
 use crate::state::State;
-use clay_syntax::{Error, Name, Result, Term, Type};
+use clay_syntax::{Name, Result, Term, Type};
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
-    let condition = state.theory.check(&args.term()?, &state.focus().params)?;
-    if condition.ty != Type::Bool {
-        return Err(Error::at(
-            &condition.span,
-            format!("expected boolean, found {}", condition.ty),
-        ));
-    }
+    let condition = state.theory.check_as(&Type::Bool, &args.term()?, &state.focus().params)?;
     let mut heirs = Vec::from_iter(state.derived.iter().cloned());
     while let Some(i) = heirs.iter().position(|name| !inherits(state, name, &heirs, &condition)) {
         if heirs.remove(i) == state.derived[0] {

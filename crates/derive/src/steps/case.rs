@@ -1,7 +1,8 @@
 //! ``case `TEST` [in FUNCTION] [at `PATTERN`]`` splits code by a test, and simplifies each copy with
 //! what is known there. Without `at`, the code is a function's whole body.
 //!
-//! ``case `N > 0` `` turns `abs(N) + max(N, 0)` into `if N > 0 then ... else ...`.
+//! ``case `N > 3` `` turns `G(if N > 0 then N else 1)` into
+//! `if N > 3 then G(N) else G(if N > 0 then N else 1)`.
 
 use crate::args::Args;
 use crate::place::Site;
@@ -11,15 +12,10 @@ use clay_theory::CallGraph;
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let (written, targets) = (args.quoted()?, state.targets(args)?);
-    let site = match args.eat("at") {
-        true => Site::matching(state, &args.quoted()?, &targets)?,
-        false => Site::last_body(state, &targets)?,
-    };
+    let site = Site::read(state, args, &targets)?;
     let (context, old) = (site.context(state), site.term());
-    let test = state.theory.check(&written, &context.scope)?;
-    if test.ty != Type::Bool {
-        return Err(Error::at(&test.span, format!("expected boolean, found {}", test.ty)));
-    } else if CallGraph::new(&state.theory).reenters(&site.function.name, &test) {
+    let test = state.theory.check_as(&Type::Bool, &written, &context.scope)?;
+    if CallGraph::new(&state.theory).reenters(&site.function.name, &test) {
         return Err(Error::at(&test.span, "a test that recurses might never end"));
     }
     let split = Term::build(Op::If, [test.clone(), old.clone(), old.clone()], old.ty.clone());

@@ -8,6 +8,7 @@ use crate::state::State;
 use clay_rewrite::{Tidier, bind};
 use clay_syntax::{Error, Name, Result, Term, Word};
 use clay_theory::Totality;
+use clay_theory::generator::rewrite_in_order;
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let targets = state.targets(args)?;
@@ -47,7 +48,7 @@ fn unfold(state: &mut State, Word { name, span }: &Word, targets: &[Name]) -> Re
             false => term,
         };
         let mut tidier = Tidier::new(&totality, &state.named);
-        function.code_mut().for_each(|term| *term = tidier.all(&term.rewrite(unfold)));
+        function.code_mut().for_each(|term| *term = tidier.all(&rewrite_in_order(term, unfold)));
         state.reasons.extend(tidier.used);
         state.theory.define(function);
     }

@@ -6,7 +6,7 @@
 //! is known of each part's solution to get rid of whatever the new function cannot see.
 
 use super::operator_match;
-use super::scheme::{Scheme, over, terms};
+use super::scheme::{Scheme, over};
 use super::specification::{Specification, Wants};
 use crate::args::Args;
 use crate::place::abridged;
@@ -72,8 +72,9 @@ impl Division {
         let spec = scheme.spec.clone();
         let all = &spec.function.params[..];
         let mut choices = [all].into_iter().chain(all.chunks(1));
-        let inputs = choices
-            .find(|vars| !vars.is_empty() && scheme.fit("INPUT", &Term::tuple(terms(vars)).ty));
+        let inputs = choices.find(|vars| {
+            !vars.is_empty() && scheme.fit("INPUT", &Term::tuple(Var::terms(vars)).ty)
+        });
         let inputs = inputs
             .ok_or_else(|| state.refuse(format!("no input has the type {}", scheme.ty("INPUT"))))?;
         let (problem, parts) =
@@ -93,7 +94,7 @@ impl Division {
             compose.assign(&recombine.params, &[parts.term()]).args.iter().map(piece).collect();
         let mut division =
             Self { scheme, inputs: inputs.to_vec(), problem, parts, pieces, open: Vec::new() };
-        division.scheme.give("PROBLEM", &[], Term::tuple(terms(inputs)));
+        division.scheme.give("PROBLEM", &[], Term::tuple(Var::terms(inputs)));
         division.give("VALID", &[], &Term::and(spec.function.requires.clone()));
         division.give("SOLVES", std::slice::from_ref(&spec.solution), &spec.condition());
         division.give("SOLVE", &[], &spec.function.call(spec.function.formals()));
@@ -144,7 +145,7 @@ impl Division {
     }
 
     fn is_primitive(&mut self, state: &State) -> Result<Term> {
-        let test = self.scheme.apply("IS-PRIMITIVE", &[Term::tuple(terms(&self.inputs))])?;
+        let test = self.scheme.apply("IS-PRIMITIVE", &[Term::tuple(Var::terms(&self.inputs))])?;
         Ok(state.tidied(&test))
     }
 
@@ -196,7 +197,7 @@ impl Division {
     }
 
     fn specify_decomposition(&mut self, state: &mut State, name: Option<Name>) -> Result<()> {
-        let problem = Term::tuple(terms(&self.inputs));
+        let problem = Term::tuple(Var::terms(&self.inputs));
         let (mut hidden, mut known, mut arguments, mut smaller) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for (param, (part, is_solved)) in

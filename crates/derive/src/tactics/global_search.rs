@@ -7,11 +7,11 @@
 //! says what a space is for one type of output.
 
 use super::filters;
-use super::scheme::{Scheme, over, terms};
+use super::scheme::{Scheme, over};
 use super::specification::{Optimum, Specification, Wants};
 use crate::args::Args;
 use crate::state::State;
-use clay_syntax::{Error, Name, Prim, Result, Span, Term, Type};
+use clay_syntax::{Error, Name, Prim, Result, Span, Term, Type, Var};
 use clay_theory::generator;
 
 const FOLDER: &str = "tactics/global-search";
@@ -78,7 +78,7 @@ fn supply(state: &mut State, scheme: &mut Scheme, bounds: &[Term]) -> Result<()>
     scheme.give_of_solution("FEASIBLE", scheme.spec.condition());
     scheme.give_of_solution("FILTER", Term::and(filters));
     if !scheme.defines("INVARIANT") {
-        let part = scheme.apply("PARTIAL", &terms(&space))?;
+        let part = scheme.apply("PARTIAL", &Var::terms(&space))?;
         let bounds = Term::and(bounds.iter().filter(|_| has_parts).cloned());
         scheme.give("INVARIANT", &space, scheme.spec.about(&bounds, &part));
     }
@@ -103,7 +103,7 @@ fn supply_bound(
     } else if scheme.defines("PARTIAL")
         && filters::holds_across_split(state, scheme, |new| cost(new).defined(), never_falls)?
     {
-        let bound = cost(&scheme.apply("PARTIAL", &terms(&space))?);
+        let bound = cost(&scheme.apply("PARTIAL", &Var::terms(&space))?);
         state.notes.push(format!("bound: {bound}, which no choice can lower"));
         scheme.give("LOWER-BOUND", &space, bound);
     } else {

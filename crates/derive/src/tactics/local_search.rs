@@ -1,12 +1,12 @@
 //! ``tactic local-search [in FUNCTION] from `START` `` gives the specification of a local optimum a
 //! body that makes improving moves until there is none. The theory is `tactics/local-search`.
 
-use super::scheme::{Scheme, terms};
+use super::scheme::Scheme;
 use super::specification::{Specification, Wants};
 use crate::args::Args;
 use crate::place::abridged;
 use crate::state::State;
-use clay_syntax::{Result, Term};
+use clay_syntax::{Result, Term, Var};
 
 pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let mut spec = Specification::target(state, args)?;
@@ -24,7 +24,7 @@ pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     scheme.give_of_solution("FEASIBLE", scheme.spec.condition());
     scheme.give_of_solution("COST", optimum.cost.clone());
     scheme.spread("MOVE", &optimum.moves);
-    let a_move = scheme.fresh("@MOVE", &Term::tuple(terms(&optimum.moves)).ty);
+    let a_move = scheme.fresh("@MOVE", &Term::tuple(Var::terms(&optimum.moves)).ty);
     let parts =
         if optimum.moves.len() == 1 { vec![a_move.term()] } else { a_move.term().components() };
     let params = [scheme.spec.solution.clone(), a_move];

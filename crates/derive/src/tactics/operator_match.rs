@@ -25,13 +25,8 @@ pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
                 .help("write a body between backticks, or design it with another tactic")
         })?
     } else {
-        let body = state.theory.check(&args.quoted()?, &spec.function.params)?;
-        if body.ty != spec.solution.ty {
-            return Err(Error::at(
-                &body.span,
-                format!("expected {}, found {}", spec.solution.ty, body.ty),
-            ));
-        }
+        let (ty, params) = (&spec.solution.ty, &spec.function.params);
+        let body = state.theory.check_as(ty, &args.quoted()?, params)?;
         match meets(state, &spec, &body, &"THE-BODY".into())? {
             Verdict::Tested(_) => body,
             verdict => {

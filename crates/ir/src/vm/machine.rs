@@ -1,8 +1,8 @@
 //! Runs instructions.
 
 use super::Stop;
-use super::code::{Code, Form, Instr, Operand, Reg};
-use super::registers::{Registers, position};
+use super::code::{Code, Form, Instr, Operand};
+use super::registers::Registers;
 use super::store::Store;
 use crate::{FunctionId, TableOp};
 use clay_runtime::fault::{Fault, MAX_DEPTH};
@@ -27,12 +27,7 @@ pub(super) struct Machine {
 /// Is shown each call that is not inlined, with its arguments.
 type Watch<'a> = Option<&'a mut dyn FnMut(FunctionId, &[Value])>;
 
-/// The constants, then the registers of every call in progress.
-struct Stack {
-    values: Vec<Value>,
-    /// Where the running function's registers start.
-    base: usize,
-}
+type Stack = Registers<Vec<Value>>;
 
 struct Caller {
     /// The position of its `Call`.
@@ -84,7 +79,7 @@ impl Machine {
         mut watch: Watch,
     ) -> Result<Value, Option<Fault>> {
         loop {
-            let registers = Registers { values: &mut self.stack.values, base: self.stack.base };
+            let registers = Registers { values: &mut self.stack.values[..], base: self.stack.base };
             (*at, *fuel) = registers.run(&code.instructions, *at, *fuel, &mut self.calls);
             *at = match &code.instructions[*at] {
                 _ if *fuel == 0 => return Err(None),
@@ -212,21 +207,6 @@ impl Machine {
 }
 
 impl Stack {
-    #[inline(always)]
-    fn get(&self, operand: Operand) -> &Value {
-        &self.values[position(self.base, operand)]
-    }
-
-    #[inline(always)]
-    fn slot(&mut self, register: Reg) -> &mut Value {
-        &mut self.values[self.base + register as usize]
-    }
-
-    #[inline(always)]
-    fn int(&self, operand: Operand) -> i64 {
-        self.get(operand).integer()
-    }
-
     #[inline(always)]
     fn pass(&mut self, args: &[Operand], lent: &[u32]) {
         let base = self.values.len();

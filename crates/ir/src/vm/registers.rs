@@ -3,14 +3,35 @@
 use super::code::{CONSTANT, Instr, Operand, Reg};
 use clay_runtime::value::Value;
 use std::cmp::Ordering;
+use std::ops::DerefMut;
 
-/// The stack, for as long as it keeps its size.
-pub(super) struct Registers<'a> {
-    pub values: &'a mut [Value],
+/// The constants, then the registers of every call in progress.
+pub(super) struct Registers<V> {
+    pub values: V,
+    /// Where the running function's registers start.
     pub base: usize,
 }
 
-impl Registers<'_> {
+impl<V: DerefMut<Target = [Value]>> Registers<V> {
+    #[inline(always)]
+    pub fn get(&self, operand: Operand) -> &Value {
+        let base = if operand & CONSTANT == 0 { self.base } else { 0 };
+        &self.values[base + (operand & !CONSTANT) as usize]
+    }
+
+    #[inline(always)]
+    pub fn slot(&mut self, register: Reg) -> &mut Value {
+        &mut self.values[self.base + register as usize]
+    }
+
+    #[inline(always)]
+    pub fn int(&self, operand: Operand) -> i64 {
+        self.get(operand).integer()
+    }
+}
+
+/// The stack, for as long as it keeps its size.
+impl Registers<&mut [Value]> {
     /// Runs until the fuel is gone, an addition overflows, or another kind of instruction comes.
     /// Gives the position of that instruction, and the fuel that is left.
     #[inline(never)]
@@ -119,21 +140,6 @@ impl Registers<'_> {
         }
     }
 
-    #[inline(always)]
-    fn get(&self, operand: Operand) -> &Value {
-        &self.values[position(self.base, operand)]
-    }
-
-    #[inline(always)]
-    fn slot(&mut self, register: Reg) -> &mut Value {
-        &mut self.values[self.base + register as usize]
-    }
-
-    #[inline(always)]
-    fn int(&self, operand: Operand) -> i64 {
-        self.get(operand).integer()
-    }
-
     /// `None` too if the sequence is undefined.
     #[inline(always)]
     fn element(&self, seq: Operand, index: Operand) -> Option<&Value> {
@@ -159,12 +165,6 @@ impl Registers<'_> {
         }
         true
     }
-}
-
-/// Where on the stack an operand is, for the frame that starts at `base`.
-#[inline(always)]
-pub(super) fn position(base: usize, operand: Operand) -> usize {
-    (operand & !CONSTANT) as usize + if operand & CONSTANT == 0 { base } else { 0 }
 }
 
 #[inline(always)]

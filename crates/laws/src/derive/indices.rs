@@ -65,8 +65,7 @@ impl<'a> Indices<'a> {
 
     /// The sums that are all at least zero exactly when a formula holds.
     pub fn constraints(&self, formula: &Term) -> Option<Vec<Sum>> {
-        let (atom, truth) =
-            if formula.op == Op::Not { (&formula.args[0], false) } else { (formula, true) };
+        let (atom, truth) = formula.as_literal();
         if let Some((prim, a, b)) = comparison(atom) {
             return Sum::comparison(prim, truth, &self.sum(a)?, &self.sum(b)?);
         }

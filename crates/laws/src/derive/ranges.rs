@@ -6,7 +6,7 @@
 
 use super::indices::{Indices, Known, Sum, negation};
 use super::shape::Piece;
-use clay_syntax::{Op, Prim, Term, Type, Var};
+use clay_syntax::{Prim, Term, Type, Var};
 use clay_theory::Totality;
 use clay_theory::generator::{Generator, opened, unranged};
 use std::slice;
@@ -150,7 +150,7 @@ impl Indices<'_> {
 
     /// A test that hides indices or constraints, as new variables and the ways in which it can hold.
     fn alternatives(&self, test: &Term, region: &Region) -> Option<(Vec<Var>, Vec<Term>)> {
-        let (atom, truth) = if test.op == Op::Not { (&test.args[0], false) } else { (test, true) };
+        let (atom, truth) = test.as_literal();
         let differ = atom.is_prim(if truth { Prim::Unequal } else { Prim::Equal });
         if differ
             && atom.args.iter().all(|side| side.ty == Type::Int && self.sum(side).is_some())

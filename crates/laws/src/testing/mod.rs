@@ -1,5 +1,6 @@
 //! Testing laws against the definitions, by evaluation. A law that passes has not been proved.
 
+mod shrink;
 mod values;
 
 use clay_ir::{Interpreter, shape};
@@ -11,7 +12,8 @@ use clay_syntax::{Error, Function, Law, Name, Op, Result, Span, Term, Type, Type
 use clay_theory::Theory;
 use std::fmt;
 
-pub use values::{Cases, Random, shrink};
+pub use shrink::shrink;
+pub use values::{Cases, Random};
 
 /// What is known of a law that has not been refuted.
 #[derive(Clone, Debug, PartialEq, Eq)]

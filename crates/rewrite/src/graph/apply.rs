@@ -3,7 +3,7 @@
 use super::language::{Node, children, is_closure};
 use super::{Equality, Graph};
 use crate::Reason;
-use crate::rules::{Rule, literal};
+use crate::rules::Rule;
 use clay_syntax::{Op, Term, Type, TypeSubst};
 use clay_theory::Totality;
 use egg::Id;
@@ -138,7 +138,7 @@ impl<'a> Graph<'a> {
         let mut premises: Vec<Equality> =
             classes().flat_map(|c| self.definedness(*c).unwrap_or_default().to_vec()).collect();
         for premise in &rule.premises {
-            let (atom, truth) = literal(premise);
+            let (atom, truth) = premise.as_literal();
             let id = self.instantiate(rule, atom, instance);
             premises.push(self.being(id, truth));
         }
@@ -158,7 +158,7 @@ impl<'a> Graph<'a> {
     /// Matches premises against what is known: all of them, or those with a variable still open.
     fn match_facts(&self, rule: &Rule, mut instances: Vec<Instance>, all: bool) -> Vec<Instance> {
         for premise in &rule.premises {
-            let (atom, truth) = literal(premise);
+            let (atom, truth) = premise.as_literal();
             let extend = |instance: Instance| {
                 let mut vars = rule.vars.iter().zip(&instance.classes);
                 if !all && !vars.any(|(var, class)| class.is_none() && premise.mentions(&var.name))
@@ -258,7 +258,7 @@ impl<'a> Graph<'a> {
     }
 
     fn lookup_truth(&self, rule: &Rule, premise: &Term, instance: &Instance) -> Option<bool> {
-        let (atom, truth) = literal(premise);
+        let (atom, truth) = premise.as_literal();
         Some(self.truth_of(self.lookup(rule, atom, instance)?)? == truth)
     }
 }

@@ -99,7 +99,7 @@ impl<'a> Lowerer<'a> {
             }
             Atom { hidden, .. } => {
                 let element = &set.args[0];
-                let in_order = Vec::from_iter(element.free_vars().into_iter());
+                let in_order = Vec::from_iter(element.free_vars());
                 let is_plain = Term::tuple(in_order.iter().map(Var::term)) == *element;
                 (is_plain && in_order.len() == hidden.len()).then_some(())?;
                 (in_order, set.args[1].clone())

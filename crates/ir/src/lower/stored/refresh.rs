@@ -55,7 +55,7 @@ impl<'a> Lowerer<'a> {
         let test_again = &mut |this: &mut Self| match &agenda {
             Some(agenda) => this.doubt(&own, agenda),
             None => {
-                let key = this.exprs(&terms(&own.view.key))?;
+                let key = this.exprs(&Var::terms(&own.view.key))?;
                 Ok(vec![Stmt::Do(this.call_on_view(Role::Recheck, &own.term, key)?)])
             }
         };
@@ -65,9 +65,9 @@ impl<'a> Lowerer<'a> {
             let inbox = self.store.add_inbox(own.number, &format!("FROM-{name}"), width);
             self.store.schema.relations[relation].inboxes.push(inbox);
             build.push(Stmt::Do(StoreOp::Subscribe(inbox).of([])));
-            upkeep.push(self.drain(inbox, &mut |this, changed| {
-                this.touched(&own, source, changed, test_again)
-            })?);
+            upkeep.push(
+                self.drain(inbox, |this, changed| this.touched(&own, source, changed, test_again))?,
+            );
         }
         let all = own.columns();
         let goal = self.goal(&all, own.view.condition.conjuncts());
@@ -122,20 +122,20 @@ impl<'a> Lowerer<'a> {
     /// For a recursive view. Whatever rests on a doubted tuple is doubted too, and all those are taken
     /// out before any is tested. So tuples that support only each other cannot stay.
     fn settle(&mut self, own: &Own, agenda: &Agenda) -> Result<Vec<Stmt>> {
-        let spread = self.drain(agenda.to_spread, &mut |this, doubted| {
+        let spread = self.drain(agenda.to_spread, |this, doubted| {
             let next = this.post(agenda.to_remove, doubted)?;
             let doubt = &mut |this: &mut Self| this.doubt(own, agenda);
             Ok([vec![next], this.touched(own, &own.term, doubted, doubt)?].concat())
         })?;
-        let remove = self.drain(agenda.to_remove, &mut |this, doubted| {
+        let remove = self.drain(agenda.to_remove, |this, doubted| {
             Ok(vec![
                 Stmt::Do(this.set_tuple(own.relation, doubted, false)?),
                 Stmt::Do(this.set_tuple(agenda.doubted, doubted, false)?),
                 this.post(agenda.to_test, doubted)?,
             ])
         })?;
-        let test = self.drain(agenda.to_test, &mut |this, key| {
-            let holds = this.expr(&own.view.condition.assign(&own.view.key, &terms(key)))?;
+        let test = self.drain(agenda.to_test, |this, key| {
+            let holds = this.expr(&own.view.condition.assign(&own.view.key, &Var::terms(key)))?;
             let is_new = this.set_tuple(own.relation, key, true)?;
             let follow = &mut |this: &mut Self| Ok(vec![this.post(agenda.to_test, &own.view.key)?]);
             let consequences = this.touched(own, &own.term, key, follow)?;
@@ -170,7 +170,7 @@ impl<'a> Lowerer<'a> {
         let causes = causes.iter().filter(|cause| cause.relation == *relation);
         for cause in IndexSet::<_>::from_iter(causes) {
             let vars = [&key[..], computed, &cause.vars].concat();
-            let goal = Goal::new(&vars, &cause.conjuncts(&terms(changed)));
+            let goal = Goal::new(&vars, &cause.conjuncts(&Var::terms(changed)));
             statements.extend(self.solve(goal, &Order::Any(key.clone()), found)?);
         }
         Ok(statements)
@@ -180,7 +180,7 @@ impl<'a> Lowerer<'a> {
     fn drain(
         &mut self,
         inbox: usize,
-        each: &mut dyn FnMut(&mut Self, &[Var]) -> Result<Vec<Stmt>>,
+        mut each: impl FnMut(&mut Self, &[Var]) -> Result<Vec<Stmt>>,
     ) -> Result<Stmt> {
         self.scoped(|this| {
             let (mut statements, mut tuple) = (Vec::new(), Vec::new());
@@ -254,11 +254,7 @@ struct Agenda {
     to_test: usize,
 }
 
-fn terms(vars: &[Var]) -> Vec<Term> {
-    vars.iter().map(Var::term).collect()
-}
-
 /// A view with no columns has the one column 0.
 fn member(tuple: &[Var]) -> Term {
-    if tuple.is_empty() { Term::int(0) } else { Term::tuple(terms(tuple)) }
+    if tuple.is_empty() { Term::int(0) } else { Term::tuple(Var::terms(tuple)) }
 }

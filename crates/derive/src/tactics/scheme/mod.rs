@@ -1,0 +1,193 @@
+//! An algorithm theory, being fitted to a specification.
+//!
+//! The theory is written as if the specification's inputs were constants. Its *components* are put in
+//! where they are called. Its recursive functions, and any that are no components, become functions of
+//! the program, which take those inputs first. Its laws are the axioms.
+
+mod axioms;
+mod bounds;
+mod code;
+
+use super::specification::Specification;
+use crate::args::Args;
+use crate::state::State;
+use clay_syntax::{
+    Function, Name, Op, Result, Span, Term, Type, TypeBody, TypeDef, TypeSubst, Var,
+};
+use clay_theory::{Loader, Theory};
+use indexmap::{IndexMap, IndexSet};
+
+#[derive(Clone)]
+pub(super) struct Scheme {
+    pub spec: Specification,
+    /// The program so far, and the helpers that have been made for it.
+    program: Theory,
+    theory: Theory,
+    path: String,
+    components: IndexSet<Name>,
+    types: TypeSubst,
+    /// Meanings that the tactic supplies, as lambdas in the specification's scope.
+    given: IndexMap<Name, Term>,
+    /// For each helper so far, its call on the inputs that it takes.
+    helpers: IndexMap<Name, (Name, Vec<Term>)>,
+    /// A type whose variables each stand for these.
+    spread: Option<(Type, Vec<Var>)>,
+}
+
+/// The path of the theory after `over`, if that comes next. It may be one in the library's `folder`.
+pub(super) fn over(state: &State, args: &mut Args, folder: &str) -> Result<Option<(String, Span)>> {
+    if !args.eat("over") {
+        return Ok(None);
+    }
+    let word = args.word("the path of a theory")?;
+    let paths = [word.text().to_owned(), format!("{folder}/{}", word.text())];
+    let found = paths.iter().find(|path| state.files.find(&word, path, "refine").is_ok());
+    Ok(Some((found.unwrap_or(&paths[0]).clone(), word)))
+}
+
+impl Scheme {
+    /// `base` is the library's theory with the program, and `instance` defines its components.
+    pub fn load(
+        state: &State,
+        spec: Specification,
+        base: &str,
+        instance: Option<(String, Span)>,
+    ) -> Result<Self> {
+        let (path, from) = instance.unwrap_or((base.to_owned(), Span::default()));
+        let mut loader = Loader::new(state.files);
+        loader.import(base, &Span::default())?;
+        let components =
+            loader.function_names().chain(["WITHIN", "COMPOSE"].map(Name::new)).collect();
+        loader.import(&path, &from)?;
+        let mut scheme = Self {
+            program: state.theory.clone(),
+            theory: Theory::new(loader.finish())?,
+            types: TypeSubst::new(),
+            given: IndexMap::new(),
+            helpers: IndexMap::new(),
+            spread: None,
+            spec,
+            path,
+            components,
+        };
+        let output = scheme.spec.solution.ty.clone();
+        if !scheme.fit("OUTPUT", &output) {
+            let (path, theirs) = (&scheme.path, scheme.ty("OUTPUT"));
+            return Err(
+                state.refuse(format!("`{path}` searches for {theirs}, but the output is {output}"))
+            );
+        }
+        for input in scheme.spec.function.params.clone() {
+            if scheme.declares(&input.name) && !scheme.components.contains(&input.name) {
+                scheme.give(&input.name, &[], input.term());
+            }
+        }
+        Ok(scheme)
+    }
+
+    /// Chooses the theory's abstract types so that one of its types is this, if it can.
+    pub fn fit(&mut self, name: &str, actual: &Type) -> bool {
+        let is_open = |def: &&std::sync::Arc<TypeDef>| matches!(def.body, TypeBody::Abstract);
+        let open = self.theory.types.values().filter(is_open);
+        let open = open.map(|def| (def.name.clone(), Type::Var(def.name.clone()))).collect();
+        let mut types = self.types.clone();
+        let fits = self.ty(name).subst(&open).matches(actual, &mut types);
+        if fits {
+            self.types = types;
+        }
+        fits
+    }
+
+    pub fn ty(&self, name: &str) -> Type {
+        let named = Type::Named(Name::new(name));
+        match self.theory.body_of(&named) {
+            Some(TypeBody::Alias(meaning)) => meaning.subst(&self.types),
+            _ => named.subst(&self.types),
+        }
+    }
+
+    /// Has each variable of this abstract type stand for several.
+    pub fn spread(&mut self, name: &str, vars: &[Var]) {
+        self.fit(name, &Term::tuple(vars.iter().map(Var::term)).ty);
+        self.spread = Some((Type::Named(Name::new(name)), vars.to_vec()));
+    }
+
+    pub fn give(&mut self, component: &str, params: &[Var], value: Term) {
+        self.given.insert(Name::new(component), Term::lambda(params, value));
+    }
+
+    /// Gives a component whose one parameter is a solution.
+    pub fn give_of_solution(&mut self, component: &str, value: Term) {
+        let solution = [self.spec.solution.clone()];
+        self.give(component, &solution, value);
+    }
+
+    /// Lets the theory's own definition stand again.
+    pub fn withdraw(&mut self, component: &str) {
+        self.given.shift_remove(&Name::new(component));
+    }
+
+    /// The parameters of a component, under names that are free, and an expression of them from the
+    /// script, which must have the component's type.
+    pub fn read(&self, component: &str, written: &Term) -> Result<(Vec<Var>, Term)> {
+        let (params, ty) = (self.parameters(component), self.function(component).result.ty);
+        let scope = [&self.spec.function.params[..], &params].concat();
+        Ok((params, self.program.check_as(&ty, written, &scope)?))
+    }
+
+    pub fn parameters(&self, component: &str) -> Vec<Var> {
+        self.function(component)
+            .params
+            .iter()
+            .map(|param| self.fresh(&param.name, &param.ty))
+            .collect()
+    }
+
+    pub fn fresh(&self, stem: &str, ty: &Type) -> Var {
+        Var::new(Name::new(stem).fresh(|name| self.is_taken(name)), ty.clone())
+    }
+
+    pub fn defines(&self, component: &str) -> bool {
+        self.theory
+            .functions
+            .get(&Name::new(component))
+            .is_some_and(|function| function.body.is_some())
+    }
+
+    fn declares(&self, name: &Name) -> bool {
+        self.theory.functions.get(name).is_some_and(|function| function.body.is_none())
+    }
+
+    /// One of the theory's functions, at the specification's types.
+    pub fn function(&self, name: &str) -> Function {
+        let mut function = (*self.theory.functions[&Name::new(name)]).clone();
+        function.terms_mut().for_each(|term| *term = self.specialised(term));
+        function.subst_types(&self.types)
+    }
+
+    fn specialised(&self, term: &Term) -> Term {
+        let plain = |var: &Var| Var::new(var.name.clone(), var.ty.clone());
+        let term = term.rewrite(&mut |part| {
+            let Op::Bind(binder, vars) = &part.op else { return part };
+            let (mut part, mut bound) = (part.clone(), Vec::new());
+            for var in vars.iter() {
+                match self.spread.as_ref().filter(|(ty, _)| *ty == var.ty) {
+                    Some((_, parts)) => {
+                        let whole = [Term::tuple(parts.iter().map(Var::term))];
+                        part = part.map_args(|arg| arg.assign(std::slice::from_ref(var), &whole));
+                        bound.extend_from_slice(parts);
+                    }
+                    None => bound.push(plain(var)),
+                }
+            }
+            part.with_op(Op::Bind(binder.clone(), bound.into()))
+        });
+        term.subst_types(&self.types)
+    }
+
+    fn is_taken(&self, name: &Name) -> bool {
+        self.program.knows(name)
+            || self.spec.function.params.iter().any(|param| param.name == *name)
+            || self.helpers.values().any(|(helper, _)| helper == name)
+    }
+}
