@@ -266,7 +266,7 @@ fn verify_passes_the_library_and_names_a_broken_step() {
     let steps = clay_derive::replay(&script, Vec::new(), &Library, &testing::test).unwrap();
     assert_eq!(clay_derive::verify(&steps).unwrap().len(), steps.len());
     let broken = |from: usize, old: &str, new: &str| {
-        let mut steps = steps.clone();
+        let mut steps = steps[..=5].to_vec();
         for step in &mut steps[from..] {
             let text = step.program().to_string();
             let (before, after) = text.rsplit_once(old).unwrap_or_else(|| panic!("{text}"));

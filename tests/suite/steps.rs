@@ -381,6 +381,8 @@ fn no_step_changes_the_order_of_a_sequence_former() {
     let reason = "the order of its elements";
     refuses(&theory("[X | X in S & G(X) > 1 & G(X) < 99]"), "abstract Y = G(X)", reason);
     refuses(&theory("[X | X in S & X in T]"), "case `size(S) > 1` at `X in S`", reason);
+    let law = "law SAME: fa (S: seq(integer), X: integer) ((X in reverse(S)) = (X in S))";
+    refuses(&format!("{}\n{law}", theory("[X | X in reverse(S)]")), "apply SAME", reason);
 }
 
 #[test]

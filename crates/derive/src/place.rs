@@ -3,7 +3,7 @@
 use crate::args::Args;
 use crate::state::State;
 use clay_rewrite::Context;
-use clay_syntax::{Error, Function, Name, Op, Result, Source, Span, Term, parse};
+use clay_syntax::{Binder, Error, Function, Name, Op, Prim, Result, Source, Span, Term, parse};
 use clay_theory::{CallGraph, generator};
 
 /// A subterm of a body: the position of each argument on the way down to it.
@@ -32,8 +32,16 @@ pub(crate) fn set(term: &Term, path: &[usize], new: Term) -> Term {
 /// As [`set`], but it refuses to change the order of a sequence former around that place.
 pub(crate) fn set_in_order(state: &State, term: &Term, path: &[usize], new: Term) -> Result<Term> {
     for depth in 0..path.len() {
-        let old = get(term, &path[..depth]);
-        if !generator::keeps_order(old, &set(old, &path[depth..], new.clone())) {
+        let (old, below) = (get(term, &path[..depth]), &path[depth..]);
+        // Two sequences may have the same members, and yet differ.
+        let drawn = |formula: &Term| {
+            let draws = |c: &&Term| c.is_prim(Prim::InSeq) && c.args[0].mentions_any(old.bound());
+            Vec::from_iter(formula.conjuncts().iter().filter(draws).cloned())
+        };
+        let is_condition = old.binder() == Some(&Binder::SeqOf) && matches!(below, [1] | [1, _]);
+        if is_condition && drawn(get(old, below)) != drawn(&new)
+            || !generator::keeps_order(old, &set(old, below, new.clone()))
+        {
             return Err(state.refuse(format!(
                 "this would change the generators of {}, and so perhaps the order of its elements",
                 abridged(old)

@@ -118,17 +118,17 @@ pub fn keeps_order(old: &Term, new: &Term) -> bool {
         || outline(old) == outline(new)
 }
 
-/// What decides the order of a sequence former. For each conjunct that could give values: its pattern,
-/// if it is an `in`; whether it is an equation; and the variables that it mentions.
-fn outline(former: &Term) -> Vec<(Option<&Term>, bool, Vec<&Var>)> {
+/// What decides the order of a sequence former. For each conjunct that could give values: its pattern
+/// and the type of its source, if it is an `in`; whether it is an equation; and the variables in it.
+fn outline(former: &Term) -> Vec<impl PartialEq> {
     let vars = former.bound();
     let gives = |conjunct: &&Term| {
         vars.chunks(1).chain([vars]).any(|some| !ranged(conjunct, some).is_empty())
     };
     let mut found = Vec::new();
     for conjunct in former.args[1].conjuncts().iter().filter(gives) {
-        let mentioned = vars.iter().filter(|var| conjunct.mentions(&var.name)).collect();
-        let pattern = conjunct.as_member().map(|(pattern, _)| pattern);
+        let mentioned = Vec::from_iter(vars.iter().filter(|var| conjunct.mentions(&var.name)));
+        let pattern = conjunct.as_member().map(|(pattern, source)| (pattern, &source.ty));
         found.push((pattern, conjunct.is_prim(Prim::Equal), mentioned));
     }
     found
