@@ -52,10 +52,26 @@ impl Format {
             text::print(&text::diff(&source.text, &new))?;
             Err(Error::new(format!("{} would change", source.name)))
         } else {
-            let permissions = fs::metadata(path).map(|old| old.permissions());
             host::replace(path, |draft| {
-                fs::write(draft, new).and_then(|()| fs::set_permissions(draft, permissions?))
+                fs::write(draft, with_comments_of(&fs::read(path)?, &new))?;
+                fs::set_permissions(draft, fs::metadata(path)?.permissions())
             })
         }
     }
+}
+
+/// Formatted text with each comment in the bytes that it had, since a code page is only ever guessed.
+/// UTF-16 needs no guess, and becomes UTF-8.
+fn with_comments_of(old: &[u8], new: &str) -> Vec<u8> {
+    if old.contains(&0) || str::from_utf8(old).is_ok() {
+        return new.into();
+    }
+    let mut comments = old.split(|byte| b"\r\n".contains(byte)).filter_map(|line| {
+        Some(line[line.iter().position(|byte| *byte == b'%')?..].trim_ascii_end())
+    });
+    let lines = new.split('\n').map(|line| match line.split_once('%') {
+        Some((code, _)) => [code.as_bytes(), comments.next().unwrap_or_default()].concat(),
+        None => line.into(),
+    });
+    Vec::from_iter(lines).join(&b'\n')
 }

@@ -121,6 +121,15 @@ function G (): integer =  1 % inside\n   +2\n";
 }
 
 #[test]
+fn fmt_keeps_the_bytes_of_comments_in_any_code_page() {
+    let sandbox = Sandbox::new(&[]);
+    let path = sandbox.path("t.refine");
+    std::fs::write(&path, b"% \xB3\xA0\x81\r\ntype  T = integer % caf\xE9\r\n").unwrap();
+    sandbox.clay(&["fmt"]).ok();
+    assert_eq!(std::fs::read(&path).unwrap(), b"% \xB3\xA0\x81\ntype T = integer % caf\xE9\n");
+}
+
+#[test]
 fn every_command_has_an_example_and_is_completed() {
     let (help, completions) = (clay(&["--help"]).ok(), clay(&["completions", "bash"]).ok());
     let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
