@@ -23,10 +23,10 @@ impl Completer for Words {
             line[..end].trim_end_matches(|c: char| c.is_alphanumeric() || "-_?/".contains(c)).len();
         let typed = line[start..end].to_lowercase();
         let fitting = self.0.iter().filter(|word| word.to_lowercase().starts_with(&typed));
-        Ok((
-            start,
-            fitting.map(|word| Pair { display: word.clone(), replacement: word.clone() }).collect(),
-        ))
+        // A name may be followed by a bracket, but a command never is.
+        let gap = if start == 0 { " " } else { "" };
+        let pair = |word: &String| Pair { display: word.clone(), replacement: word.clone() + gap };
+        Ok((start, fitting.map(pair).collect()))
     }
 }
 
@@ -46,11 +46,12 @@ mod tests {
     #[test]
     fn the_last_word_is_completed_in_any_case() {
         let words = Words(["PEACEFUL", "puzzles/queens", "simplify"].map(String::from).into());
-        let (line, history) = ("fold size(pe", DefaultHistory::new());
-        let (start, found) = words.complete(line, line.len(), &Context::new(&history)).unwrap();
-        assert_eq!(
-            (start, Vec::from_iter(found.iter().map(|pair| &pair.replacement[..]))),
-            (10, vec!["PEACEFUL"])
-        );
+        let history = DefaultHistory::new();
+        let complete = |line: &str| {
+            let (start, found) = words.complete(line, line.len(), &Context::new(&history)).unwrap();
+            Vec::from_iter(found.iter().map(|pair| [&line[..start], &pair.replacement].concat()))
+        };
+        assert_eq!(complete("fold size(pe"), ["fold size(PEACEFUL"]);
+        assert_eq!(complete("si"), ["simplify "]);
     }
 }
