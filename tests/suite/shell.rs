@@ -64,8 +64,8 @@ fn a_script_is_not_saved_where_it_would_mean_something_else() {
 fn reload_reads_the_theories_again() {
     let sandbox = Sandbox::new(&[("t.refine", "function F (): integer = 1")]);
     let mut command = sandbox.command(env!("CARGO_BIN_EXE_clay"));
-    let mut child =
-        command.args(["shell", "t"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    command.args(["shell", "t"]).stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut child = command.stderr(Stdio::null()).spawn().unwrap();
     let mut replies = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
     let mut ask = |lines: &str| {
         writeln!(child.stdin.as_ref().unwrap(), "{lines}\nrun {{}}\nhelp").unwrap();
