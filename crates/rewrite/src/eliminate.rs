@@ -11,10 +11,11 @@ impl Tidier<'_> {
             (Op::Let, [value, scope]) => {
                 let body = scope.apply(slice::from_ref(value));
                 let spreads = Totality::is_strict_in(&scope.args[0], &scope.bound()[0].term());
-                let is_free =
-                    value.args.is_empty() || uses(&scope.args[0], &scope.bound()[0].name) <= 1;
+                let count = uses(&scope.args[0], &scope.bound()[0].name);
+                let is_free = value.args.is_empty() || count <= 1;
                 let is_safe = spreads || self.totality.is_defined(value);
-                (is_free && is_safe && !self.kept.contains(&scope.bound()[0].name)).then_some(body)
+                let is_kept = count > 0 && self.kept.contains(&scope.bound()[0].name);
+                (is_free && is_safe && !is_kept).then_some(body)
             }
             (Op::Bind(Binder::Exists, vars), [body]) => {
                 let (vars, condition, _) = self.solve(vars, body, &[], term)?;
