@@ -86,6 +86,23 @@ fn divide_and_conquer_needs_laws_and_a_measure_that_falls() {
 }
 
 #[test]
+fn a_composition_that_no_law_leads_to_is_given_and_is_tested() {
+    let input = r#"{"S":[3,9,2]}"#;
+    let [halves, each] = ["halves", "first-and-rest"]
+        .map(|theory| format!("tactic divide-and-conquer over {theory}"));
+    let greatest = "function F (S: seq(integer) | size(S) > 0)
+      returns (LEFT: integer | LEFT in S & fa (X) (X in S => X <= LEFT))";
+    refuses(greatest, &halves, "add composing `max(LEFT, RIGHT)`");
+    solves(greatest, &format!("{halves} composing `max(LEFT, RIGHT)`"), input, "9");
+    // The direct solution is still open when these are tested.
+    let product = "function F (S: seq(integer)) returns (Z: integer | Z = reduce(*, S, 1))";
+    solves(product, &format!("{each} composing `HEAD * TAIL`\ntactic match `1`"), input, "54");
+    refuses(product, &format!("{each} composing `HEAD + TAIL`"), "is false");
+    refuses(product, &format!("{each} naming G composing `HEAD * TAIL`"), "no new function");
+    refuses(product, &each, "after `composing`");
+}
+
+#[test]
 fn problem_reduction_needs_costs_that_add_up() {
     let theory = "function F (N: integer, LIMIT: integer) returns (Z: set(integer)
       | Z subset {1 .. N} & SUM(Z) <= LIMIT

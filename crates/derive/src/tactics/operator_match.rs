@@ -27,18 +27,24 @@ pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     } else {
         let (ty, params) = (&spec.solution.ty, &spec.function.params);
         let body = state.theory.check_as(ty, &args.quoted()?, params)?;
-        match meets(state, &spec, &body, &"THE-BODY".into())? {
-            Verdict::Tested(_) => body,
-            verdict => {
-                return Err(Error::at(
-                    &body.span,
-                    format!("that this meets the specification is {verdict}"),
-                ));
-            }
-        }
+        require(state, &spec, &body, &body.span)?;
+        body
     };
     state.theory.define(Function { body: Some(body), ..spec.function });
     Ok(())
+}
+
+/// Refuses, at `span`, unless tests show that a body meets a specification.
+pub(super) fn require(
+    state: &mut State,
+    spec: &Specification,
+    body: &Term,
+    span: &Span,
+) -> Result<()> {
+    match meets(state, spec, body, &"THE-BODY".into())? {
+        Verdict::Tested(_) => Ok(()),
+        verdict => Err(Error::at(span, format!("that this meets the specification is {verdict}"))),
+    }
 }
 
 /// The first operator of the library that meets a specification, applied to as many of its first

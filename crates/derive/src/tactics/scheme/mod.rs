@@ -148,10 +148,9 @@ impl Scheme {
     }
 
     pub fn defines(&self, component: &str) -> bool {
-        self.theory
-            .functions
-            .get(&Name::new(component))
-            .is_some_and(|function| function.body.is_some())
+        let name = Name::new(component);
+        self.given.contains_key(&name)
+            || self.theory.functions.get(&name).is_some_and(|function| function.body.is_some())
     }
 
     fn declares(&self, name: &Name) -> bool {
