@@ -74,6 +74,23 @@ tactic match `concat([X | X in TAIL & X < HEAD], prepend([X | X in TAIL & X >= H
 }
 
 #[test]
+fn running_an_unfinished_design_names_what_is_left() {
+    let sandbox = Sandbox::new(&[("in.json", r#"{"S":[2,1]}"#)]);
+    for (step, left, place) in [
+        ("0", "SORT", "sorting.refine:4"),
+        ("1", "MERGE", "mergesort.deriv:6"),
+        ("2", "TAKE-LEAST", "mergesort.deriv:7"),
+    ] {
+        assert_contains!(
+            sandbox.clay(&["run", "mergesort", "in.json", "--step", step]).fails(1),
+            &format!("the specification of `{left}` cannot run"),
+            place,
+            "once a tactic has made a program"
+        );
+    }
+}
+
+#[test]
 fn divide_and_conquer_needs_laws_and_a_measure_that_falls() {
     let halves = "tactic divide-and-conquer over halves";
     refuses(SORT, &format!("{halves} until `empty(S)`"), "THE-PARTS-ARE-SMALLER is false");

@@ -4,7 +4,7 @@
 //! set would be waste: with three independent variables of 300 values each, 27 million tuples.
 
 use super::Lowerer;
-use super::solve::{Found, Goal, Order, components, guarded, no_values};
+use super::solve::{Found, Goal, Order, components, guarded};
 use super::stored::Move;
 use crate::Stmt;
 use clay_syntax::{Prim, Result, Term, Type, Var};
@@ -27,7 +27,7 @@ impl<'a> Lowerer<'a> {
         let key: Vec<Var> = key.iter().filter(|var| goal.unbound.contains(var)).cloned().collect();
         let parts = components(&goal.unbound, &goal.conjuncts);
         let Some(part) = parts.iter().find(|part| part.unbound.contains(&key[0])) else {
-            return Err(no_values(&Goal::new(&key[..1], &[]), &order));
+            return Err(self.no_values(&Goal::new(&key[..1], &[]), &order));
         };
         let without = |dropped: &[Term]| {
             let kept = goal.conjuncts.iter().filter(|conjunct| !dropped.contains(conjunct));

@@ -3,7 +3,7 @@
 use super::Lowerer;
 use crate::{Kind, LocalId, Stmt};
 use clay_runtime::words::MAX_TUPLE;
-use clay_syntax::{Binder, Error, Op, Result, Term, Type, Var};
+use clay_syntax::{Binder, Error, Op, Result, Term, Var};
 use clay_theory::generator::{self, Generator, opened, ranged};
 
 /// Variables that have no values yet, and what must hold of them.
@@ -200,7 +200,7 @@ impl<'a> Lowerer<'a> {
         match goal.conjuncts.iter().position(|c| c.mentions_any(&goal.unbound) && is_existential(c))
         {
             Some(i) if !matches!(order, Order::Written(_)) => self.open(goal, i, order, found),
-            _ => Err(no_values(&goal, order)),
+            _ => Err(self.no_values(&goal, order)),
         }
     }
 
@@ -288,24 +288,33 @@ pub(super) fn guarded(test: crate::Expr, body: Vec<Stmt>) -> Vec<Stmt> {
     }
 }
 
-pub(super) fn no_values(goal: &Goal, order: &Order) -> Error {
-    let matters = |var: &&Var| {
-        order.needed().contains(var) || goal.conjuncts.iter().any(|c| c.mentions(&var.name))
-    };
-    // Blame a variable that no conjunct would give values to even if the others had theirs.
-    let is_cause = |var: &&Var| {
-        goal.conjuncts.iter().all(|c| ranged(c, std::slice::from_ref(*var)).is_empty())
-    };
-    let candidates = || goal.unbound.iter().filter(matters);
-    let Var { name, span, ty, .. } =
-        candidates().find(is_cause).or(candidates().next()).expect("one is unbound");
-    let error =
-        Error::at(span, format!("this cannot run, because nothing gives `{name}` its values"))
-            .help(format!("add a conjunct such as `{name} in S` or `{name} = E`"));
-    match (order, ty) {
-        (Order::Any(_) | Order::Ascending(_), Type::Seq(_) | Type::Set(_) | Type::Map(_)) => {
+impl Lowerer<'_> {
+    /// Why a goal cannot be solved.
+    pub(super) fn no_values(&self, goal: &Goal, order: &Order) -> Error {
+        let matters = |var: &&Var| {
+            order.needed().contains(var) || goal.conjuncts.iter().any(|c| c.mentions(&var.name))
+        };
+        // Blame a variable that no conjunct would give values to even if the others had theirs.
+        let is_cause = |var: &&Var| {
+            goal.conjuncts.iter().all(|c| ranged(c, std::slice::from_ref(*var)).is_empty())
+        };
+        let candidates = || goal.unbound.iter().filter(matters);
+        let Var { name, span, .. } =
+            candidates().find(is_cause).or(candidates().next()).expect("one is unbound");
+        let function = &self.source.name;
+        let is_specification =
+            self.theory.functions.get(function).is_some_and(|f| f.body.is_none());
+        let subject =
+            if is_specification { &format!("the specification of `{function}`") } else { "this" };
+        let error = Error::at(
+            span,
+            format!("{subject} cannot run, because nothing gives `{name}` its values"),
+        )
+        .help(format!("add a conjunct such as `{name} in S` or `{name} = E`"));
+        if is_specification {
             error.help("a specification runs once a tactic has made a program of it")
+        } else {
+            error
         }
-        _ => error,
     }
 }

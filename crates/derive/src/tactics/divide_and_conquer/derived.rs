@@ -43,7 +43,7 @@ impl Division {
             self.name(state, name, "COMPOSE"),
             &params,
             requires,
-            &solution,
+            Var { span: state.line.clone(), ..solution },
             condition,
         );
         let call = self.leave_open(state, compose);
@@ -82,7 +82,7 @@ impl Division {
             self.name(state, name, "DECOMPOSE"),
             &self.inputs,
             requires,
-            &self.parts,
+            Var { span: state.line.clone(), ..self.parts.clone() },
             condition,
         );
         let call = self.leave_open(state, decompose);
@@ -137,7 +137,7 @@ impl Division {
         name: Name,
         own: &[Var],
         requires: Vec<Term>,
-        result: &Var,
+        result: Var,
         condition: Term,
     ) -> Function {
         let is_used = |input: &&Var| {
@@ -151,7 +151,6 @@ impl Division {
             [condition],
             result.ty.clone(),
         );
-        let result = result.clone();
         Function {
             name,
             params,
