@@ -77,7 +77,8 @@ fn overflow_is_the_same_error_in_both_back_ends() {
 fn what_cannot_run_is_an_error_only_when_it_is_run() {
     let sandbox = Sandbox::new(&[(
         "t.refine",
-        "function F (): boolean = ex (N: integer) (N > 0) function G (): integer",
+        "function F (): boolean = ex (N: integer) (N > 0) function G (): integer
+function H (): integer = size({Z: set(integer) | Z subset {1 .. 3}})",
     )]);
     sandbox.clay(&["check", "t.refine"]).ok();
     assert_contains!(
@@ -88,6 +89,10 @@ fn what_cannot_run_is_an_error_only_when_it_is_run() {
     assert_contains!(
         sandbox.clay(&["eval", "t", "G"]).fails(1),
         "`G` is declared but never defined"
+    );
+    assert_contains!(
+        sandbox.clay(&["eval", "t", "H"]).fails(1),
+        "once a tactic has made a program"
     );
     assert_contains!(
         sandbox.clay(&["compile", "queens", "--step", "0", "-o", "x"]).fails(1),

@@ -3,7 +3,7 @@
 use super::Lowerer;
 use crate::{Kind, LocalId, Stmt};
 use clay_runtime::words::MAX_TUPLE;
-use clay_syntax::{Binder, Error, Op, Result, Term, Var};
+use clay_syntax::{Binder, Error, Op, Result, Term, Type, Var};
 use clay_theory::generator::{self, Generator, opened, ranged};
 
 /// Variables that have no values yet, and what must hold of them.
@@ -299,7 +299,7 @@ impl Lowerer<'_> {
             goal.conjuncts.iter().all(|c| ranged(c, std::slice::from_ref(*var)).is_empty())
         };
         let candidates = || goal.unbound.iter().filter(matters);
-        let Var { name, span, .. } =
+        let Var { name, span, ty, .. } =
             candidates().find(is_cause).or(candidates().next()).expect("one is unbound");
         let function = &self.source.name;
         let is_specification =
@@ -311,7 +311,12 @@ impl Lowerer<'_> {
             format!("{subject} cannot run, because nothing gives `{name}` its values"),
         )
         .help(format!("add a conjunct such as `{name} in S` or `{name} = E`"));
-        if is_specification {
+        // A count is specified by a body: the size of a set of collections.
+        let seeks_collections = matches!(
+            (order, ty),
+            (Order::Any(_) | Order::Ascending(_), Type::Seq(_) | Type::Set(_) | Type::Map(_))
+        );
+        if is_specification || seeks_collections {
             error.help("a specification runs once a tactic has made a program of it")
         } else {
             error
