@@ -63,21 +63,16 @@ impl Site {
         let as_read = |test: fn(&Term, &Term) -> bool| {
             move |term: &Term| unchecked(term).is_some_and(|term| test(pattern, &term))
         };
-        if Self::all(state, targets, &mut as_read(fits)).is_empty() {
+        let found = Self::all(state, targets, &mut as_read(fits));
+        if found.is_empty() {
             let error = Error::at(&pattern.span, "this pattern matches nothing");
             return Err(Self::list(error, &Self::all(state, targets, &mut as_read(same_operator))));
         }
-        Self::only(state, &pattern.span, targets, &mut as_read(fits))
+        Self::only(found, &pattern.span)
     }
 
-    /// The one place that passes a test, which the text at `span` has asked for.
-    pub fn only(
-        state: &State,
-        span: &Span,
-        targets: &[Name],
-        test: &mut dyn FnMut(&Term) -> bool,
-    ) -> Result<Self> {
-        let mut found = Self::all(state, targets, test);
+    /// The one place that the text at `span` has found.
+    pub fn only(mut found: Vec<Self>, span: &Span) -> Result<Self> {
         match found.len() {
             1 => Ok(found.remove(0)),
             0 => Err(Error::at(span, "this matches nothing")),
@@ -141,7 +136,8 @@ impl Site {
         Ok(())
     }
 
-    fn all(state: &State, targets: &[Name], test: &mut dyn FnMut(&Term) -> bool) -> Vec<Self> {
+    /// The places in these functions that pass a test.
+    pub fn all(state: &State, targets: &[Name], test: &mut dyn FnMut(&Term) -> bool) -> Vec<Self> {
         let mut found = Vec::new();
         for function in targets.iter().map(|name| state.function(name)) {
             let paths = function.body.iter().flat_map(|body| paths(body, test));

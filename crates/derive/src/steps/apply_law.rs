@@ -25,7 +25,7 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let targets = state.targets(args)?;
     let site = match args.eat("at") {
         true => Site::matching(state, &args.quoted()?, &targets)?,
-        false => Site::only(state, &span, &targets, &mut |term| fit(term).is_some())?,
+        false => Site::only(Site::all(state, &targets, &mut |term| fit(term).is_some()), &span)?,
     };
     let (clause, mut found, to) = fit(site.term()).ok_or_else(|| {
         state

@@ -5,7 +5,7 @@
 //! `function F (S, S-AT) = if S-AT > size(S) then 0 else S(S-AT) + F(S, S-AT + 1)`.
 
 use crate::args::Args;
-use crate::place::{self, Site, abridged};
+use crate::place::{Site, abridged};
 use crate::state::State;
 use clay_syntax::{Name, Op, Prim, Result, Term, Type, Var, Word};
 
@@ -31,10 +31,9 @@ fn add_cursor(state: &mut State, name: &Name, word: &Word) -> Result<()> {
         return Err(state.refuse(format!("{whole} is not a sequence")));
     }
     let rest = Term::prim(Prim::Rest, [whole.clone()]);
-    for path in place::paths(function.body.as_ref().expect("it recurses"), &mut |t| {
-        t.callee() == Some(name)
-    }) {
-        let site = Site { function: function.clone(), path };
+    for site in
+        Site::all(state, std::slice::from_ref(name), &mut |term| term.callee() == Some(name))
+    {
         match &site.term().args[position] {
             passed if *passed == whole => {}
             passed if *passed == rest => site.require(state, &rest.defined(), "a cursor needs")?,

@@ -4,7 +4,7 @@
 //! `function F (V) = if P(V) then V else F(append(V, 1))`.
 
 use crate::args::Args;
-use crate::place::{self, Site, abridged};
+use crate::place::{Site, abridged};
 use crate::state::State;
 use clay_syntax::{Name, Result, Span, Term};
 
@@ -33,13 +33,9 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
 
 /// An undefined argument makes its call undefined, and would do so no longer.
 fn check_defined(state: &mut State, callee: &Name, position: usize) -> Result<()> {
-    for caller in state.callers(callee) {
-        let function = state.function(&caller);
-        let body = function.body.as_ref().expect("it makes calls");
-        for path in place::paths(body, &mut |term| term.callee() == Some(callee)) {
-            let site = Site { function: function.clone(), path };
-            site.require(state, &site.term().args[position].defined(), "dropping it needs")?;
-        }
+    for site in Site::all(state, &state.callers(callee), &mut |term| term.callee() == Some(callee))
+    {
+        site.require(state, &site.term().args[position].defined(), "dropping it needs")?;
     }
     Ok(())
 }

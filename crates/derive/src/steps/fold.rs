@@ -6,7 +6,7 @@ use crate::args::Args;
 use crate::place::{self, Site};
 use crate::state::State;
 use clay_rewrite::Match;
-use clay_syntax::{Error, Function, Result, Term, Word};
+use clay_syntax::{Error, Function, Name, Result, Term, Word};
 use clay_theory::Totality;
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
@@ -21,7 +21,7 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     })?;
     let (reached, mut folded) = (state.theory.reachable([&name], true), 0);
     for target in targets.iter().filter(|target| **target != name) {
-        while let Some((site, call)) = instance(state.function(target), &callee, &body) {
+        while let Some((site, call)) = instance(state, target, &callee, &body) {
             if reached.contains(target) {
                 return Err(state.refuse(format!(
                     "{name} calls {target}, so folding might make a recursion that never ends"
@@ -52,16 +52,14 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
 }
 
 /// The first place that a call could stand for, and that call.
-fn instance(function: Function, callee: &Function, body: &Term) -> Option<(Site, Term)> {
+fn instance(state: &State, target: &Name, callee: &Function, body: &Term) -> Option<(Site, Term)> {
     let call = |term: &Term| {
         let found = Match::of(body, term, &callee.params)
             .filter(|_| term.callee() != Some(&callee.name))?;
         let is_whole = callee.params.iter().all(|param| found.terms.contains_key(&param.name));
         is_whole.then(|| found.apply(&callee.call(callee.formals())))
     };
-    let path = place::paths(function.body.as_ref()?, &mut |term| call(term).is_some())
-        .into_iter()
-        .next()?;
-    let site = Site { function, path };
+    let sites = Site::all(state, std::slice::from_ref(target), &mut |term| call(term).is_some());
+    let site = sites.into_iter().next()?;
     call(site.term()).map(|call| (site, call))
 }

@@ -49,8 +49,9 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let at = conjuncts.iter().position(is_generator).expect("it is a site");
     let var = site.bound().iter().find(|var| var.name == name).expect("it is a site");
     let scope = [&function.params[..], site.bound()].concat();
-    let tests = conjuncts.iter().flat_map(|conjunct| consequences(&state.theory, &calls, conjunct));
-    let demand = { tests }.find_map(|test| Demand::of(&test.unshadowed(&scope), var, &fixed, site));
+    let mut tests =
+        conjuncts.iter().flat_map(|conjunct| consequences(&state.theory, &calls, conjunct));
+    let demand = tests.find_map(|test| Demand::of(&test.unshadowed(&scope), var, &fixed, site));
     let range = &conjuncts[at].args[1];
     let demand = demand.filter(|_| Totality::new(&state.theory).is_defined(range)).ok_or_else(|| {
         state.refuse(format!("no test on {name} compares what is constant with what changes")).help(

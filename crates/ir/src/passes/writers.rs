@@ -7,21 +7,16 @@ pub(super) fn run(program: &mut Program) {
     let roles = Vec::from_iter(program.functions.iter().map(|function| function.role));
     let setter = |relation| roles.iter().position(|role| *role == Role::Set(relation));
     for function in &mut program.functions {
-        let statements = match function.role {
+        function.body = match function.role {
             Role::Set(relation) => set(&program.store, relation, function),
             Role::Undo => undo(&program.store, &setter, function),
             _ => continue,
         };
-        let label = function.label();
-        function.body = Expr::block(label, statements(label), Expr::bool(false));
     }
 }
 
-/// The statements of a block, given its label.
-type Body = Box<dyn FnOnce(usize) -> Vec<Stmt>>;
-
 /// Puts a tuple in or takes it out, and says whether that is a change.
-fn set(store: &Schema, relation: usize, function: &mut Function) -> Body {
+fn set(store: &Schema, relation: usize, function: &mut Function) -> Expr {
     let relation = &store.relations[relation];
     let mut param = |name: &str, ty| {
         let local = function.local(Name::new(name), ty, Mode::Fixed);
@@ -37,10 +32,9 @@ fn set(store: &Schema, relation: usize, function: &mut Function) -> Body {
     let is_change = sets.next().expect("there is an index");
     let notices = relation.inboxes.iter().map(|inbox| StoreOp::Notify(*inbox).of(tuple.clone()));
     let touch = relation.is_state.then(|| StoreOp::Touch(relation.readers).of([]));
-    let effects = Vec::from_iter(sets.chain(notices).chain(touch).map(Stmt::Do));
-    Box::new(|label| {
-        vec![Stmt::If(is_change, [effects, vec![Stmt::Yield(label, Expr::bool(true))]].concat())]
-    })
+    let (effects, label) = (sets.chain(notices).chain(touch).map(Stmt::Do), function.label());
+    let changed = effects.chain([Stmt::Yield(label, Expr::bool(true))]).collect();
+    Expr::block(label, vec![Stmt::If(is_change, changed)], Expr::bool(false))
 }
 
 /// Goes back to the state before.
@@ -48,7 +42,7 @@ fn undo(
     store: &Schema,
     setter: &dyn Fn(usize) -> Option<FunctionId>,
     function: &mut Function,
-) -> Body {
+) -> Expr {
     let undone = |position: usize| StoreOp::Undone.of([Expr::int(position as i64)]);
     let changed = function.local("RELATION".into(), Type::Int, Mode::Fixed);
     let mut cases = vec![Stmt::Let(changed, undone(0))];
@@ -61,5 +55,9 @@ fn undo(
         let toggle = Stmt::If(set(false).negated(), vec![Stmt::Do(set(true))]);
         cases.push(Stmt::If(Kind::Prim(Prim::Equal, sides, Site::default()).test(), vec![toggle]));
     }
-    Box::new(|_| vec![Stmt::While(StoreOp::Retreat.of([]), cases)])
+    Expr::block(
+        function.label(),
+        vec![Stmt::While(StoreOp::Retreat.of([]), cases)],
+        Expr::bool(false),
+    )
 }
