@@ -2,6 +2,7 @@
 
 use super::source::Span;
 use std::fmt;
+use std::io::{self, Write};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -58,6 +59,12 @@ impl Error {
 
     pub fn message(&self) -> &str {
         &self.0.message
+    }
+
+    /// Prints it as a warning, which stops nothing and leaves the exit code alone.
+    pub fn warn(&self) {
+        // A closed standard error is no reason to fail.
+        _ = writeln!(io::stderr(), "warning: {self}");
     }
 
     pub fn is_unsupported(&self) -> bool {
