@@ -54,6 +54,11 @@ impl Derivation {
         &self.files
     }
 
+    /// About the laws and axioms that it rests on, and that tests have said little about.
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = &clay_syntax::Error> {
+        self.steps.iter().flat_map(|step| &step.0.warnings)
+    }
+
     pub(crate) fn of(
         script: &Arc<Source>,
         extra: Vec<Item>,

@@ -2,6 +2,7 @@
 
 use clay_runtime::host;
 use clay_syntax::{Error, Item, Result, Source, Span};
+pub(crate) use clay_theory::LIBRARY;
 use clay_theory::{Files, Loader};
 use include_dir::{Dir, include_dir};
 use std::cell::RefCell;
@@ -98,9 +99,6 @@ pub(crate) fn read(path: &Path) -> Result<Arc<Source>> {
     const MAX_MEGABYTES: u64 = 10;
     host::read_at_most(path, MAX_MEGABYTES)
 }
-
-/// What the names of the library's files start with.
-pub(crate) const LIBRARY: &str = "<library>";
 
 impl Shelf {
     /// The name of each entry.

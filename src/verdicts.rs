@@ -4,25 +4,52 @@ use crate::cache::Cache;
 use clay_laws::testing::{self, Verdict};
 use clay_syntax::{Error, Law, Result};
 use clay_theory::Theory;
-use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::LazyLock;
+use std::time::SystemTime;
+use std::{env, fs};
 
-/// Only a pass is kept, so a false law is refuted afresh each time. Without a cache, so is any other.
+/// A false law is refuted afresh each time. Without a cache, every law is tested each time.
 pub(crate) fn test(theory: &Theory, law: &Law) -> Result<Verdict> {
     let mut fresh = None;
-    let kept = Cache::open().and_then(|cache| {
-        cache.file(
-            &[env!("CARGO_PKG_VERSION"), &testing::fingerprint(theory, law)],
-            ".verdict",
-            |file| {
-                let written = match fresh.insert(testing::test(theory, law)) {
-                    Ok(Verdict::Tested(cases)) => fs::write(file, cases.to_string()).ok(),
-                    _ => None,
-                };
-                written.ok_or_else(|| Error::new("there is nothing to keep"))
-            },
-        )
-    });
-    let remembered =
-        || Some(Ok(Verdict::Tested(fs::read_to_string(kept.ok()?).ok()?.parse().ok()?)));
+    let make = |file: &_| {
+        let text = fresh.insert(testing::test(theory, law)).as_ref().ok().map(encode);
+        let written = text.and_then(|text| fs::write(file, text).ok());
+        written.ok_or_else(|| Error::new("there is nothing to keep"))
+    };
+    let kept =
+        key(theory, law).and_then(|key| Cache::open().ok()?.file(&[&key], ".verdict", make).ok());
+    let remembered = || decode(&fs::read_to_string(kept?).ok()?).map(Ok);
     fresh.or_else(remembered).unwrap_or_else(|| testing::test(theory, law))
+}
+
+/// Another build may have a better tester, so the size and the date of the running program are part of it.
+fn key(theory: &Theory, law: &Law) -> Option<String> {
+    static BUILD: LazyLock<Option<(u64, SystemTime)>> = LazyLock::new(|| {
+        let program = fs::metadata(env::current_exe().ok()?).ok()?;
+        Some((program.len(), program.modified().ok()?))
+    });
+    let mut hasher = DefaultHasher::new();
+    (env!("CARGO_PKG_VERSION"), (*BUILD)?).hash(&mut hasher);
+    testing::fingerprint(theory, law, &mut hasher);
+    Some(format!("{} {:x}", law.name, hasher.finish()))
+}
+
+fn encode(verdict: &Verdict) -> String {
+    match verdict {
+        Verdict::Tested(cases) => format!("tested {cases}"),
+        Verdict::Barely(cases) => format!("barely {cases}"),
+        Verdict::Vacuous => "vacuous ".into(),
+        Verdict::Untested(reason) => format!("untested {reason}"),
+    }
+}
+
+fn decode(text: &str) -> Option<Verdict> {
+    match text.split_once(' ')? {
+        ("tested", cases) => cases.parse().ok().map(Verdict::Tested),
+        ("barely", cases) => cases.parse().ok().map(Verdict::Barely),
+        ("vacuous", _) => Some(Verdict::Vacuous),
+        ("untested", reason) => Some(Verdict::Untested(reason.into())),
+        _ => None,
+    }
 }

@@ -128,7 +128,9 @@ impl Subject {
                 source.name
             )));
         }
-        Derivation::of(&source, Vec::new(), &finder).map(Derived::Function)
+        let derivation = Derivation::of(&source, Vec::new(), &finder)?;
+        derivation.warnings().for_each(Error::warn);
+        Ok(Derived::Function(derivation))
     }
 
     /// The steps as far as the one that was asked for.

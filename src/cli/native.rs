@@ -47,6 +47,7 @@ impl Compile {
     pub fn execute(&self) -> Result<()> {
         let derived = self.subject.derive()?;
         let program = self.subject.step(&derived)?.lower()?;
+        program.warnings.iter().for_each(Error::warn);
         let main = match &derived {
             Derived::Function(_) => Main::Function,
             Derived::Planner(planner) => Main::Planner(&planner.host),

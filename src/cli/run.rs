@@ -69,6 +69,7 @@ impl Run {
         }
         let (program, Self { input, names, stats, native, .. }) =
             (self.subject.step(&derived)?.lower()?, self);
+        program.warnings.iter().for_each(Error::warn);
         if native {
             let flags =
                 [("--names", names), ("--stats", stats)].into_iter().filter(|(_, is_set)| *is_set);

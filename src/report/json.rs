@@ -16,7 +16,9 @@ fn step(entry: Entry, work: Option<Work>, with_chain: bool) -> Value {
         let (standing, cases) = match standing {
             Standing::BuiltIn => ("built in", None),
             Standing::Derived => ("derived", None),
-            Standing::Written(Verdict::Tested(cases)) => ("tested", Some(cases)),
+            Standing::Written(Verdict::Tested(cases) | Verdict::Barely(cases)) => {
+                ("tested", Some(cases))
+            }
             Standing::Written(_) => ("not tested", None),
         };
         json!({

@@ -170,11 +170,13 @@ fn a_false_law_is_refuted_and_never_used() {
 
 #[test]
 fn a_premise_that_is_never_met_is_reported_and_examples_meet_it() {
-    let theory = "function F (S: seq(integer)): integer where size(S) = 20 = S(20)\nlaw L: fa (S) (F(S) = last(S))\n";
+    let theory = "function CODE (S: seq(integer)): integer = reduce(lambda (C, X) (C * 7919 + X * X) mod 1000003, S, 1)
+        function F (S: seq(integer)): integer where size(S) = 3 & CODE(S) = CODE([35 * 35, 29 * 29, 31 * 31]) = S(3)
+        law L: fa (S) (F(S) = last(S))\n";
     let check = |text: &str| Sandbox::new(&[("t.refine", text)]).clay(&["check", "t.refine"]);
     assert_contains!(check(theory).err, "L is not tested: its premise was never met");
-    let examples = "examples F: {[N * I | I in [1 .. 20]] | N in {1 .. 5}}";
-    assert_contains!(check(&format!("{theory}{examples}")).ok(), "1 of 1 law tested");
+    let examples = "examples F: [[1225, 841, 961]]";
+    assert_contains!(check(&format!("{theory}{examples}")).err, "L is tested on only");
     check(&format!("{theory}{examples}").replace("last(S)", "first(S)")).fails(1);
 }
 
@@ -242,8 +244,9 @@ fn every_false_mutant_of_a_shipped_law_is_caught() {
             let (left, right) = clause.sides();
             let terms = [Term::and(clause.premises), left, right];
             let mut evaluator = Evaluator::new(theory, &clause.vars, &terms).unwrap();
-            for values in
-                testing::cases(theory, &evaluator.variables, &terms).seeded(99).take(0, 40_000)
+            for values in testing::Cases::about(theory, &evaluator.variables, &terms)
+                .seeded(99)
+                .take(0, 40_000)
             {
                 let [premise, left, right] =
                     [0, 1, 2].map(|term| evaluator.value(term, &values, 100_000));
@@ -292,4 +295,37 @@ fn verify_passes_the_library_and_names_a_broken_step() {
         "step 1 is wrong: it loses the solution [1]"
     );
     assert_contains!(broken(5, "if ROW = K", "if ROW <= K"), "step 5 is wrong");
+}
+
+/// A library derivation up to its first program, with one thing in that program's text changed.
+fn verify_broken(name: &str, old: &str, new: &str) -> String {
+    let script = Script::parse(&Library.find(&Span::default(), name, "deriv").unwrap(), &Library);
+    let mut steps = clay_derive::replay(&script.unwrap(), Vec::new(), &Library, &|_, _| {
+        Ok(Verdict::Tested(99))
+    })
+    .unwrap();
+    steps.truncate(2);
+    steps.push(steps[1].clone());
+    let text = steps[1].program().to_string();
+    assert_contains!(text, old);
+    let broken =
+        parse::file(&Source::new("", text.replace(old, new))).and_then(Theory::new).unwrap();
+    steps[2].theory = broken.clone();
+    let after_sound = clay_derive::verify(&steps).unwrap_err().to_string();
+    steps[1].theory = broken;
+    after_sound
+        + &clay_derive::verify(&steps[..2])
+            .map_or_else(|error| error.to_string(), |_| String::new())
+}
+
+#[test]
+fn verify_sees_that_a_solution_is_not_the_best_and_that_runs_stop_ending() {
+    assert_contains!(
+        verify_broken("knapsack-table", "min({OUTLAY", "max({OUTLAY"),
+        "which is not a best solution"
+    );
+    assert_contains!(
+        verify_broken("tour", "< LENGTH(V, POINTS)", "<= LENGTH(V, POINTS)"),
+        "step 2 is wrong: it does not end"
+    );
 }

@@ -235,7 +235,9 @@ fn both_simplifiers_keep_meaning() {
             }
             let mut evaluator = Evaluator::new(&theory, &function.params, &terms)
                 .map_err(|error| TestCaseError::fail(error.to_string()))?;
-            for values in testing::cases(&theory, &evaluator.variables, &terms).take(150, 100) {
+            for values in
+                testing::Cases::about(&theory, &evaluator.variables, &terms).take(150, 100)
+            {
                 let [is_assumed, before, alone, in_context] =
                     [0, 1, 2, 3].map(|term| evaluator.value(term, &values, 100_000));
                 let shown = evaluator.show(&values);

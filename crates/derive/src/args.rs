@@ -1,15 +1,24 @@
 //! The words of one step.
 
-use clay_syntax::{Error, Name, Result, Span, Term, Word, parse};
+use clay_syntax::{Error, Name, Op, Result, Span, Term, Word, parse};
+use clay_theory::{Renamed, is_in_library};
 
 /// What is left of a line.
 pub(crate) struct Args {
     rest: Span,
+    /// For a line of the library's, the names that its words have in this derivation.
+    words: Renamed,
 }
 
 impl Args {
     pub fn new(line: &Span) -> Self {
-        Self { rest: line.clone() }
+        Self { rest: line.clone(), words: Renamed::new() }
+    }
+
+    /// A line of the library's own scripts means the library's functions, whatever a user has defined.
+    pub fn with_library_words(line: &Span, words: &Renamed) -> Self {
+        let words = if is_in_library(line) { words.clone() } else { Renamed::new() };
+        Self { rest: line.clone(), words }
     }
 
     /// Takes the next word if it is this one.
@@ -36,7 +45,7 @@ impl Args {
         if !parse::is_name(span.text()) {
             return Err(Error::at(&span, format!("expected {what}, found `{}`", span.text())));
         }
-        Ok(Word { name: Name::new(span.text()), span })
+        Ok(Word { name: self.meaning(&Name::new(span.text())), span })
     }
 
     pub fn number(&mut self, what: &str) -> Result<usize> {
@@ -55,7 +64,7 @@ impl Args {
             Error::at(&open, "expected a pattern between backticks, such as `F(##)`")
         })?;
         self.advance(&inside.slice(length, length + 1));
-        parse::term(&inside.slice(0, length))
+        self.parse(&inside.slice(0, length))
     }
 
     /// `NAME = EXPRESSION`, to the end of the line.
@@ -71,7 +80,7 @@ impl Args {
     pub fn term(&mut self) -> Result<Term> {
         let rest = self.rest.clone();
         self.advance(&rest);
-        parse::term(&rest)
+        self.parse(&rest)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -87,6 +96,19 @@ impl Args {
         let word = self.peek();
         let error = Error::at(&word, format!("this step does not take `{}`", word.text()));
         (!self.is_empty()).then(|| error.suggest(word.text(), options))
+    }
+
+    fn meaning(&self, name: &Name) -> Name {
+        self.words.get(name).unwrap_or(name).clone()
+    }
+
+    fn parse(&self, text: &Span) -> Result<Term> {
+        let translate = &mut |term: Term| match &term.op {
+            Op::Var(name) => term.with_op(Op::Var(self.meaning(name))),
+            Op::Call(name) => term.with_op(Op::Call(self.meaning(name))),
+            _ => term,
+        };
+        Ok(parse::term(text)?.rewrite(translate))
     }
 
     fn peek(&self) -> Span {

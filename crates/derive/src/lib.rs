@@ -3,7 +3,10 @@
 
 mod advice;
 mod args;
+mod gate;
+mod generics;
 mod place;
+mod recursion;
 mod replay;
 mod script;
 mod state;

@@ -4,7 +4,7 @@ use crate::args::Args;
 use crate::state::State;
 use clay_rewrite::Context;
 use clay_syntax::{Binder, Error, Function, Name, Op, Prim, Result, Source, Span, Term, parse};
-use clay_theory::{CallGraph, generator};
+use clay_theory::{CallGraph, bounds, order};
 
 /// A subterm of a body: the position of each argument on the way down to it.
 pub(crate) type Path = Vec<usize>;
@@ -29,7 +29,7 @@ pub(crate) fn set(term: &Term, path: &[usize], new: Term) -> Term {
     if term.op == Op::And { Term::and(args) } else { term.with_args(args) }
 }
 
-/// As [`set`], but it refuses to change the order of a sequence former around that place.
+/// As [`set`], but it refuses to change the order of a sequence former or a search around that place.
 pub(crate) fn set_in_order(state: &State, term: &Term, path: &[usize], new: Term) -> Result<Term> {
     for depth in 0..path.len() {
         let (old, below) = (get(term, &path[..depth]), &path[depth..]);
@@ -40,11 +40,16 @@ pub(crate) fn set_in_order(state: &State, term: &Term, path: &[usize], new: Term
         };
         let is_condition = old.binder() == Some(&Binder::SeqOf) && matches!(below, [1] | [1, _]);
         if is_condition && drawn(get(old, below)) != drawn(&new)
-            || !generator::keeps_order(old, &set(old, below, new.clone()))
+            || !order::keeps_order(old, &set(old, below, new.clone()))
         {
             return Err(state.refuse(format!(
-                "this would change the generators of {}, and so perhaps the order of its elements",
-                abridged(old)
+                "this would change the generators of {}, and so perhaps {}",
+                abridged(old),
+                if old.binder() == Some(&Binder::First) {
+                    "what it finds first"
+                } else {
+                    "the order of its elements"
+                }
             )));
         }
     }
@@ -121,10 +126,7 @@ impl Site {
 
     /// Puts an equal term here, unless that would leave a variable with no values.
     pub fn replace(mut self, state: &mut State, new: Term) -> Result<()> {
-        let stuck = |body: &Term| {
-            let binders = body.subterms().filter_map(generator::domain);
-            binders.flat_map(|(vars, conjuncts)| generator::unranged(vars, &conjuncts)).next()
-        };
+        let stuck = |body: &Term| body.subterms().flat_map(bounds::without_values).next();
         let old = self.function.body.take().expect("it has places");
         let body = set_in_order(state, &old, &self.path, new)?;
         if let (None, Some(var)) = (stuck(&old), stuck(&body)) {
@@ -182,11 +184,14 @@ fn fits(pattern: &Term, term: &Term) -> bool {
         && pattern.args.iter().zip(&term.args).all(|(p, t)| fits(p, t))
 }
 
-/// A binder in a pattern need name only some of the variables, and none of their types.
+/// A binder in a pattern need name only some of the variables, and none of their types. A plain `some`
+/// fits a search too, since it is printed so.
 fn same_operator(pattern: &Term, term: &Term) -> bool {
     match pattern.binder() {
         Some(binder) => {
-            term.binder() == Some(binder) && pattern.bound().iter().all(|var| term.binds(&var.name))
+            let is_search = *binder == Binder::Some && term.binder() == Some(&Binder::First);
+            (is_search || term.binder() == Some(binder))
+                && pattern.bound().iter().all(|var| term.binds(&var.name))
         }
         None => pattern.op == term.op,
     }

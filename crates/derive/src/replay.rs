@@ -1,11 +1,12 @@
 //! Running a script.
 
+use crate::place::abridged;
 use crate::state::{State, Test};
 use crate::{Script, steps};
 use clay_laws::testing::Verdict;
 use clay_rewrite::{Link, Reason};
 use clay_syntax::{Error, Item, Law, Name, Result, Span, Term};
-use clay_theory::{Files, Loader, Theory};
+use clay_theory::{Files, Keeper, Loader, Theory, is_in_library};
 use indexmap::IndexSet;
 use std::fmt;
 use std::sync::Arc;
@@ -27,6 +28,8 @@ pub struct Step {
     pub chain: Vec<Arc<Link>>,
     /// What the step found out: its filters, say, or why a side condition holds.
     pub notes: Vec<String>,
+    /// One for each law or axiom that it is the first to rest on, and that tests have said little about.
+    pub warnings: Vec<Error>,
 }
 
 /// Why a law is believed.
@@ -98,7 +101,8 @@ impl<'a> Replay<'a> {
     ) -> Result<Self> {
         let mut loader = Loader::new(files);
         script.imports.iter().try_for_each(|path| loader.import(path.text(), path))?;
-        let state = State::new(Theory::new([loader.finish(), extra].concat())?, files, test)?;
+        let (items, renamed) = loader.link(Keeper::User);
+        let state = State::new(Theory::new([items, extra].concat())?, renamed, files, test)?;
         let verdicts =
             state.theory.laws.iter().map(|law| test(&state.theory, law)).collect::<Result<_>>()?;
         let mut replay = Self { state, verdicts, steps: Vec::new() };
@@ -107,6 +111,15 @@ impl<'a> Replay<'a> {
             replay.record();
         }
         Ok(replay)
+    }
+
+    /// Takes one more step. One that is refused changes nothing.
+    pub fn take(&mut self, line: &Span) -> Result<()> {
+        let mut state = self.state.clone();
+        steps::take(&mut state, line)?;
+        self.state = state;
+        self.record();
+        Ok(())
     }
 
     /// Everything that has been imported or derived.
@@ -126,7 +139,9 @@ impl<'a> Replay<'a> {
             assumptions: Vec::new(),
             chain: Vec::new(),
             notes: std::mem::take(&mut state.notes),
+            warnings: Vec::new(),
         };
+        let axioms = step.laws.len();
         for reason in std::mem::take(&mut state.reasons) {
             match reason {
                 Reason::Law(law) => step.laws.push((law.clone(), self.standing(&law))),
@@ -134,12 +149,36 @@ impl<'a> Replay<'a> {
                 Reason::Assumption(fact) => step.assumptions.push(fact),
                 Reason::CutShort(term) => step.notes.push(format!(
                     "rewriting stopped at its limit, since the laws make forms of {} without end",
-                    crate::place::abridged(&term)
+                    abridged(&term)
+                )),
+                Reason::MoreMatches(term) => step
+                    .notes
+                    .push(format!("a law fits {} in more ways than were tried", abridged(&term))),
+                Reason::Withheld(law) => step.notes.push(format!(
+                    "{} is not used here, as it might take the progress out of a recursion",
+                    law.name
                 )),
                 Reason::Link(link) => step.chain.push(link),
             }
         }
+        for (position, (law, standing)) in step.laws.iter().enumerate() {
+            let kind = if position < axioms { "axiom" } else { "law" };
+            step.warnings.extend(self.doubt(kind, law, standing));
+        }
         self.steps.push(step);
+    }
+
+    fn doubt(&self, kind: &str, law: &Arc<Law>, standing: &Standing) -> Option<Error> {
+        let Standing::Written(verdict) = standing else { return None };
+        let mut earlier = self.steps.iter().flat_map(|step| &step.laws);
+        // The library's laws are tested with the library, and its user could do nothing about them.
+        let is_own = kind == "axiom" || !is_in_library(&law.span);
+        let is_new = !earlier.any(|(used, _)| Arc::ptr_eq(used, law));
+        (is_own && is_new && !matches!(verdict, Verdict::Tested(_))).then(|| {
+            Error::at(&self.state.line, format!("the {kind} {} is {verdict}", law.name))
+                .note(&law.span, "it is stated here")
+                .help("`examples` gives the tests inputs that are hard to find")
+        })
     }
 
     fn standing(&self, law: &Arc<Law>) -> Standing {

@@ -1,12 +1,15 @@
 //! A derivation in progress.
 
 use crate::args::Args;
+use crate::generics;
 use crate::place::abridged;
 use clay_laws::testing::Verdict;
 use clay_laws::{Deriver, Obstacle};
 use clay_rewrite::{Context, Form, Need, Reason, Simplifier, Tidier};
 use clay_syntax::{Error, Function, Law, Name, Op, Result, Span, Term, Word};
-use clay_theory::{CallGraph, Files, Search, Theory, Totality};
+use clay_theory::{
+    CallGraph, Files, Renamed, Search, Theory, Totality, is_in_library, library_words,
+};
 use indexmap::{IndexMap, IndexSet};
 use std::sync::Arc;
 
@@ -16,34 +19,48 @@ pub type Test<'a> = &'a dyn Fn(&Theory, &Law) -> Result<Verdict>;
 #[derive(Clone)]
 pub(crate) struct State<'a> {
     pub files: &'a dyn Files,
-    test: Test<'a>,
+    pub test: Test<'a>,
     pub theory: Theory,
     /// The focus, then the functions that steps have made for it or been pointed at.
     pub derived: IndexSet<Name>,
     /// The variables that steps have introduced by name.
     pub named: Vec<Name>,
+    /// What the library's scripts call by other names, since a user has taken theirs.
+    pub library_words: Renamed,
     pub deriver: Deriver,
+    /// The derived laws that have been tested.
+    pub tested: IndexSet<Term>,
     /// The step being taken, and what it has used and found so far.
     pub line: Span,
     pub reasons: IndexSet<Reason>,
     pub axioms: Vec<(Arc<Law>, Verdict)>,
     pub notes: Vec<String>,
+    /// Whether it has moved a call that might not end, so that the gate must try some runs.
+    pub may_stop_ending: bool,
 }
 
 impl<'a> State<'a> {
-    pub fn new(theory: Theory, files: &'a dyn Files, test: Test<'a>) -> Result<Self> {
-        let (derived, reasons, deriver) = (IndexSet::new(), IndexSet::new(), Deriver::load(files)?);
+    /// `renamed` has the library's functions that the theory knows by other names.
+    pub fn new(
+        theory: Theory,
+        renamed: Renamed,
+        files: &'a dyn Files,
+        test: Test<'a>,
+    ) -> Result<Self> {
         Ok(Self {
             files,
             test,
+            derived: IndexSet::new(),
+            named: Vec::new(),
+            library_words: library_words(&theory, renamed),
             theory,
-            derived,
-            named: vec![],
-            deriver,
+            deriver: Deriver::load(files)?,
+            tested: IndexSet::new(),
             line: Span::default(),
-            reasons,
-            axioms: vec![],
-            notes: vec![],
+            reasons: IndexSet::new(),
+            axioms: Vec::new(),
+            notes: Vec::new(),
+            may_stop_ending: false,
         })
     }
 
@@ -54,7 +71,8 @@ impl<'a> State<'a> {
     /// With no binder hiding another variable, so that places have plain contexts.
     pub fn function(&self, name: &Name) -> Function {
         let mut function = (*self.theory.functions[name]).clone();
-        function.body = function.body.as_ref().map(|body| body.unshadowed(&function.params));
+        let params = function.params.clone();
+        function.terms_mut().for_each(|term| *term = term.unshadowed(&params));
         function
     }
 
@@ -77,6 +95,7 @@ impl<'a> State<'a> {
         if !self.theory.reachable(self.derived.first(), true).contains(&name) {
             return Err(Error::at(&span, format!("{} never calls `{name}`", self.derived[0])));
         }
+        let name = generics::keep_booleans_apart(self, &name);
         self.derived.insert(name.clone());
         Ok(Some(name))
     }
@@ -99,19 +118,25 @@ impl<'a> State<'a> {
         })
     }
 
-    /// Refuses a name that is in use in a function.
-    pub fn claim(&mut self, word: &Word, function: &Function) -> Result<()> {
-        let Word { name, span } = word;
-        let is_param = function.params.iter().any(|param| param.name == *name);
-        if is_param || self.theory.knows(name) || function.code().any(|term| term.uses_name(name)) {
-            return Err(Error::at(
-                span,
-                format!("`{name}` already means something in {}", function.name),
-            )
-            .help("choose another name"));
+    /// The name for a new variable of a function. One that is in use is refused, unless it is the library
+    /// that asks, which cannot know what a user has taken.
+    pub fn claim(&mut self, word: &Word, function: &Function) -> Result<Name> {
+        let is_taken = |name: &Name| {
+            function.params.iter().any(|param| param.name == *name)
+                || self.theory.knows(name)
+                || function.code().any(|term| term.uses_name(name))
+        };
+        let name = word.name.fresh(is_taken);
+        if name != word.name {
+            if !is_in_library(&word.span) {
+                let message =
+                    format!("`{}` already means something in {}", word.name, function.name);
+                return Err(Error::at(&word.span, message).help("choose another name"));
+            }
+            self.library_words.insert(Name::new(word.span.text()), name.clone());
         }
         self.named.push(name.clone());
-        Ok(())
+        Ok(name)
     }
 
     /// Runs a simplifier on code of `owner`, and records what it uses. The work is run again if it
@@ -172,6 +197,11 @@ impl<'a> State<'a> {
             _ => term,
         };
         aux.code_mut().for_each(|term| *term = term.rewrite(redirect));
+        for member in CallGraph::new(&self.theory).members(&entry.name) {
+            let mut member = self.function(member);
+            member.code_mut().for_each(|term| *term = term.rewrite(redirect));
+            self.theory.define(member);
+        }
         (entry.body, entry.recursion) = (Some(aux.call(entry.formals())), Default::default());
         self.derived.insert(name);
         self.theory.define(entry);
@@ -234,7 +264,9 @@ impl<'a> State<'a> {
     pub fn borrow(&mut self, path: &str, name: &str) -> Result<Name> {
         let library = clay_theory::load(self.files, path, &Span::default())?;
         let wanted = library.reachable([&Name::new(name)], false);
-        let free = |name: &Name| name.fresh(|name| self.theory.knows(name));
+        let free = |own: &Name| {
+            own.fresh(|name| self.theory.knows(name) || name != own && library.knows(name))
+        };
         let names = IndexMap::<_, _>::from_iter(wanted.iter().map(|name| (name, free(name))));
         for (old, new) in &names {
             let mut function = Function { name: new.clone(), ..(*library.functions[*old]).clone() };

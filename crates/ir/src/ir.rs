@@ -28,6 +28,8 @@ pub struct Program {
     pub interface: Interface,
     /// The relations of its search `in-place`, if it has one.
     pub store: Schema,
+    /// One for each input condition that it cannot test.
+    pub warnings: Vec<clay_syntax::Error>,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -12,6 +12,6 @@ mod walk;
 
 pub use interface::shape;
 pub use ir::*;
-pub use lower::{lower, lower_functions};
+pub use lower::{check_lowering, lower, lower_functions};
 pub use store::{Probe, Relation, Schema, StoreOp};
 pub use vm::{Interpreter, Stop};

@@ -26,7 +26,7 @@ impl Tidier<'_> {
                     self.solve(vars, &body.args[0], &body.args[1..], term)?;
                 Some(Term::forall(&vars, Term::implies(premise, claim[0].clone())))
             }
-            (Op::Bind(Binder::Some, vars), [body]) if vars.len() == 1 => {
+            (Op::Bind(Binder::Some | Binder::First, vars), [body]) if vars.len() == 1 => {
                 let (left, condition, value) = self.solve(vars, body, &[vars[0].term()], term)?;
                 left.is_empty().then(|| {
                     Term::conditional(condition, value[0].clone(), Term::undefined(&term.ty))

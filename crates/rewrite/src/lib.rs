@@ -3,6 +3,7 @@
 //! [`Simplifier`] walks a term's binders and connectives, and gathers what holds at each place. Each
 //! expression that it reaches gets an e-graph of its own, so no assumption outlives its scope.
 
+mod clause;
 mod context;
 mod eliminate;
 mod graph;
@@ -14,10 +15,11 @@ mod rules;
 mod simplify;
 mod tidy;
 
+pub use clause::{Clause, Origin};
 pub use context::Context;
 pub use matching::Match;
 pub use need::{Form, Need};
 pub use reason::{Link, Reason};
-pub use rules::{Clause, Rules};
+pub use rules::Rules;
 pub use simplify::{Depth, Simplifier};
 pub use tidy::{Tidier, bind};

@@ -15,6 +15,10 @@ pub enum Reason {
     Assumption(Term),
     /// No ground for anything, but part of the record: the laws went on making forms of this term.
     CutShort(Term),
+    /// Likewise: a law matched this term in more ways than were tried.
+    MoreMatches(Term),
+    /// Likewise: this law fits a function's code, but might take the progress out of its recursion.
+    Withheld(Arc<Law>),
     /// One use of one of the others.
     Link(Arc<Link>),
 }
@@ -40,10 +44,10 @@ impl Reason {
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Law(law) => law.name.fmt(f),
+            Self::Law(law) | Self::Withheld(law) => law.name.fmt(f),
             Self::Rule(rule) => f.write_str(rule),
             Self::Assumption(_) => f.write_str("the context"),
-            Self::CutShort(_) => f.write_str("a limit"),
+            Self::CutShort(_) | Self::MoreMatches(_) => f.write_str("a limit"),
             Self::Link(link) => link.by.fmt(f),
         }
     }
@@ -52,11 +56,13 @@ impl fmt::Display for Reason {
 impl PartialEq for Reason {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Law(a), Self::Law(b)) => a.name == b.name && a.statement == b.statement,
-            (Self::Rule(a), Self::Rule(b)) => a == b,
-            (Self::Assumption(a), Self::Assumption(b)) | (Self::CutShort(a), Self::CutShort(b)) => {
-                a == b
+            (Self::Law(a), Self::Law(b)) | (Self::Withheld(a), Self::Withheld(b)) => {
+                a.name == b.name && a.statement == b.statement
             }
+            (Self::Rule(a), Self::Rule(b)) => a == b,
+            (Self::Assumption(a), Self::Assumption(b))
+            | (Self::CutShort(a), Self::CutShort(b))
+            | (Self::MoreMatches(a), Self::MoreMatches(b)) => a == b,
             (Self::Link(a), Self::Link(b)) => a == b,
             _ => false,
         }
@@ -68,9 +74,11 @@ impl Eq for Reason {}
 impl Hash for Reason {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match self {
-            Self::Law(law) => law.name.hash(state),
+            Self::Law(law) | Self::Withheld(law) => law.name.hash(state),
             Self::Rule(name) => name.hash(state),
-            Self::Assumption(term) | Self::CutShort(term) => term.hash(state),
+            Self::Assumption(term) | Self::CutShort(term) | Self::MoreMatches(term) => {
+                term.hash(state)
+            }
             Self::Link(link) => link.hash(state),
         }
     }

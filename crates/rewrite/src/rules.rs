@@ -1,59 +1,11 @@
 //! Laws, as rules.
 
-use crate::Match;
 use crate::linear::is_comparison;
-use clay_syntax::{Binder, Law, Op, Prim, Term, Type, Var};
-use clay_theory::Totality;
+use crate::{Clause, Match, Origin};
+use clay_syntax::{Law, Name, Op, Prim, Term, Type, Var};
+use clay_theory::{Theory, Totality};
+use indexmap::IndexSet;
 use std::sync::Arc;
-
-/// One claim of a law: for all defined values of `vars`, the premises imply the conclusion.
-///
-/// A conclusion `L = R` claims that `L` can stand for `R`, so it holds if both are undefined.
-#[derive(Clone, Debug)]
-pub struct Clause {
-    pub vars: Vec<Var>,
-    pub premises: Vec<Term>,
-    pub conclusion: Term,
-}
-
-impl Clause {
-    pub fn of(statement: &Term) -> Vec<Self> {
-        let mut clauses = Vec::new();
-        Self { vars: Vec::new(), premises: Vec::new(), conclusion: statement.unshadowed(&[]) }
-            .split(&mut clauses);
-        clauses
-    }
-
-    /// The two sides of the conclusion. `P` is `P = true`, and `~P` is `P = false`.
-    pub fn sides(&self) -> (Term, Term) {
-        match &self.conclusion.op {
-            Op::Prim(Prim::Equal) => {
-                (self.conclusion.args[0].clone(), self.conclusion.args[1].clone())
-            }
-            _ => {
-                let (atom, truth) = self.conclusion.as_literal();
-                (atom.clone(), Term::bool(truth))
-            }
-        }
-    }
-
-    fn split(mut self, into: &mut Vec<Self>) {
-        let whole = self.conclusion.clone();
-        let parts = match &whole.op {
-            Op::Bind(Binder::Forall, vars) => {
-                self.vars.extend_from_slice(vars);
-                &whole.args[..]
-            }
-            Op::Implies => {
-                self.premises.extend_from_slice(whole.args[0].conjuncts());
-                &whole.args[1..]
-            }
-            Op::And => &whole.args[..],
-            _ => return into.push(self),
-        };
-        parts.iter().for_each(|part| Self { conclusion: part.clone(), ..self.clone() }.split(into));
-    }
-}
 
 /// The rules that some laws give.
 #[derive(Default)]
@@ -62,6 +14,8 @@ pub struct Rules {
     pub(crate) rewrites: Vec<Rule>,
     /// Each adds its conclusion to the facts, once its premises are among them.
     pub(crate) forward: Vec<Rule>,
+    /// The functions that a rule speaks of only under input conditions.
+    pub(crate) conditional: IndexSet<Name>,
 }
 
 pub(crate) struct Rule {
@@ -70,18 +24,34 @@ pub(crate) struct Rule {
     pub premises: Vec<Term>,
     pub left: Term,
     pub right: Term,
-    /// Type variables that cannot stand for boolean: a part of the law that has one as its type can
-    /// be undefined, which a boolean never is.
+    /// Type variables that cannot stand for boolean.
     pub not_boolean: Vec<Type>,
 }
 
 impl Rules {
-    pub fn new(laws: &[Arc<Law>], totality: &Totality) -> Self {
-        let mut rules = Self::default();
-        for law in laws {
-            Clause::of(&law.statement).iter().for_each(|clause| rules.add(law, clause, totality));
+    /// Earlier laws are tried first.
+    pub fn new<'a>(theory: &Theory, laws: impl Iterator<Item = (&'a Arc<Law>, Origin)>) -> Self {
+        let (mut rules, totality) = (Self::default(), Totality::new(theory));
+        for (law, origin) in laws {
+            for clause in Clause::of(&law.statement) {
+                let conditions = clause.conditions(theory, origin);
+                rules.add(law, &clause, &conditions, clause.not_boolean(theory, &totality));
+            }
         }
         rules
+    }
+
+    /// Takes out the rules that would put a call of one of these functions into code. A law may be true of
+    /// a function, and yet take the progress out of its recursion, as `GCD(B, A mod B) = GCD(A, B)` would.
+    /// Gives the law and the left side of each.
+    pub fn withhold(&mut self, functions: &IndexSet<Name>) -> Vec<(Arc<Law>, Term)> {
+        let calls_one = |side: &Term| side.callees().any(|name| functions.contains(name));
+        // An equation that is a fact can be read from either side.
+        self.forward.retain(|rule| {
+            rule.right.as_bool().is_some() || !calls_one(&rule.left) && !calls_one(&rule.right)
+        });
+        let withheld = self.rewrites.extract_if(.., |rule| calls_one(&rule.right));
+        withheld.map(|rule| (rule.law, rule.left)).collect()
     }
 
     /// What follows from a formula in one step by an implication, and by which law.
@@ -98,11 +68,17 @@ impl Rules {
         self.forward.iter().filter_map(follow).collect()
     }
 
-    fn add(&mut self, law: &Arc<Law>, clause: &Clause, totality: &Totality) {
+    fn add(
+        &mut self,
+        law: &Arc<Law>,
+        clause: &Clause,
+        conditions: &[Term],
+        not_boolean: Vec<Type>,
+    ) {
         let parts = || clause.premises.iter().chain([&clause.conclusion]).flat_map(Term::subterms);
-        let undefinable =
-            parts().filter(|part| matches!(part.ty, Type::Var(_)) && !totality.is_defined(part));
-        let not_boolean: Vec<Type> = undefinable.map(|part| part.ty.clone()).collect();
+        if !conditions.is_empty() {
+            self.conditional.extend(parts().filter_map(Term::callee).cloned());
+        }
         let rule = |premises: &[Term], (left, right): (Term, Term)| Rule {
             law: law.clone(),
             vars: clause
@@ -111,7 +87,7 @@ impl Rules {
                 .filter(|var| parts().any(|p| p.as_var() == Some(&var.name)))
                 .cloned()
                 .collect(),
-            premises: premises.to_vec(),
+            premises: [premises, conditions].concat(),
             left,
             right,
             not_boolean: not_boolean.clone(),
@@ -153,6 +129,11 @@ impl Rules {
 impl Rule {
     pub fn allows(&self, types: &clay_syntax::TypeSubst) -> bool {
         self.not_boolean.iter().all(|ty| ty.subst(types) != Type::Bool)
+    }
+
+    /// Whether its left side evaluates some part only if another allows, which the right side may not.
+    pub fn has_guard(&self) -> bool {
+        self.left.subterms().any(|part| matches!(part.op, Op::If | Op::And | Op::Or | Op::Implies))
     }
 
     /// The call that this rule bounds, as `F(X) >= 0` does.

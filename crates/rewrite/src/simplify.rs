@@ -4,7 +4,7 @@ use crate::graph::{Graph, Heads};
 use crate::{Context, Need, Reason, Rules, Tidier};
 use clay_syntax::{Binder, Error, Name, Op, Result, Term, Type};
 use clay_theory::generator::{self, Generator};
-use clay_theory::{CallGraph, Totality};
+use clay_theory::{CallGraph, Totality, bounds, order};
 use indexmap::IndexSet;
 use std::collections::HashMap;
 
@@ -96,10 +96,8 @@ impl<'a> Simplifier<'a> {
         let is_connective = matches!(new.op, Op::And | Op::Or | Op::Not | Op::Implies | Op::If);
         let has_law = || self.rules.rewrites.iter().any(|rule| rule.left.op == new.op);
         let is_assumed = || {
-            context
-                .assumptions
-                .iter()
-                .any(|fact| fact.args.iter().chain([fact]).any(|f| f.op == new.op))
+            let mut facts = self.assumptions(&new, context).iter();
+            facts.any(|fact| fact.args.iter().chain([fact]).any(|f| f.op == new.op))
         };
         let is_scope = matches!(new.binder(), Some(Binder::Lambda | Binder::Arm(_)));
         if !is_scope && (!is_connective || has_law() || is_assumed()) {
@@ -112,7 +110,7 @@ impl<'a> Simplifier<'a> {
                 new = self.parts(term, context, false)?;
             }
         }
-        if self.loses_generator(term, &new) {
+        if self.loses_generator(term, &new) || !order::keeps_order(term, &new) {
             self.tidier.used.truncate(before);
             return Ok(term.clone());
         }
@@ -128,10 +126,13 @@ impl<'a> Simplifier<'a> {
             if term.binder() == Some(&Binder::SeqOf) && i == 1 {
                 continue;
             }
-            let mut inner = context.inside(term, &args, i, &|sibling| self.reenters(sibling));
-            if !self.in_context {
-                inner.assumptions.clear();
+            // `if DEFINED?(X) then X else Y` makes its recursive call once, so long as it has that form.
+            if i == 1 && term.as_fallback().is_some_and(|(value, _)| self.reenters(value)) {
+                let value = self.walk(&term.args[1], context)?;
+                (args[0], args[1]) = (term.args[0].with_args([value.clone()]), value);
+                continue;
             }
+            let inner = context.inside(term, &args, i, &|sibling| self.reenters(sibling));
             let is_pattern =
                 Generator::of(term, &context.unranged).is_some_and(|g| *g.pattern == args[i]);
             args[i] = match &args[i] {
@@ -145,9 +146,20 @@ impl<'a> Simplifier<'a> {
         Ok(self.tidier.top(&term.with_args(args)))
     }
 
+    /// Out of context, what holds here still serves to show the input conditions that a law carries.
+    fn assumptions<'c>(&self, term: &Term, context: &'c Context) -> &'c [Term] {
+        let conditional = &self.rules.conditional;
+        let is_needed = || term.callees().any(|name| conditional.contains(name));
+        if self.in_context || !conditional.is_empty() && is_needed() {
+            &context.assumptions
+        } else {
+            &[]
+        }
+    }
+
     /// The best term that the laws and the assumptions show equal to this one.
     fn rewrite(&mut self, term: &Term, context: &Context) -> Result<Term> {
-        let assumptions = if self.in_context { &context.assumptions[..] } else { &[] };
+        let assumptions = self.assumptions(term, context);
         if self
             .settled
             .get(term)
@@ -155,12 +167,16 @@ impl<'a> Simplifier<'a> {
         {
             return Ok(term.clone());
         }
+        let recurses = self.reenters(term);
         let mut graph = Graph::new(&mut self.heads, self.rules, self.tidier.totality);
+        graph.keeps_guards = recurses;
         let root = graph.add_root(term);
         assumptions.iter().for_each(|fact| graph.assume(fact));
         graph.infer(self.depth);
         self.needs.extend(graph.needs());
         self.tidier.used.extend(graph.was_cut_short.then(|| Reason::CutShort(term.clone())));
+        let had_more = graph.had_more_matches.get();
+        self.tidier.used.extend(had_more.then(|| Reason::MoreMatches(term.clone())));
         if let Some(reasons) = graph.contradiction() {
             if !reasons.iter().any(|reason| matches!(reason, Reason::Assumption(_))) {
                 return Err(conflict(term, &reasons));
@@ -214,7 +230,8 @@ impl<'a> Simplifier<'a> {
                     .any(|var| term.args.iter().any(|arg| arg.mentions(&var.name)))
             })
         };
-        old.binder().is_some() && new != old && is_stuck(new) && !is_stuck(old)
+        let becomes = |stuck: &dyn Fn(&Term) -> bool| stuck(new) && !stuck(old);
+        old.binder().is_some() && new != old && (becomes(&is_stuck) || becomes(&bounds::is_stuck))
     }
 
     fn reenters(&self, term: &Term) -> bool {

@@ -5,7 +5,7 @@ use crate::linear::Linear;
 use clay_runtime::value::Value;
 use clay_syntax::{Binder, Name, Op, Prim, Term, Type, Var};
 use clay_theory::Totality;
-use clay_theory::generator::rewrite_in_order;
+use clay_theory::order::rewrite_in_order;
 use indexmap::IndexSet;
 
 pub struct Tidier<'a> {
@@ -100,7 +100,9 @@ impl<'a> Tidier<'a> {
             }
             (Op::Bind(Binder::Exists, vars), [body]) => Term::exists(vars, body.clone()),
             (Op::Bind(Binder::Forall, vars), [body]) => Term::forall(vars, body.clone()),
-            (Op::Bind(Binder::Some, _), [body]) if body.as_bool() == Some(false) => {
+            (Op::Bind(Binder::Some | Binder::First, _), [body])
+                if body.as_bool() == Some(false) =>
+            {
                 Term::undefined(&term.ty)
             }
             (Op::Bind(binder @ (Binder::SetOf | Binder::SeqOf), vars), [element, condition]) => {

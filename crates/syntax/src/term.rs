@@ -75,6 +75,9 @@ pub enum Binder {
     Exists,
     /// The least value that meets the condition: a tuple, if there are several variables.
     Some,
+    /// A search: the first value that meets the condition, as its generators are written. A plain `some`
+    /// is read as this where its value comes from a recursive call.
+    First,
     Lambda,
     /// The arm of a `case` for this constructor.
     Arm(Name),
@@ -210,6 +213,12 @@ impl Term {
         std::iter::from_fn(move || {
             pending.pop().inspect(|term| pending.extend(term.args.iter().rev()))
         })
+    }
+
+    /// The calls that are made whenever it is evaluated, going by strict operators alone.
+    pub fn unconditional_calls(&self) -> Vec<&Self> {
+        let evaluated = self.args.iter().filter(|_| self.op.is_strict() || self.op == Op::Not);
+        evaluated.flat_map(Self::unconditional_calls).chain(self.callee().map(|_| self)).collect()
     }
 
     /// The names of the functions that it calls, with repeats.

@@ -78,6 +78,14 @@ impl Type {
         test(self) || self.parts().iter().any(|part| part.any(test))
     }
 
+    /// The names of the type variables in it, with repeats.
+    pub fn variables(&self) -> Vec<Name> {
+        match self {
+            Self::Var(name) => vec![name.clone()],
+            _ => self.parts().iter().flat_map(Self::variables).collect(),
+        }
+    }
+
     /// Replaces each type that has no parts.
     pub fn map_leaves(&self, replace: &mut impl FnMut(&Self) -> Self) -> Self {
         match self {

@@ -101,46 +101,11 @@ pub fn ranged(conjunct: &Term, unbound: &[Var]) -> Vec<Name> {
 pub fn domain(binder: &Term) -> Option<(&[Var], Vec<Term>)> {
     let conjuncts = match binder.binder()? {
         Binder::Forall => binder.args[0].refutation(),
-        Binder::Exists | Binder::Some => binder.args[0].conjuncts().to_vec(),
+        Binder::Exists | Binder::Some | Binder::First => binder.args[0].conjuncts().to_vec(),
         Binder::SetOf | Binder::SeqOf | Binder::MapOf => binder.args[1].conjuncts().to_vec(),
         Binder::Lambda | Binder::Arm(_) => return None,
     };
     Some((binder.bound(), conjuncts))
-}
-
-/// Whether a term gives its elements as before, when a condition in it has become an equivalent one.
-/// A sequence former need not: `[X | X in S & X in T]` is not `[X | X in T & X in S]`.
-pub fn keeps_order(old: &Term, new: &Term) -> bool {
-    let runs = |former: &Term| unranged(former.bound(), former.args[1].conjuncts()).is_empty();
-    old.binder() != Some(&Binder::SeqOf)
-        || !runs(old)
-        || new.args[1].as_bool() == Some(false)
-        || outline(old) == outline(new)
-}
-
-/// What decides the order of a sequence former. For each conjunct that could give values: its pattern
-/// and the type of its source, if it is an `in`; whether it is an equation; and the variables in it.
-fn outline(former: &Term) -> Vec<impl PartialEq> {
-    let vars = former.bound();
-    let gives = |conjunct: &&Term| {
-        vars.chunks(1).chain([vars]).any(|some| !ranged(conjunct, some).is_empty())
-    };
-    let mut found = Vec::new();
-    for conjunct in former.args[1].conjuncts().iter().filter(gives) {
-        let mentioned = Vec::from_iter(vars.iter().filter(|var| conjunct.mentions(&var.name)));
-        let pattern = conjunct.as_member().map(|(pattern, source)| (pattern, &source.ty));
-        found.push((pattern, conjunct.is_prim(Prim::Equal), mentioned));
-    }
-    found
-}
-
-/// As [`Term::rewrite`], but a sequence former whose order would change keeps its condition.
-pub fn rewrite_in_order(term: &Term, change: &mut impl FnMut(Term) -> Term) -> Term {
-    let new = term.map_args(|arg| rewrite_in_order(arg, change));
-    match keeps_order(term, &new) {
-        true => change(new),
-        false => change(term.with_args([new.args[0].clone(), term.args[1].clone()])),
-    }
 }
 
 /// Splits conjuncts into groups that share none of the variables, in order of first conjunct.

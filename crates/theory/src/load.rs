@@ -1,8 +1,9 @@
 //! Following imports.
 
-use crate::Theory;
+use crate::names::{self, Module};
+use crate::{Keeper, Renamed, Theory, is_in_library};
 use clay_syntax::{Error, Import, Item, Name, Result, Source, Span, parse};
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use std::sync::Arc;
 
 /// Where imports come from. The engine itself touches no file.
@@ -22,20 +23,51 @@ pub fn load(files: &dyn Files, path: &str, from: &Span) -> Result<Theory> {
 /// Gathers the items of some theories and of all that they import, each theory once.
 pub struct Loader<'a> {
     files: &'a dyn Files,
-    items: Vec<Item>,
+    /// Each with the position of its module.
+    items: Vec<(usize, Item)>,
     /// By text, so that a copy of a library theory and the original count as one.
-    gathered: IndexSet<String>,
+    modules: IndexMap<String, Module>,
     finished: IndexSet<String>,
     open: Vec<String>,
 }
 
 impl<'a> Loader<'a> {
     pub fn new(files: &'a dyn Files) -> Self {
-        let (gathered, finished) = Default::default();
-        Self { files, items: Vec::new(), gathered, finished, open: Vec::new() }
+        let (modules, finished) = Default::default();
+        Self { files, items: Vec::new(), modules, finished, open: Vec::new() }
     }
 
     pub fn import(&mut self, path: &str, from: &Span) -> Result<()> {
+        self.follow(path, from).map(drop)
+    }
+
+    pub fn add(&mut self, source: &Arc<Source>) -> Result<()> {
+        self.read(source).map(drop)
+    }
+
+    /// Of the functions that have been gathered so far.
+    pub fn function_names(&self) -> impl Iterator<Item = Name> {
+        self.items.iter().filter_map(|(_, item)| match item {
+            Item::Function(function) => Some(function.name.clone()),
+            _ => None,
+        })
+    }
+
+    /// Items that mean what their own files say, whatever else they are checked with.
+    pub fn finish(self) -> Vec<Item> {
+        self.link(Keeper::User).0
+    }
+
+    /// The same, with the names that had to change.
+    pub fn link(self, keeper: Keeper) -> (Vec<Item>, Renamed) {
+        let is_used = |name: &Name| {
+            self.modules.keys().any(|text| text.to_ascii_uppercase().contains(&**name))
+        };
+        names::link(&Vec::from_iter(self.modules.values()), self.items, keeper, &is_used)
+    }
+
+    /// Gives the position of the imported module.
+    fn follow(&mut self, path: &str, from: &Span) -> Result<usize> {
         let source = self.files.find(from, path, "refine")?;
         if let Some(start) = self.open.iter().position(|name| *name == source.name) {
             let cycle = self.open[start..].join(" imports ");
@@ -44,47 +76,41 @@ impl<'a> Loader<'a> {
                     "declare the function without a body in one theory, and define it in the other",
                 ));
         }
-        self.add(&source)
+        self.read(&source)
     }
 
-    pub fn add(&mut self, source: &Arc<Source>) -> Result<()> {
-        if self.finished.contains(&source.name) {
-            return Ok(());
+    fn read(&mut self, source: &Arc<Source>) -> Result<usize> {
+        let known = self.modules.get_index_of(&source.text);
+        let module = known.unwrap_or(self.modules.len());
+        if known.is_some() && self.finished.contains(&source.name) {
+            return Ok(module);
         }
+        let is_library = is_in_library(&Span::whole(source));
+        self.modules.entry(source.text.clone()).or_insert(Module { is_library, imports: vec![] });
         self.open.push(source.name.clone());
-        let is_new = self.gathered.insert(source.text.clone());
         for item in parse::file(source)? {
             match item {
-                Item::Import(import) if import.renaming.is_empty() => {
-                    self.import(&import.path, &import.span)?;
+                Item::Import(import) => {
+                    let imported = self.follow_renaming(&import)?;
+                    self.modules[module].imports.push(imported);
                 }
-                Item::Import(import) => self.import_renamed(&import)?,
-                _ if is_new => self.items.push(item),
+                _ if known.is_none() => self.items.push((module, item)),
                 _ => {}
             }
         }
         self.finished.extend(self.open.pop());
-        Ok(())
-    }
-
-    /// Of the functions that have been gathered so far.
-    pub fn function_names(&self) -> impl Iterator<Item = Name> {
-        self.items.iter().filter_map(|item| match item {
-            Item::Function(function) => Some(function.name.clone()),
-            _ => None,
-        })
-    }
-
-    pub fn finish(self) -> Vec<Item> {
-        self.items
+        Ok(module)
     }
 
     /// Renames the words of the rules that this import brings in.
-    fn import_renamed(&mut self, import: &Import) -> Result<()> {
+    fn follow_renaming(&mut self, import: &Import) -> Result<usize> {
         let start = self.items.len();
-        self.import(&import.path, &import.span)?;
+        let module = self.follow(&import.path, &import.span)?;
+        if import.renaming.is_empty() {
+            return Ok(module);
+        }
         let mut met = IndexSet::new();
-        for item in &mut self.items[start..] {
+        for (_, item) in &mut self.items[start..] {
             let Item::Rule(rule) = item else { continue };
             rule.rename(&mut |name| {
                 met.insert(name.clone());
@@ -99,7 +125,7 @@ impl<'a> Loader<'a> {
                 Err(Error::at(&old.span, message)
                     .suggest(&old.name, met.iter().map(|n| n.to_lowercase())))
             }
-            None => Ok(()),
+            None => Ok(module),
         }
     }
 }

@@ -34,7 +34,7 @@ impl Search {
                 self.tests.push(value.clone());
                 self.value(name, &scope.args[0])?;
             }
-            (Op::Bind(Binder::Some, vars), [condition]) if vars.len() == 1 => {
+            (Op::Bind(Binder::First, vars), [condition]) if vars.len() == 1 => {
                 self.condition(name, &vars[0].term(), condition, &[])?;
             }
             _ => return Err(term.clone()),

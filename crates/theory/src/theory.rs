@@ -38,6 +38,14 @@ impl Theory {
         }
     }
 
+    /// Checks again what a step may have broken: these functions' types, and every recursion's clauses.
+    pub fn check_again<'a>(&self, changed: impl IntoIterator<Item = &'a Name>) -> Result<()> {
+        for name in changed {
+            check::typed::function(self, &self.functions[name])?;
+        }
+        check::recursion::check(self)
+    }
+
     /// The function that the user means at `span`.
     pub fn function(&self, name: &Name, span: &Span) -> Result<&Arc<Function>> {
         self.functions.get(name).ok_or_else(|| {
@@ -108,6 +116,28 @@ impl Theory {
         found
     }
 
+    /// The functions whose code can lead to this one, and itself.
+    pub fn reaching(&self, callee: &Name) -> IndexSet<Name> {
+        let mut found = IndexSet::from([callee.clone()]);
+        let mut known = 0;
+        while std::mem::replace(&mut known, found.len()) < found.len() {
+            for function in self.functions.values() {
+                let mut calls =
+                    function.code().chain(function.definition()).flat_map(Term::callees);
+                if calls.any(|name| found.contains(name)) {
+                    found.insert(function.name.clone());
+                }
+            }
+        }
+        found
+    }
+
+    /// The input conditions of a call's function, as they read at that call.
+    pub fn conditions_at(&self, call: &Term) -> Vec<Term> {
+        let Some(callee) = call.callee().map(|name| &self.functions[name]) else { return vec![] };
+        callee.requires.iter().map(|condition| callee.at_call(condition, call)).collect()
+    }
+
     /// The program that starts at `entry`: its types, what it needs, then the functions of `last`.
     pub fn program(&self, entry: &Name, last: &IndexSet<Name>) -> Self {
         let needed = self.reachable([entry], false);
@@ -133,12 +163,13 @@ impl Theory {
 /// As a `.refine` file.
 impl fmt::Display for Theory {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let types = self.types.values().map(ToString::to_string);
-        let functions = self.functions.values().map(ToString::to_string);
+        let theory = crate::printable::printable(self);
+        let types = theory.types.values().map(ToString::to_string);
+        let functions = theory.functions.values().map(ToString::to_string);
         let items: Vec<_> = types
             .chain(functions)
-            .chain(self.laws.iter().map(ToString::to_string))
-            .chain(self.examples.iter().map(ToString::to_string))
+            .chain(theory.laws.iter().map(ToString::to_string))
+            .chain(theory.examples.iter().map(ToString::to_string))
             .collect();
         writeln!(f, "{}", items.join("\n\n"))
     }

@@ -61,9 +61,16 @@ impl Totality {
             Op::Call(name) => self.total.contains(name),
             Op::Prim(prim) => !prim.is_partial(),
             Op::Undefined | Op::Hole | Op::Map | Op::Case | Op::Reduce => false,
-            Op::Bind(Binder::Some | Binder::MapOf, _) => false,
+            Op::Bind(Binder::Some | Binder::First | Binder::MapOf, _) => false,
             _ => true,
         }
+    }
+
+    /// The type of each part of a term that may be undefined, where that type is a variable. If it stands
+    /// for boolean, the part is false instead, and so the term may behave otherwise.
+    pub fn undefined_generics<'a>(&'a self, term: &'a Term) -> impl Iterator<Item = &'a Type> {
+        let generic = term.subterms().filter(|part| matches!(part.ty, Type::Var(_)));
+        generic.filter(|part| !self.is_defined(part)).map(|part| &part.ty)
     }
 
     /// `DEFINED?(term)`, or true if that is plain.
@@ -82,7 +89,7 @@ impl Totality {
             Op::And => term.args.iter().any(strict),
             Op::Or => term.args.iter().all(strict),
             Op::If => strict(&term.args[2]) && (strict(&term.args[0]) || strict(&term.args[1])),
-            Op::Bind(Binder::Exists | Binder::Some, vars) => {
+            Op::Bind(Binder::Exists | Binder::Some | Binder::First, vars) => {
                 !part.mentions_any(vars) && strict(&term.args[0])
             }
             Op::Let | Op::Case => spreads(&term.args[0]),

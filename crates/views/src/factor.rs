@@ -76,9 +76,13 @@ impl Factorer<'_> {
             (Op::Prim(Prim::Least), Some(set)) if let Some(ordered) = self.ordered(set) => {
                 term.with_args([ordered])
             }
-            (Op::Bind(Binder::Exists | Binder::Forall | Binder::Some | Binder::SetOf, _), _) => {
-                self.binder(term, false)
-            }
+            (
+                Op::Bind(
+                    Binder::Exists | Binder::Forall | Binder::Some | Binder::First | Binder::SetOf,
+                    _,
+                ),
+                _,
+            ) => self.binder(term, false),
             (op, _) => {
                 if let Op::Call(_) = op {
                     self.visit(term);

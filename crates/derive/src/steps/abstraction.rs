@@ -2,12 +2,15 @@
 //!
 //! `abstract Y = F(X)` turns `ex (X) (X in S & P(F(X)) & Q(F(X)))` into
 //! `ex (Y, X) (Y = F(X) & X in S & P(Y) & Q(Y))`. Outside a conjunction, it makes a `let`.
+//!
+//! An expression that is safe only behind its guards stays behind them, and is named once in each branch.
 
 use crate::args::Args;
 use crate::place::{self, Path, abridged};
+use crate::recursion::{is_evaluated, may_not_end};
 use crate::state::State;
 use clay_rewrite::Context;
-use clay_syntax::{Binder, Error, Function, Op, Result, Span, Term, Var, Word};
+use clay_syntax::{Binder, Error, Function, Name, Op, Result, Span, Term, Var, Word};
 use clay_theory::{CallGraph, Totality};
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
@@ -67,68 +70,152 @@ fn name_it(
     expression: &Term,
     paths: &[Path],
 ) -> Result<()> {
-    state.claim(word, &function)?;
-    let (body, var) = (
-        function.body.clone().expect("it has places"),
-        Var::new(word.name.clone(), expression.ty.clone()),
-    );
-    let shared = (0..paths[0].len().saturating_sub(1))
-        .take_while(|i| paths.iter().all(|path| path.get(*i) == Some(&paths[0][*i])));
-    let mut top = &paths[0][..shared.count()];
-    let is_scope = |path: &[usize]| {
-        matches!(place::get(&body, path).binder(), Some(Binder::Lambda | Binder::Arm(_)))
-    };
-    if expression.mentions_any(place::get(&body, top).bound()) || is_scope(top) {
-        if paths.iter().any(|path| path[top.len()] != paths[0][top.len()]) {
-            return Err(
-                state.refuse("the expression is in both the element and the condition of a former")
-            );
-        }
-        top = &paths[0][..top.len() + 1];
-    }
-    let (old, calls) = (place::get(&body, top), CallGraph::new(&state.theory));
-    let context = Context::along(&function, &calls, top);
-    let is_guarded = |path: &Path| {
-        (top.len()..path.len()).any(|n| !place::get(&body, &path[..n]).op.is_strict())
-    };
-    if calls.reenters(&function.name, expression)
-        && old.op != Op::And
-        && paths.iter().all(is_guarded)
-    {
+    let var = Var::new(state.claim(word, &function)?, expression.ty.clone());
+    let called = state.theory.reachable(expression.callees(), true);
+    let has_conditions =
+        called.iter().any(|name| !state.theory.functions[name].requires.is_empty());
+    let needs_guards = has_conditions || may_not_end(&state.theory, expression);
+    let naming = Naming { var, expression, needs_guards };
+    let body = function.body.clone().expect("it has places");
+    let regions = naming.regions(state, &body, paths)?;
+    if regions.is_empty() {
+        let calls = CallGraph::new(&state.theory);
+        let kind =
+            if calls.reenters(&function.name, expression) { "recursive call" } else { "call" };
         return Err(
-            state.refuse("this recursive call would be made before the tests that guard it")
+            state.refuse(format!("this {kind} would be made before the tests that guard it"))
         );
     }
-    if Totality::is_strict_in(old, expression) {
-        state
-            .notes
-            .push(format!("where {} is undefined, so was the code that now uses it", var.name));
-    } else if state
-        .reason(&function.name, |simplifier| simplifier.proves(&expression.defined(), &context))?
-    {
-        state.notes.push(format!("{} is always defined", var.name));
-    } else {
-        return Err(state
-            .refuse(format!("{} may be undefined where the code that uses it is not", var.name))
-            .note(&Span::default(), format!("that code is {}", abridged(old)))
-            .help(format!("a law that shows DEFINED?({expression}) would allow this")));
+    // The later first, so that the paths to the others stay good.
+    for top in regions.iter().rev() {
+        function.body = Some(naming.name_at(state, &function, top)?);
     }
-    let (new, vars) = (old.replace(expression, &var.term()), std::slice::from_ref(&var));
-    let defining = || Term::and([Term::equal(var.term(), expression.clone()), new.clone()]);
-    let parent = top.split_last().map(|(_, parent)| (parent, place::get(&body, parent)));
-    let (path, named) = match parent {
-        Some((path, exists)) if exists.binder() == Some(&Binder::Exists) => {
-            (path, Term::exists(&[vars, exists.bound()].concat(), defining()))
-        }
-        _ if old.op == Op::And => (top, Term::exists(vars, defining())),
-        _ => {
-            let parts = [expression.clone(), Term::lambda(vars, new.clone())];
-            (top, Term::build(Op::Let, parts, new.ty.clone()))
-        }
-    };
-    function.body = Some(place::set_in_order(state, &body, path, named)?);
     state.theory.define(function);
     Ok(())
+}
+
+struct Naming<'a> {
+    var: Var,
+    expression: &'a Term,
+    /// Whether it may be evaluated only where the code already did: it calls a function that has input
+    /// conditions, or that might not end.
+    needs_guards: bool,
+}
+
+impl Naming<'_> {
+    /// The places at which to name it, for the occurrences at these paths: the innermost that holds them all,
+    /// or else some inside that.
+    fn regions(&self, state: &State, body: &Term, paths: &[Path]) -> Result<Vec<Path>> {
+        let first = &paths[0];
+        let is_shared = |i: &usize| paths.iter().all(|path| path.get(*i) == Some(&first[*i]));
+        let mut depth = (0..first.len().saturating_sub(1)).take_while(is_shared).count();
+        let around = place::get(body, &first[..depth]);
+        let is_scope = matches!(around.binder(), Some(Binder::Lambda | Binder::Arm(_)));
+        if self.expression.mentions_any(around.bound()) || is_scope {
+            if paths.iter().any(|path| path[depth] != first[depth]) {
+                return Err(state.refuse(
+                    "the expression is in both the element and the condition of a former",
+                ));
+            }
+            depth += 1;
+        }
+        if !self.needs_guards || self.is_evaluated_in(place::get(body, &first[..depth])) {
+            return Ok(vec![first[..depth].to_vec()]);
+        }
+        let mut regions = Vec::new();
+        for branch in paths.chunk_by(|a, b| a[depth] == b[depth]) {
+            if branch[0].len() > depth + 1 {
+                regions.extend(self.regions(state, body, branch)?);
+            }
+        }
+        Ok(regions)
+    }
+
+    /// In a conjunction, the conjuncts that do not mention it will still be tested first.
+    fn is_evaluated_in(&self, region: &Term) -> bool {
+        let first_use = region.conjuncts().iter().find(|conjunct| self.occurs_in(conjunct));
+        first_use.is_some_and(|conjunct| is_evaluated(conjunct, self.expression))
+    }
+
+    fn occurs_in(&self, term: &Term) -> bool {
+        term.subterms().any(|part| part.alike(self.expression))
+    }
+
+    /// The function's body, with the expression named at one place.
+    fn name_at(&self, state: &mut State, function: &Function, top: &[usize]) -> Result<Term> {
+        let body = function.body.as_ref().expect("it has places");
+        let old = place::get(body, top);
+        let context = Context::along(function, &CallGraph::new(&state.theory), top);
+        let vars = std::slice::from_ref(&self.var);
+        let named = |term: &Term| term.replace(self.expression, &self.var.term());
+        let definition = Term::equal(self.var.term(), self.expression.clone());
+        let defining = |term: &Term| Term::and([definition.clone(), named(term)]);
+        let above = &top[..top.len().saturating_sub(1)];
+        let parent = Some(place::get(body, above)).filter(|_| !top.is_empty());
+        let joined = || [vars, parent.map_or(&[], Term::bound)].concat();
+        let (path, new) = match (parent.and_then(Term::binder), &old.op, &old.args[..]) {
+            // A `let` around the premise would hide its generators.
+            (Some(Binder::Forall), Op::Implies, [premise, claim]) => {
+                let context = context.assuming([premise.clone()]);
+                self.check_defined(state, &function.name, premise, &context)?;
+                let new = Term::forall(&joined(), Term::implies(defining(premise), named(claim)));
+                return place::set_in_order(state, body, above, new);
+            }
+            (Some(Binder::Exists), ..)
+                if self.stays_in_loops(parent.map_or(&[], Term::bound), old) =>
+            {
+                (above, Term::exists(&joined(), defining(old)))
+            }
+            (_, Op::And, conjuncts) if self.needs_guards => {
+                let last_use = conjuncts.iter().rposition(|conjunct| self.occurs_in(conjunct));
+                let (earlier, later) = conjuncts.split_at(last_use.expect("it occurs") + 1);
+                let (uses, guards): (Vec<Term>, Vec<Term>) =
+                    earlier.iter().cloned().partition(|conjunct| self.occurs_in(conjunct));
+                let inner = Term::exists(vars, defining(&Term::and(uses)));
+                (top, Term::and([&guards, &[inner][..], later].concat()))
+            }
+            (_, Op::And, _) => (top, Term::exists(vars, defining(old))),
+            _ => {
+                let parts = [self.expression.clone(), Term::lambda(vars, named(old))];
+                (top, Term::build(Op::Let, parts, old.ty.clone()))
+            }
+        };
+        self.check_defined(state, &function.name, old, &context)?;
+        place::set_in_order(state, body, path, new)
+    }
+
+    /// An equation is solved as soon as it can be, and so before any loop that it does not depend on.
+    fn stays_in_loops(&self, vars: &[Var], condition: &Term) -> bool {
+        let loops = condition.conjuncts().iter().filter_map(Term::as_member);
+        let mut looping =
+            loops.flat_map(|(pattern, _)| pattern.free_vars()).filter(|var| vars.contains(var));
+        !self.needs_guards || looping.all(|var| self.expression.mentions(&var.name))
+    }
+
+    /// Where the expression is undefined, the code that names it fails, so `user` must have failed too.
+    fn check_defined(
+        &self,
+        state: &mut State,
+        owner: &Name,
+        user: &Term,
+        context: &Context,
+    ) -> Result<()> {
+        let (name, is_defined) = (&self.var.name, self.expression.defined());
+        let note = if Totality::is_strict_in(user, self.expression) {
+            format!("where {name} is undefined, so was the code that now uses it")
+        } else if state.reason(owner, |simplifier| simplifier.proves(&is_defined, context))? {
+            format!("{name} is always defined")
+        } else {
+            return Err(state
+                .refuse(format!("{name} may be undefined where the code that uses it is not"))
+                .note(&Span::default(), format!("that code is {}", abridged(user)))
+                .help(format!("a law that shows {is_defined} would allow this")));
+        };
+        if !state.notes.contains(&note) {
+            state.notes.push(note);
+        }
+        Ok(())
+    }
 }
 
 fn absent(function: &Function, written: &Term) -> Error {

@@ -3,9 +3,12 @@
 
 use crate::args::Args;
 use crate::place::{Site, abridged};
+use crate::recursion::may_not_end;
 use crate::state::State;
-use clay_rewrite::{Clause, Match, Reason};
-use clay_syntax::{Error, Result, Term, Var, Word};
+use clay_rewrite::{Clause, Match, Origin, Reason};
+use clay_syntax::{Error, Name, Result, Term, Type, Var, Word};
+use clay_theory::Totality;
+use std::sync::Arc;
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let Word { name, span } = args.name("the name of a law")?;
@@ -50,11 +53,46 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
         return Err(state
             .refuse(format!("nothing here says what {name}'s variable {} stands for", var.name)));
     }
-    let premises = clause.premises.iter().map(|premise| found.apply(premise));
+    let not_boolean = clause.not_boolean(&state.theory, &Totality::new(&state.theory));
+    if not_boolean.iter().any(|ty| ty.subst(&found.types) == Type::Bool) {
+        return Err(state
+            .refuse(format!("{name} has not been shown for booleans, which are never undefined")));
+    }
+    let is_written = state.theory.laws.iter().any(|written| Arc::ptr_eq(written, &law));
+    let origin = if is_written || is_reversed { Origin::Written } else { Origin::Derived };
+    let conditions = clause.conditions(&state.theory, origin);
+    let premises = clause.premises.iter().chain(&conditions).map(|premise| found.apply(premise));
     for needed in found.terms.values().map(Term::defined).chain(premises) {
         site.require(state, &needed, &format!("{name} needs"))?;
     }
     let (reason, new) = (Reason::Law(law.clone()), found.apply(&to));
+    check_progress(state, &site, &new, &name)?;
     state.reasons.extend([reason.linking(site.term(), &new), reason]);
     site.replace(state, new)
+}
+
+/// A law that is true of a function may still take the progress out of its recursion. A plain recursion
+/// then gives the same values wherever it ends, and the gate tests that it does. Any other may give new ones.
+fn check_progress(state: &mut State, site: &Site, new: &Term, law: &Name) -> Result<()> {
+    let owner = &site.function.name;
+    let (leading_back, reached) =
+        (state.theory.reaching(owner), state.theory.reachable(new.callees(), true));
+    let recursive_calls = |term: &Term| {
+        let recurses = |part: &&Term| part.callee().is_some_and(|name| leading_back.contains(name));
+        Vec::from_iter(term.subterms().filter(recurses).cloned())
+    };
+    let old_calls = recursive_calls(site.term());
+    let has_table = |name: &Name| {
+        let function = &state.theory.functions[name];
+        leading_back.contains(name) && (function.recursion.inductive || function.code().count() > 1)
+    };
+    if reached.iter().any(has_table)
+        && recursive_calls(new).iter().any(|call| !old_calls.contains(call))
+    {
+        return Err(
+            state.refuse(format!("{law} might take the progress out of the recursion of {owner}"))
+        );
+    }
+    state.may_stop_ending = reached.contains(owner) || may_not_end(&state.theory, new);
+    Ok(())
 }

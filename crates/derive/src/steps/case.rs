@@ -6,6 +6,7 @@
 
 use crate::args::Args;
 use crate::place::Site;
+use crate::recursion::may_not_end;
 use crate::state::State;
 use clay_syntax::{Error, Op, Result, Term, Type};
 use clay_theory::CallGraph;
@@ -18,6 +19,7 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     if CallGraph::new(&state.theory).reenters(&site.function.name, &test) {
         return Err(Error::at(&test.span, "a test that recurses might never end"));
     }
+    state.may_stop_ending = may_not_end(&state.theory, &test);
     let split = Term::build(Op::If, [test.clone(), old.clone(), old.clone()], old.ty.clone());
     let cases = state.reason(&site.function.name, |simplifier| {
         let mut case = |facts| simplifier.simplify(old, &context.clone().assuming(facts));

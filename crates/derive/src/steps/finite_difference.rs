@@ -12,6 +12,7 @@
 
 use crate::args::Args;
 use crate::place::{self, abridged};
+use crate::recursion::may_not_end;
 use crate::state::State;
 use clay_rewrite::Context;
 use clay_syntax::{Error, Function, Law, Name, Op, Result, Span, Term, Var};
@@ -21,7 +22,7 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let mut old = state.recursive_target(args)?;
     let (word, expression) = args.definition()?;
     let expression = state.theory.check(&expression, &old.params)?;
-    state.claim(&word, &old)?;
+    let name = state.claim(&word, &old)?;
     state.check_private(&old)?;
     if CallGraph::new(&state.theory).reenters(&old.name, &expression) {
         return Err(Error::at(
@@ -32,7 +33,7 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     if old.name == state.derived[0] || old.returns.is_some() {
         old = state.split_entry(old);
     }
-    let param = Var::new(word.name, expression.ty.clone());
+    let param = Var::new(name, expression.ty.clone());
     let mut new = old.clone();
     new.params.push(param.clone());
     new.requires.push(Term::equal(param.term(), expression.clone()));
@@ -59,6 +60,10 @@ fn pass_argument(
     param: &Var,
 ) -> Result<()> {
     let (mut function, calls) = (state.function(caller), CallGraph::new(&state.theory));
+    let calls_it = |clause: &Term| clause.callees().any(|name| *name == callee.name);
+    if function.code().skip(1).any(calls_it) {
+        return Err(state.refuse(format!("a clause of {caller} calls {}", callee.name)));
+    }
     let mut body = function.body.clone().expect("it makes calls");
     // Inner calls first, so that the paths to the others stay good.
     for path in
@@ -117,6 +122,7 @@ fn pass_argument(
                     wanted_law(&param.name, &value.defined(), false)
                 )));
         }
+        state.may_stop_ending |= may_not_end(&state.theory, &value);
         body = place::set(&body, &path, call.with_args(call.args.iter().cloned().chain([value])));
     }
     state.notes.push(format!("{} is defined wherever {caller} passes it", param.name));

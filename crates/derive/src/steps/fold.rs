@@ -4,6 +4,7 @@
 
 use crate::args::Args;
 use crate::place::{self, Site};
+use crate::recursion::{is_evaluated, may_not_end};
 use crate::state::State;
 use clay_rewrite::Match;
 use clay_syntax::{Error, Function, Name, Result, Term, Word};
@@ -36,6 +37,14 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
                 callee.requires.iter().map(|condition| callee.at_call(condition, &call));
             for needed in lazy.map(|(_, arg)| arg.defined()).chain(conditions) {
                 site.require(state, &needed, &format!("a call of {name} needs"))?;
+            }
+            for (param, arg) in callee.params.iter().zip(&call.args) {
+                if !is_evaluated(&body, &param.term()) && may_not_end(&state.theory, arg) {
+                    return Err(state.refuse(format!(
+                        "a call of {name} would evaluate {} before the tests that guard it",
+                        place::abridged(arg)
+                    )));
+                }
             }
             site.replace(state, call)?;
             folded += 1;

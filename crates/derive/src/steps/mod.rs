@@ -20,6 +20,7 @@ mod skip_seen;
 mod unfold;
 
 use crate::args::Args;
+use crate::gate;
 use crate::state::State;
 use crate::tactics::{
     divide_and_conquer, global_search, local_search, operator_match, problem_reduction,
@@ -60,10 +61,12 @@ const TACTICS: &[(&str, Apply)] = &[
 ];
 
 pub(crate) fn take(state: &mut State, line: &Span) -> Result<()> {
-    let mut args = Args::new(line);
+    let mut args = Args::with_library_words(line, &state.library_words);
+    let before = state.theory.clone();
     state.line = line.clone();
     choose("step", STEPS, state, &mut args)?;
-    args.finish()
+    args.finish()?;
+    gate::check(state, &before)
 }
 
 /// The names of the steps and of the tactics.

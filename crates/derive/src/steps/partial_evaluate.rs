@@ -5,8 +5,9 @@
 //! `POWER-1(A)`, where `function POWER-1 (X) = X * POWER-2(X)` and `function POWER-2 (X) = 1`.
 
 use crate::args::Args;
+use crate::recursion::taken_out;
 use crate::state::State;
-use clay_syntax::{Error, Function, Name, Op, Result, Term, Word};
+use clay_syntax::{Error, Function, Name, Op, Result, Term, Type, Word};
 use clay_theory::Totality;
 use indexmap::IndexMap;
 
@@ -18,15 +19,18 @@ type Known = Vec<Option<Term>>;
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let mut pending = state.targets(args)?;
     let Word { name, span } = args.name("the name of a function")?;
-    let general = state.theory.function(&name, &span)?.clone();
+    let mut general = (**state.theory.function(&name, &span)?).clone();
     if general.body.is_none() || general.code().count() > 1 || general.recursion.inductive {
         return Err(Error::at(
             &span,
             format!("`{name}` is not just a body that can be specialised"),
         ));
     }
+    general.body = general.body.map(|body| taken_out(state, &name, &body)).transpose()?;
     pending.retain(|target| *target != name);
-    let (totality, mut versions) = (Totality::new(&state.theory), IndexMap::<Known, Name>::new());
+    let totality = Totality::new(&state.theory);
+    // A generic function has a version for each choice of types, too.
+    let mut versions = IndexMap::<(Known, Vec<Type>), Name>::new();
     while let Some(target) = pending.pop() {
         let (mut function, made) = (state.function(&target), versions.len());
         let redirect = &mut |call: Term| {
@@ -38,9 +42,10 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
             }
             let rest = call.args.iter().zip(&known).filter(|(_, value)| value.is_none());
             let rest = Vec::from_iter(rest.map(|(arg, _)| arg.clone()));
-            let version = versions.entry(known).or_insert_with_key(|known| {
-                let version =
-                    specialised(state, &general.subst_types(&general.types_at(&call)), known);
+            let types = general.types_at(&call);
+            let key = (known, types.values().cloned().collect());
+            let version = versions.entry(key).or_insert_with_key(|(known, _)| {
+                let version = specialised(state, &general.subst_types(&types), known);
                 let name = version.name.clone();
                 state.theory.define(version);
                 name
@@ -56,7 +61,7 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
                     "its recursion goes on making new constants, which do not decide when it ends",
                 ));
         }
-        for (known, version) in &versions[made..] {
+        for ((known, _), version) in &versions[made..] {
             state.simplify(version, |_| {})?;
             state.derived.insert(version.clone());
             pending.push(version.clone());

@@ -4,11 +4,12 @@
 //! `DOUBLE(F(N))` into `let (X = F(N)) X + X`.
 
 use crate::args::Args;
+use crate::recursion::taken_out;
 use crate::state::State;
 use clay_rewrite::{Tidier, bind};
 use clay_syntax::{Error, Name, Result, Term, Word};
-use clay_theory::Totality;
-use clay_theory::generator::rewrite_in_order;
+use clay_theory::order::rewrite_in_order;
+use clay_theory::{CallGraph, Totality};
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let targets = state.targets(args)?;
@@ -36,8 +37,12 @@ fn unfold(state: &mut State, Word { name, span }: &Word, targets: &[Name]) -> Re
     if callers.is_empty() {
         return Err(Error::at(span, format!("the derived code does not call `{name}`")));
     }
-    let totality = Totality::new(&state.theory);
+    let (totality, calls) = (Totality::new(&state.theory), CallGraph::new(&state.theory));
     for caller in callers {
+        let definition = match calls.together(&caller, name) {
+            true => definition.clone(),
+            false => taken_out(state, name, definition)?,
+        };
         let mut function = state.function(&caller);
         let unfold = &mut |term: Term| match term.callee() == Some(name) {
             true => bind(

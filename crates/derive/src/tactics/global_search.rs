@@ -45,11 +45,12 @@ pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     }
     scheme.emit(state)?;
     if is_bounded {
-        return scheme.check_axioms(state, propagates || bound.is_some(), |_| true);
+        return scheme.check_axioms(state, propagates || bound.is_some(), |_| None);
     }
     let aux = state.derived.last().expect("it has been made").clone();
     state.simplify(&aux, |_| {})?;
-    check_runs(state, &scheme, &aux)
+    check_runs(state, &scheme, &aux)?;
+    scheme.with_any_bounds()?.check_axioms(state, propagates || bound.is_some(), |_| None)
 }
 
 fn usual_space(state: &State, spec: &Specification) -> Result<(String, Span)> {

@@ -33,5 +33,5 @@ pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     scheme.emit(state)?;
     state.tidy();
     state.notes.push(format!("a neighbour is {}", abridged(&optimum.rival)));
-    scheme.check_axioms(state, true, |_| true)
+    scheme.check_axioms(state, true, |_| None)
 }

@@ -9,4 +9,4 @@ pub(crate) mod problem_reduction;
 mod scheme;
 mod specification;
 
-pub(crate) use specification::Specification;
+pub(crate) use specification::{Specification, Wants};

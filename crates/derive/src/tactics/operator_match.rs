@@ -42,7 +42,7 @@ pub(super) fn require(
     span: &Span,
 ) -> Result<()> {
     match meets(state, spec, body, &"THE-BODY".into())? {
-        Verdict::Tested(_) => Ok(()),
+        verdict if verdict.cases().is_some() => Ok(()),
         verdict => Err(Error::at(span, format!("that this meets the specification is {verdict}"))),
     }
 }
@@ -68,7 +68,7 @@ pub(super) fn standard(state: &mut State, spec: &Specification) -> Result<Option
         let body = operator.at_call(operator.body.as_ref().expect("it has one"), &call);
         let body = body.rewrite(&mut |part| part.avoiding(|name| state.theory.knows(name)));
         let known = state.axioms.len();
-        if matches!(meets(state, spec, &body, &operator.name), Ok(Verdict::Tested(n)) if n >= enough)
+        if matches!(meets(state, spec, &body, &operator.name), Ok(verdict) if verdict.cases() >= Some(enough))
         {
             state.notes.push(format!(
                 "the operator {} meets the specification of {}",

@@ -4,14 +4,14 @@ use super::Lowerer;
 use super::solve::{Goal, Order, components};
 use crate::{Change, Expr, Kind, LocalId, Mode, Range, Stmt};
 use clay_syntax::{Binder, Op, Prim, Result, Term, Type, Var};
-use clay_theory::generator::unranged;
 
 impl Lowerer<'_> {
     pub(super) fn binder(&mut self, binder: &Binder, term: &Term) -> Result<Expr> {
         match binder {
             Binder::Exists => self.exists(term.bound(), term.args[0].conjuncts()),
             Binder::Forall => Ok(self.exists(term.bound(), &term.args[0].refutation())?.negated()),
-            Binder::Some => self.some(term),
+            Binder::Some => self.some(term, Order::Ascending(term.bound().to_vec())),
+            Binder::First => self.some(term, Order::Search(term.bound().to_vec())),
             Binder::SetOf | Binder::SeqOf | Binder::MapOf => self.formers(&[term]),
             Binder::Lambda | Binder::Arm(_) => {
                 unreachable!("these are lowered with what holds them")
@@ -109,22 +109,10 @@ impl Lowerer<'_> {
         self.expr(&Term::build(Op::Let, [elements, fold], term.ty.clone()))
     }
 
-    /// The least value, except in a search: there the value comes from a recursive call, and the
-    /// first call to succeed gives it.
-    fn some(&mut self, term: &Term) -> Result<Expr> {
+    /// The first value in this order.
+    fn some(&mut self, term: &Term, order: Order) -> Result<Expr> {
         let goal = self.goal(term.bound(), term.args[0].conjuncts());
-        let is_search = self.reenters(term) && {
-            let known = term.rewrite(&mut |part| match part.op {
-                Op::Prim(Prim::Equal | Prim::InSet | Prim::InSeq) if self.reenters(&part) => {
-                    Term::bool(true)
-                }
-                _ => part,
-            });
-            !unranged(term.bound(), known.args[0].conjuncts()).is_empty()
-        };
-        let vars = term.bound().to_vec();
-        let value = Term::tuple(vars.iter().map(Var::term));
-        let order = if is_search { Order::Search(vars) } else { Order::Ascending(vars) };
+        let value = Term::tuple(Var::terms(term.bound()));
         let label = self.function.label();
         let found = &mut |this: &mut Self| Ok(vec![Stmt::Yield(label, this.expr(&value)?)]);
         Ok(Expr::block(label, self.solve(goal, &order, found)?, Kind::Fail.typed(&term.ty)))

@@ -20,27 +20,56 @@ use indexmap::IndexSet;
 use std::sync::Arc;
 
 /// The program that runs one function of a theory, and tests its input conditions. A condition
-/// that cannot be evaluated, for want of a generator or a definition, is not tested.
+/// that cannot be evaluated, for want of a generator or a definition, is among its warnings.
 pub fn lower(theory: &Theory, entry: &Name) -> Result<Program> {
     let entry = theory.function(entry, &Span::default())?;
     let mut theory = theory.clone();
-    let (mut refuters, mut conditions) = (Vec::new(), Vec::new());
+    let (mut refuters, mut conditions, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
     for condition in interface::conditions(&theory, &CallGraph::new(&theory), &entry.requires) {
         let (mut refuter, vars) = interface::refuter(entry, &condition);
         refuter.name = refuter.name.fresh(|name| theory.knows(name));
         let name = refuter.name.clone();
         theory.define(refuter);
-        if Lowerer::new(&theory).functions(std::slice::from_ref(&name)).is_ok() {
-            let site = condition.span.excerpt().unwrap_or_else(|| condition.to_string());
-            conditions.push(Condition { site, variables: interface::named(&theory, &vars)? });
-            refuters.push(name);
+        if let Err(why) = Lowerer::new(&theory).functions(std::slice::from_ref(&name)) {
+            let warning = Error::at(&condition.span, "this input condition is not checked")
+                .note(&Span::default(), why.message())
+                .help("an input that breaks it may give a wrong result");
+            warnings.push(warning);
+            continue;
         }
+        let site = condition.span.excerpt().unwrap_or_else(|| condition.to_string());
+        conditions.push(Condition { site, variables: interface::named(&theory, &vars)? });
+        refuters.push(name);
     }
     refuters.insert(0, entry.name.clone());
     let mut program = lower_functions(&theory, &refuters)?;
     program.refuters = program.entries.split_off(1);
     program.interface.conditions = conditions;
+    program.warnings = warnings;
     Ok(program)
+}
+
+/// Lowers the code of some functions, but not that of what they call, to see whether it can be done.
+pub fn check_lowering(theory: &Theory, names: &[Name]) -> Result<()> {
+    let mut lowerer = Lowerer::new(theory);
+    for name in names {
+        let function = &theory.functions[name];
+        let mut types = TypeSubst::new();
+        for var in function.params.iter().chain([&function.result]) {
+            types.extend(var.ty.variables().into_iter().map(|name| (name, Type::Int)));
+        }
+        let (types, role) = (types.into_iter().collect(), lowerer.outer_role(name));
+        lowerer
+            .want(Instance { name: name.clone(), types, role, roots: vec![] }, &function.span)?;
+    }
+    let mut next = 0;
+    while let Some(instance) = lowerer.wanted.get_index(next).cloned() {
+        if names.contains(&instance.name) {
+            lowerer.instance(&instance)?;
+        }
+        next += 1;
+    }
+    Ok(())
 }
 
 /// A program with these entries, of which there is at least one, and no input conditions.
@@ -53,8 +82,8 @@ pub fn lower_functions(theory: &Theory, names: &[Name]) -> Result<Program> {
         result: shape(theory, &first.result.ty, &first.span)?,
     };
     let theory = Theory { types: theory.types.clone(), ..Theory::default() };
-    let mut program =
-        Program { theory, functions, entries, refuters: Vec::new(), interface, store };
+    let (refuters, warnings) = Default::default();
+    let mut program = Program { theory, functions, entries, refuters, interface, store, warnings };
     passes::run(&mut program);
     Ok(program)
 }

@@ -3,7 +3,8 @@
 use super::Lowerer;
 use crate::{Kind, LocalId, Stmt};
 use clay_runtime::words::MAX_TUPLE;
-use clay_syntax::{Binder, Error, Op, Result, Term, Type, Var};
+use clay_syntax::{Binder, Error, Op, Prim, Result, Term, Type, Var};
+use clay_theory::bounds::with_intervals;
 use clay_theory::generator::{self, Generator, opened, ranged};
 
 /// Variables that have no values yet, and what must hold of them.
@@ -89,11 +90,7 @@ impl<'a> Lowerer<'a> {
                 .flatten()
                 .map(|body| self.goal(vars, self.stored().exposed(&body).conjuncts()).conjuncts)
             {
-                Some(body)
-                    if body
-                        .iter()
-                        .any(|part| vars.chunks(1).any(|var| !ranged(part, var).is_empty())) =>
-                {
+                Some(body) if vars.chunks(1).any(|var| gives_values(&body, var)) => {
                     let length = body.len();
                     goal.conjuncts.splice(i..=i, body);
                     i += length;
@@ -164,7 +161,7 @@ impl<'a> Lowerer<'a> {
                     pattern.mentions_any(&generator.binds(&goal.unbound))
                 })
             };
-            (self.reenters(conjunct) == recursive).then_some(match order {
+            (self.waits(conjunct, order) == recursive).then_some(match order {
                 Order::Written(_) if goal.conjuncts.iter().any(is_drawn) => 1,
                 _ if !generator.ranges => 0,
                 Order::Written(_) | Order::Search(_) => 1,
@@ -175,6 +172,15 @@ impl<'a> Lowerer<'a> {
         };
         let costs = goal.conjuncts.iter().enumerate().filter_map(|(i, c)| Some((cost(c)?, i)));
         costs.min().map(|(_, i)| i)
+    }
+
+    /// Whether a generator is used only when there is no other. A search makes the call that gives its
+    /// value last, even when a step has taken that call out of its recursion.
+    fn waits(&self, conjunct: &Term, order: &Order) -> bool {
+        let gives_value = |found: &[Var]| {
+            matches!(found, [_]) && conjunct.is_prim(Prim::Equal) && conjunct.mentions_any(found)
+        };
+        self.reenters(conjunct) || matches!(order, Order::Search(found) if gives_value(found))
     }
 
     pub(super) fn advance(
@@ -188,8 +194,10 @@ impl<'a> Lowerer<'a> {
                 let conjunct = goal.conjuncts.remove(i);
                 return self.generate(&conjunct, goal, order, found);
             }
-            let helps =
-                |c: &Term| self.reenters(c) == recursive && !ranged(c, &goal.unbound).is_empty();
+            let helps = |conjunct: &Term| {
+                self.waits(conjunct, order) == recursive
+                    && !ranged(conjunct, &goal.unbound).is_empty()
+            };
             if let Some(i) = goal.conjuncts.iter().position(helps) {
                 return self.open(goal, i, order, found);
             }
@@ -200,7 +208,13 @@ impl<'a> Lowerer<'a> {
         match goal.conjuncts.iter().position(|c| c.mentions_any(&goal.unbound) && is_existential(c))
         {
             Some(i) if !matches!(order, Order::Written(_)) => self.open(goal, i, order, found),
-            _ => Err(self.no_values(&goal, order)),
+            _ => {
+                let bounded = with_intervals(&goal.unbound, &goal.conjuncts);
+                if bounded == goal.conjuncts {
+                    return Err(self.no_values(&goal, order));
+                }
+                self.solve(Goal { conjuncts: bounded, ..goal }, order, found)
+            }
         }
     }
 
@@ -267,6 +281,10 @@ impl Order {
 pub(super) fn components(vars: &[Var], conjuncts: &[Term]) -> Vec<Goal> {
     let groups = generator::components(vars, conjuncts).into_iter();
     groups.map(|(unbound, conjuncts)| Goal { unbound, conjuncts }).collect()
+}
+
+fn gives_values(conjuncts: &[Term], var: &[Var]) -> bool {
+    with_intervals(var, conjuncts).iter().any(|conjunct| !ranged(conjunct, var).is_empty())
 }
 
 /// Whether a conjunct gives values without going through a whole collection.

@@ -11,6 +11,7 @@ use clay_runtime::queue::Queue;
 use clay_runtime::seq::Seq;
 use clay_runtime::table::Table;
 use clay_runtime::value::Value;
+use clay_syntax::{Cost, Prim};
 use std::cmp::Ordering;
 use std::mem;
 
@@ -22,6 +23,8 @@ pub(super) struct Machine {
     store: Store,
     pub calls: Vec<u64>,
     pub work: u64,
+    /// How many more elements built-in functions may put into collections.
+    pub room: u64,
 }
 
 /// Is shown each call that is not inlined, with its arguments.
@@ -45,6 +48,7 @@ impl Machine {
             store: Store::new(&code.store),
             calls: vec![0; counters],
             work: 0,
+            room: u64::MAX,
         }
     }
 
@@ -111,9 +115,28 @@ impl Machine {
                 }
                 Instr::Runaway => return Err(Some(Fault::RunawayRecursion)),
                 Instr::Add { .. } => return Err(Some(Fault::Overflow)),
+                Instr::Prim { prim, args, .. }
+                    if self.room != u64::MAX && !self.has_room(*prim, args) =>
+                {
+                    return Err(None);
+                }
                 instr => self.execute_rare(instr)?.map_or(*at + 1, |target| target as usize),
             };
         }
+    }
+
+    /// Counts the elements that a built-in will go through against the room that is left.
+    #[cold]
+    fn has_room(&mut self, prim: Prim, args: &[Operand]) -> bool {
+        let values = args.iter().map(|arg| self.stack.get(*arg));
+        let elements = match (prim, args) {
+            (Prim::SeqInterval | Prim::SetInterval, [low, high]) => {
+                self.stack.int(*high).saturating_sub(self.stack.int(*low)).max(0) as u64
+            }
+            _ if prim.cost() == Cost::Small => 0,
+            _ => values.map(|value| value.parts().len() as u64).sum(),
+        };
+        self.room.checked_sub(elements).inspect(|left| self.room = *left).is_some()
     }
 
     /// The instructions whose own work dwarfs their dispatch. Returns where to jump, if anywhere.

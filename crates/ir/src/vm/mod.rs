@@ -56,6 +56,21 @@ impl Interpreter {
         self.machine.run(&self.code, self.entries[entry], arguments, fuel, None)
     }
 
+    /// As [`Self::evaluate`], for arguments that were made up. Building a collection takes fuel too, so
+    /// that `[1 .. N]` of a huge `N` is given up at once. Also gives all the fuel that it used.
+    pub fn probe(
+        &mut self,
+        entry: usize,
+        arguments: &[Value],
+        fuel: u64,
+    ) -> (std::result::Result<Value, Stop>, u64) {
+        const ELEMENTS_FOR_A_CALL: u64 = 16;
+        self.machine.room = fuel * ELEMENTS_FOR_A_CALL;
+        let outcome = self.evaluate(entry, arguments, fuel);
+        let left = std::mem::replace(&mut self.machine.room, u64::MAX);
+        (outcome, self.work() + fuel - left / ELEMENTS_FOR_A_CALL)
+    }
+
     /// As [`Self::evaluate`] for the first entry, and shows `watch` the arguments of each call of a
     /// recursive function.
     pub fn watch(

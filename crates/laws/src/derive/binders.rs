@@ -168,7 +168,7 @@ fn as_former(term: &Term) -> Option<Term> {
 /// The values of a binder's variables that count: for `fa`, those that refute it.
 fn region_of(term: &Term) -> Option<Region> {
     let (vars, tests) = clay_theory::generator::domain(term)
-        .filter(|_| !matches!(term.binder(), Some(Binder::Some | Binder::MapOf)))?;
+        .filter(|_| !matches!(term.binder(), Some(Binder::Some | Binder::First | Binder::MapOf)))?;
     Some(Region {
         vars: vars.to_vec(),
         sums: Vec::new(),

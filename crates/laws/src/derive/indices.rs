@@ -18,6 +18,12 @@ impl Known {
         Self(self.0.iter().cloned().chain(more).collect())
     }
 
+    /// Under a binder of these variables, which hide any others of their names.
+    fn under(&self, vars: &[Var]) -> Self {
+        let is_hidden = |sum: &Sum| sum.multiples.keys().any(|unknown| unknown.mentions_any(vars));
+        Self(self.0.iter().filter(|sum| !is_hidden(sum)).cloned().collect())
+    }
+
     pub fn is_impossible(&self) -> bool {
         let unknowns = self.0.iter().flat_map(|sum| sum.multiples.keys());
         let sizes =
@@ -156,7 +162,7 @@ impl<'a> Indices<'a> {
                 .filter(|_| !is_constraint)
                 .filter_map(|fact| self.constraints(fact))
                 .flatten();
-            self.walk(arg, &known.and(facts), step)
+            self.walk(arg, &known.under(term.bound()).and(facts), step)
         };
         let args = term.args.iter().enumerate().map(inside);
         let rebuilt = if term.op == Op::And {

@@ -11,7 +11,8 @@ mod ranges;
 mod recursion;
 mod shape;
 
-use clay_rewrite::{Clause, Context, Form, Match, Need, Rules, Simplifier, Tidier, linear::Linear};
+use clay_rewrite::linear::Linear;
+use clay_rewrite::{Clause, Context, Form, Match, Need, Origin, Reason, Rules, Simplifier, Tidier};
 use clay_syntax::{Error, Function, Law, Name, Op, Prim, Result, Span, Term, Type, Var};
 use clay_theory::{CallGraph, Files, Theory, Totality};
 use indexmap::{IndexMap, IndexSet};
@@ -46,13 +47,32 @@ pub struct Deriver {
     base: Vec<Arc<Law>>,
     /// `None` where a written law serves, or the derivation is still under way.
     outcomes: IndexMap<Need, Option<std::result::Result<Arc<Law>, Obstacle>>>,
+    /// The parameters that each function which those speak of had at the time.
+    signatures: IndexMap<Name, Vec<Var>>,
 }
 
 impl Deriver {
     /// Starts from the laws of the built-in types.
     pub fn load(files: &dyn Files) -> Result<Self> {
         let base = clay_theory::load(files, "base/laws", &Span::default())?.laws;
-        Ok(Self { unsettled: IndexSet::new(), base, outcomes: IndexMap::new() })
+        let (unsettled, outcomes, signatures) = Default::default();
+        Ok(Self { unsettled, base, outcomes, signatures })
+    }
+
+    /// Drops what was worked out about a function whose parameters have changed since.
+    pub fn forget_outdated(&mut self, theory: &Theory) {
+        let has_changed =
+            |name: &Name, params: &mut Vec<Var>| theory.functions[name].params != *params;
+        let changed: IndexSet<Name> =
+            self.signatures.extract_if(.., has_changed).map(|(name, _)| name).collect();
+        if changed.is_empty() {
+            return;
+        }
+        self.outcomes.retain(|need, outcome| {
+            let laws = outcome.iter().flatten();
+            let mut names = laws.flat_map(|law| law.statement.callees()).chain([&need.function]);
+            !names.any(|name| changed.contains(name))
+        });
     }
 
     /// Whether a need has been met by a law of the theory.
@@ -106,10 +126,12 @@ impl Deriver {
         kept: &[Name],
         owner: Option<&Name>,
         mut work: impl FnMut(&mut Simplifier) -> Result<T>,
-    ) -> Result<(T, Vec<clay_rewrite::Reason>)> {
+    ) -> Result<(T, Vec<Reason>)> {
+        self.forget_outdated(theory);
         loop {
             let (totality, calls) = (Totality::new(theory), CallGraph::new(theory));
-            let rules = self.rules(theory);
+            let mut rules = self.rules(theory);
+            let withheld = owner.map_or(Vec::new(), |owner| withhold(&mut rules, theory, owner));
             let mut simplifier = Simplifier::new(&rules, &totality, kept);
             simplifier.owner = owner.map(|owner| (&calls, owner));
             let outcome = work(&mut simplifier)?;
@@ -123,16 +145,16 @@ impl Deriver {
                 }
             }
             if known == self.laws().count() {
-                return Ok((outcome, reasons));
+                return Ok((outcome, [reasons, withheld].concat()));
             }
         }
     }
 
     /// Written laws first, so that they are tried first.
     pub fn rules(&self, theory: &Theory) -> Rules {
-        let laws: Vec<Arc<Law>> =
-            theory.laws.iter().chain(self.laws()).chain(&self.base).cloned().collect();
-        Rules::new(&laws, &Totality::new(theory))
+        let written = theory.laws.iter().map(|law| (law, Origin::Written));
+        let others = self.laws().chain(&self.base).map(|law| (law, Origin::Derived));
+        Rules::new(theory, written.chain(others))
     }
 
     /// Derives a law, unless the theory has one or it has been tried before.
@@ -142,6 +164,7 @@ impl Deriver {
         }
         self.outcomes.insert(need.clone(), None);
         let function = theory.functions[&need.function].clone();
+        self.signatures.insert(function.name.clone(), function.params.clone());
         let shape = Shape::new(theory, &function, need);
         if written(theory, &shape.left_side(&function)).is_some() {
             return Ok(());
@@ -169,7 +192,11 @@ impl Deriver {
             }
         };
         let outcome = match self.right_side(theory, &function, &shape, need)? {
-            Ok(right) => Ok(law(theory, self, right).into()),
+            Ok(right) => {
+                let signature = |name: &Name| (name.clone(), theory.functions[name].params.clone());
+                self.signatures.extend(right.callees().map(signature));
+                Ok(law(theory, self, right).into())
+            }
             Err(subterm) => Err(Obstacle {
                 subterm,
                 wanted: law(theory, self, Term::build(Op::Hole, [], function.result.ty.clone())),
@@ -245,14 +272,21 @@ impl Deriver {
     }
 }
 
-/// What an unconditional law of the theory says that a call is.
+/// Keeps from a function's code the laws that would have it call itself anew, and names those that fit.
+fn withhold(rules: &mut Rules, theory: &Theory, owner: &Name) -> Vec<Reason> {
+    let code = || theory.functions[owner].code().flat_map(Term::subterms);
+    let mut withheld = rules.withhold(&theory.reaching(owner));
+    withheld.retain(|(_, left)| code().any(|part| part.op == left.op));
+    withheld.into_iter().map(|(law, _)| Reason::Withheld(law)).collect()
+}
+
+/// What a law of the theory says that a call is, if it says so with no premise and no condition.
 fn written(theory: &Theory, call: &Term) -> Option<Term> {
     let clauses = theory.laws.iter().flat_map(|law| Clause::of(&law.statement));
     clauses.filter(|clause| clause.premises.is_empty()).find_map(|clause| {
         let (left, right) = clause.sides();
-        Match::of(&left, call, &clause.vars)
-            .filter(|_| left.callee().is_some())
-            .map(|found| found.apply(&right))
+        let found = Match::of(&left, call, &clause.vars).filter(|_| left.callee().is_some())?;
+        clause.conditions(theory, Origin::Written).is_empty().then(|| found.apply(&right))
     })
 }
 

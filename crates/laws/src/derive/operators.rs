@@ -143,9 +143,13 @@ impl Distributor<'_> {
         };
         let Some(start) = start else {
             let [old, new] = parts else { return None };
-            let is_simple = is_literal(new)
-                && new.args.len() == 1
-                && (!is_set || matches!(operator, Some(Op::Prim(Prim::Min | Prim::Max))));
+            // A set's least member is the start, and is taken as it is. It may be the new one.
+            let takes_any_first = || {
+                matches!(operator, Some(Op::Prim(Prim::Min | Prim::Max)))
+                    && combine.args[0].args[1] == combine.bound()[1].term()
+            };
+            let is_simple =
+                is_literal(new) && new.args.len() == 1 && (!is_set || takes_any_first());
             return is_simple.then(|| {
                 Term::conditional(is_empty(old), new.args[0].clone(), go_on(with(old), new))
             });

@@ -1,42 +1,57 @@
 //! Makes a counterexample small enough to read.
 
+use clay_runtime::number::Real;
 use clay_runtime::value::Value;
 use indexmap::IndexSet;
 
+type Candidates<'a, T> = Box<dyn Iterator<Item = T> + 'a>;
+
 /// Makes values smaller for as long as they still fail.
 pub fn shrink(mut values: Vec<Value>, fails: &mut dyn FnMut(&[Value]) -> bool) -> Vec<Value> {
-    const MAX_STEPS: usize = 500;
-    for _ in 0..MAX_STEPS {
-        match with_one_smaller(&values).into_iter().find(|smaller| fails(smaller)) {
+    const MAX_TRIES: usize = 10_000;
+    let mut tries = 0..MAX_TRIES;
+    loop {
+        let candidates = with_one_smaller(&values).zip(&mut tries);
+        let found = candidates.map(|(smaller, _)| smaller).find(|smaller| fails(smaller));
+        match found {
             Some(smaller) => values = smaller,
-            None => break,
+            None => return values,
         }
     }
-    values
 }
 
-fn with_one_smaller(values: &[Value]) -> Vec<Vec<Value>> {
-    let each = |i: usize| {
-        smaller(&values[i])
-            .into_iter()
-            .map(move |value| [&values[..i], &[value], &values[i + 1..]].concat())
+fn with_one_smaller(values: &[Value]) -> Candidates<'_, Vec<Value>> {
+    let each = move |i: usize| {
+        smaller(&values[i]).map(move |value| [&values[..i], &[value], &values[i + 1..]].concat())
     };
-    (0..values.len()).flat_map(each).collect()
+    Box::new((0..values.len()).flat_map(each))
 }
 
-fn smaller(value: &Value) -> Vec<Value> {
+/// The largest steps come first.
+fn smaller(value: &Value) -> Candidates<'_, Value> {
     let parts = value.parts();
-    let shorter = (0..parts.len()).map(|i| [&parts[..i], &parts[i + 1..]].concat());
+    let rebuilt = move |parts| with_parts(value, parts);
     match value {
-        Value::Bool(true) => vec![Value::Bool(false)],
-        Value::Int(n) if *n != 0 => {
-            IndexSet::from([0, n / 2, n - n.signum()]).into_iter().map(Value::Int).collect()
+        Value::Bool(true) => Box::new([Value::Bool(false)].into_iter()),
+        Value::Int(n) => {
+            let steps = std::iter::successors(Some(*n), |step| Some(step / 2));
+            Box::new(steps.take_while(|step| *step != 0).map(move |step| Value::Int(n - step)))
         }
-        Value::Map(map) => map.iter().map(|(key, _)| map.less(key).into()).collect(),
+        Value::Real(x) => {
+            let rounder = [0.0, x.get().trunc(), (x.get() / 2.0).trunc()].map(Real::new);
+            let nearer = rounder.into_iter().flatten().filter(|y| y.get().abs() < x.get().abs());
+            Box::new(IndexSet::<_>::from_iter(nearer).into_iter().map(Value::from))
+        }
+        Value::Map(map) => Box::new(map.iter().map(|(key, _)| map.less(key).into())),
         Value::Seq(_) | Value::Set(_) => {
-            shorter.chain(with_one_smaller(parts)).map(|parts| with_parts(value, parts)).collect()
+            let cuts = [parts.len() / 2, parts.len() / 8].into_iter().filter(|cut| *cut > 4);
+            let without = move |cut: usize| {
+                let starts = (0..parts.len() / cut).map(move |i| i * cut);
+                starts.map(move |start| [&parts[..start], &parts[start + cut..]].concat())
+            };
+            Box::new(cuts.chain([1]).flat_map(without).chain(with_one_smaller(parts)).map(rebuilt))
         }
-        _ => with_one_smaller(parts).into_iter().map(|parts| with_parts(value, parts)).collect(),
+        _ => Box::new(with_one_smaller(parts).map(rebuilt)),
     }
 }
 
@@ -46,5 +61,19 @@ pub(super) fn with_parts(like: &Value, parts: Vec<Value>) -> Value {
         Value::Seq(_) => Value::Seq(parts.into()),
         Value::Variant(tag, _) => Value::Variant(*tag, parts.into()),
         _ => Value::Tuple(parts.into()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_threshold_is_found_exactly() {
+        let long = Value::Seq((0..300).map(Value::Int).collect());
+        let fails =
+            &mut |values: &[Value]| values[0].integer() >= 100_000 && values[1].parts().len() > 1;
+        let zeros = Value::Seq(vec![Value::Int(0); 2].into());
+        assert_eq!(shrink(vec![Value::Int(1 << 40), long], fails), [Value::Int(100_000), zeros]);
     }
 }

@@ -1,9 +1,13 @@
 //! Values to test with: all the smallest, then random ones.
 
-use super::shrink::with_parts;
+use super::Evaluator;
+use super::draw::{Draw, Style};
+use clay_ir::shape;
 use clay_runtime::number::Real;
 use clay_runtime::shape::Shape;
 use clay_runtime::value::Value;
+use clay_syntax::{Examples, Op, Term, Var};
+use clay_theory::Theory;
 use indexmap::IndexSet;
 
 pub use clay_runtime::random::Random;
@@ -11,26 +15,53 @@ pub use clay_runtime::random::Random;
 /// A source of values for some variables.
 #[derive(Clone)]
 pub struct Cases {
-    variables: Vec<(String, Shape)>,
+    pub(super) variables: Vec<(String, Shape)>,
     seed: u64,
     /// In the order in which they count as small.
-    integers: Vec<i64>,
+    pub(super) integers: Vec<i64>,
+    /// The numbers that are written in what is being tested.
+    pub(super) constants: Vec<i64>,
+    pub(super) reals: Vec<Real>,
     /// For each example, the variables that it has values for.
     examples: Vec<Vec<Option<Value>>>,
     /// The examples' values and all their parts.
-    pool: Vec<(Shape, Value)>,
+    pub(super) pool: Vec<(Shape, Value)>,
 }
 
 impl Cases {
-    pub fn new(variables: &[(String, Shape)], constants: impl Iterator<Item = i64>) -> Self {
+    /// For variables of these terms. The values are drawn in part from the constants of all that the terms
+    /// call, and from the theory's examples.
+    pub fn about(theory: &Theory, variables: &[(String, Shape)], terms: &[Term]) -> Self {
+        let called = theory.reachable(terms.iter().flat_map(Term::callees), false);
+        let everything =
+            terms.iter().chain(called.iter().flat_map(|name| theory.functions[name].terms()));
+        let (mut integers, mut reals) = (IndexSet::new(), IndexSet::new());
+        for term in everything.flat_map(Term::subterms) {
+            match term.op {
+                Op::Int(n) => _ = integers.insert(n),
+                Op::Real(x) => _ = reals.insert(x),
+                _ => {}
+            }
+        }
+        integers.extend(reals.iter().filter_map(|x| x.nearest().ok()));
+        let mut cases = Self::new(variables, integers.into_iter().collect());
+        cases.reals = reals.into_iter().collect();
+        theory.examples.iter().for_each(|examples| _ = cases.add_examples(theory, examples));
+        cases
+    }
+
+    fn new(variables: &[(String, Shape)], constants: Vec<i64>) -> Self {
         const MAX_INTEGERS: usize = 40;
-        let near = constants.flat_map(|n| [Some(n), n.checked_add(1), n.checked_sub(1)]).flatten();
+        let near =
+            constants.iter().flat_map(|n| [Some(*n), n.checked_add(1), n.checked_sub(1)]).flatten();
         let integers: IndexSet<i64> =
             [0, 1, 2, -1, 3].into_iter().chain(near).chain([4, 5, -2]).collect();
         Self {
             variables: variables.to_vec(),
             seed: 1,
             integers: integers.into_iter().take(MAX_INTEGERS).collect(),
+            constants,
+            reals: Vec::new(),
             examples: Vec::new(),
             pool: Vec::new(),
         }
@@ -38,15 +69,42 @@ impl Cases {
 
     /// With the integers from 1 as the smallest, as positions and the numbers of things are.
     pub fn counting(variables: &[(String, Shape)]) -> Self {
-        Self { integers: vec![1, 2, 3, 4, 0, 5, 6, -1], ..Self::new(variables, std::iter::empty()) }
+        Self { integers: vec![1, 2, 3, 4, 0, 5, 6, -1], ..Self::new(variables, Vec::new()) }
     }
 
     pub fn seeded(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
 
+    /// The same source, for other variables.
+    pub(super) fn of_one(&self, shape: &Shape) -> Self {
+        Self {
+            variables: vec![(String::new(), shape.clone())],
+            examples: Vec::new(),
+            ..self.clone()
+        }
+    }
+
+    /// `None` if they cannot be evaluated.
+    fn add_examples(&mut self, theory: &Theory, examples: &Examples) -> Option<()> {
+        const FUEL: u64 = 10_000_000;
+        let mut evaluator =
+            Evaluator::new(theory, &[], std::slice::from_ref(&examples.values)).ok()?;
+        let named_shape = |param: &Var| {
+            Some((param.name.to_string(), shape(theory, &param.ty, &param.span).ok()?))
+        };
+        let params = theory.functions[&examples.function.name].params.iter();
+        let shapes = params.map(named_shape).collect::<Option<Vec<_>>>()?;
+        for row in evaluator.value(0, &[], FUEL)?.parts() {
+            let arguments =
+                if shapes.len() == 1 { vec![row.clone()] } else { row.parts().to_vec() };
+            self.add_example(&shapes, arguments);
+        }
+        Some(())
+    }
+
     /// Adds the arguments of one call. Variables that are named like its parameters take them together.
-    pub fn add_example(&mut self, parameters: &[(String, Shape)], arguments: Vec<Value>) {
+    fn add_example(&mut self, parameters: &[(String, Shape)], arguments: Vec<Value>) {
         const MAX_POOL: usize = 2000;
         let value_of = |variable| {
             parameters
@@ -76,7 +134,7 @@ impl Cases {
         known.extend(self.smallest(small));
         let (mut generator, listed) = (Random::new(self.seed), known.clone());
         let fresh = (0..if self.variables.is_empty() { 0 } else { random })
-            .map(move |_| self.random(&mut generator));
+            .map(move |_| self.draw(Style::Small, &mut generator));
         listed.into_iter().chain(fresh.filter(move |values| known.insert(values.clone())))
     }
 
@@ -151,118 +209,39 @@ impl Cases {
         }
     }
 
-    fn random(&self, random: &mut Random) -> Vec<Value> {
+    /// The values of one random case.
+    pub fn draw(&self, style: Style, random: &mut Random) -> Vec<Value> {
         let example = random.pick(&self.examples).filter(|_| random.below(2) == 0);
-        let mut draw = Draw {
-            cases: self,
-            width: random.below(4),
-            spread: 2 + random.below(6),
-            made: Vec::new(),
-            random,
-        };
+        let mut draw = Draw::new(self, style, random);
         let given = |i: usize| example.and_then(|row| row[i].clone());
-        self.variables
-            .iter()
-            .enumerate()
-            .map(|(i, (_, shape))| given(i).unwrap_or_else(|| draw.value(shape, 0)))
-            .collect()
+        let shapes = self.variables.iter().map(|(_, shape)| shape).enumerate();
+        shapes.map(|(i, shape)| given(i).unwrap_or_else(|| draw.value(shape, 0))).collect()
     }
-}
 
-/// The making of one random case. Laws are mostly about values that are related, so its collections
-/// tend to have one size, its integers to be few, and its parts to come again, perhaps changed.
-struct Draw<'a> {
-    cases: &'a Cases,
-    random: &'a mut Random,
-    width: usize,
-    spread: usize,
-    made: Vec<(&'a Shape, Value)>,
-}
-
-impl<'a> Draw<'a> {
-    fn value(&mut self, shape: &'a Shape, depth: usize) -> Value {
-        let is_compound = !matches!(shape, Shape::Bool | Shape::Int | Shape::Real);
-        let value = match is_compound.then(|| self.again(shape)).flatten() {
-            Some(value) if self.random.below(2) == 0 => value,
-            Some(value) => self.changed(shape, &value, depth),
-            None => self.fresh(shape, depth),
+    /// Where all the variables are numbers, and there are one or two: every case up to some size, with
+    /// the smaller first.
+    pub fn sweep(&self) -> Vec<Vec<Value>> {
+        let number = |shape: &Shape, n: i64| match shape {
+            Shape::Int => Some(Value::Int(n)),
+            Shape::Real => Real::new(n as f64 / 10.0).map(Value::from),
+            _ => None,
         };
-        self.made.extend(is_compound.then(|| (shape, value.clone())));
-        value
-    }
-
-    fn again(&mut self, shape: &Shape) -> Option<Value> {
-        let earlier: Vec<&Value> = match self.random.below(6) {
-            0 | 1 => self
-                .made
-                .iter()
-                .filter(|(other, _)| *other == shape)
-                .map(|(_, value)| value)
-                .collect(),
-            2 => self
-                .cases
-                .pool
-                .iter()
-                .filter(|(other, _)| other == shape)
-                .map(|(_, value)| value)
-                .collect(),
+        match &self.variables[..] {
+            [(_, only)] => {
+                let both_signs = (0..=1100).flat_map(|n| [n, -n]);
+                both_signs.filter_map(|n| Some(vec![number(only, n)?])).collect()
+            }
+            [(_, first), (_, second)] => {
+                let edge = |n| (-2..=n).flat_map(move |m| [(n, m), (m, n)]);
+                let case = |(a, b)| Some(vec![number(first, a)?, number(second, b)?]);
+                (0..=100).flat_map(edge).filter_map(case).collect()
+            }
             _ => Vec::new(),
-        };
-        self.random.pick(&earlier).map(|value| (*value).clone())
-    }
-
-    /// With one part drawn anew.
-    fn changed(&mut self, shape: &'a Shape, value: &Value, depth: usize) -> Value {
-        let (mut parts, shapes) =
-            (value.parts().to_vec(), Vec::from_iter(part_shapes(shape, value)));
-        if parts.is_empty() {
-            return value.clone();
-        }
-        let i = self.random.below(parts.len());
-        parts[i] = self.value(shapes[i], depth + 1);
-        with_parts(value, parts)
-    }
-
-    fn fresh(&mut self, shape: &'a Shape, depth: usize) -> Value {
-        let each = |this: &mut Self, shape: &'a Shape| {
-            part_shapes(shape, &Value::Undefined).map(|part| this.value(part, depth)).collect()
-        };
-        match shape {
-            Shape::Bool => Value::Bool(self.random.below(2) == 0),
-            Shape::Int => Value::Int(self.integer()),
-            Shape::Real => Real::new(self.integer() as f64 / 2.0).into(),
-            Shape::Seq(element) | Shape::Set(element) | Shape::Map(element) => {
-                let is_flat = matches!(**element, Shape::Int) && matches!(shape, Shape::Seq(_));
-                let length = match self.random.below(8) {
-                    0..=4 if is_flat => self.width,
-                    5 if depth == 0 => self.random.below(9),
-                    _ => self.random.below(if depth > 1 { 3 } else { 5 }),
-                };
-                let elements: Vec<Value> =
-                    (0..length).map(|_| self.value(element, depth + 1)).collect();
-                (0..=length)
-                    .rev()
-                    .find_map(|length| collection(shape, &elements[..length]))
-                    .expect("an empty one will do")
-            }
-            Shape::Tuple(_) | Shape::Record(_) => Value::Tuple(each(self, shape)),
-            Shape::Variant(cases) => {
-                let tag = self.random.below(cases.len());
-                Value::Variant(tag as u32, each(self, &cases[tag].1))
-            }
-        }
-    }
-
-    fn integer(&mut self) -> i64 {
-        match self.random.below(16) {
-            0 => self.random.below(200) as i64 - 50,
-            1..=3 => *self.random.pick(&self.cases.integers).expect("there are some"),
-            _ => self.random.below(self.spread) as i64,
         }
     }
 }
 
-fn collection(shape: &Shape, elements: &[Value]) -> Option<Value> {
+pub(super) fn collection(shape: &Shape, elements: &[Value]) -> Option<Value> {
     match shape {
         Shape::Seq(_) => Some(Value::Seq(elements.to_vec().into())),
         Shape::Set(_) => Some(Value::Set(elements.to_vec().into())),
@@ -271,7 +250,10 @@ fn collection(shape: &Shape, elements: &[Value]) -> Option<Value> {
 }
 
 /// The shape of each of a value's parts. For a tuple or a record, the value does not matter.
-fn part_shapes<'a>(shape: &'a Shape, value: &Value) -> Box<dyn Iterator<Item = &'a Shape> + 'a> {
+pub(super) fn part_shapes<'a>(
+    shape: &'a Shape,
+    value: &Value,
+) -> Box<dyn Iterator<Item = &'a Shape> + 'a> {
     match (shape, value) {
         (Shape::Seq(element) | Shape::Set(element), _) => {
             Box::new(std::iter::repeat_n(&**element, value.parts().len()))

@@ -28,7 +28,9 @@ impl<'a> Graph<'a> {
         let (rules, mut matches) = (self.rules, Vec::new());
         for (id, node) in self.nodes() {
             for (index, rule) in rules.rewrites.iter().enumerate() {
-                if self.heads.op(&node).map_or(is_closure(&rule.left), |op| *op == rule.left.op) {
+                let fits =
+                    self.heads.op(&node).map_or(is_closure(&rule.left), |op| *op == rule.left.op);
+                if fits && !(self.keeps_guards && rule.has_guard()) {
                     let at_root =
                         self.match_node(rule, &rule.left, &node, Instance::new(index, rule));
                     let complete = self.match_facts(rule, at_root, false);
@@ -172,7 +174,7 @@ impl<'a> Graph<'a> {
                     .map(|found| Instance { inspected: inspected.clone(), ..found })
                     .collect()
             };
-            instances = instances.into_iter().flat_map(extend).take(MAX_MATCHES).collect();
+            instances = self.limited(instances.into_iter().flat_map(extend));
         }
         instances
     }
@@ -195,10 +197,17 @@ impl<'a> Graph<'a> {
             .nodes
             .iter()
             .filter(|node| self.heads.op(node).is_none_or(|op| *op == pattern.op));
-        candidates
-            .flat_map(|node| self.match_node(rule, pattern, node, instance.clone()))
-            .take(MAX_MATCHES)
-            .collect()
+        self.limited(
+            candidates.flat_map(|node| self.match_node(rule, pattern, node, instance.clone())),
+        )
+    }
+
+    fn limited(&self, mut matches: impl Iterator<Item = Instance>) -> Vec<Instance> {
+        let kept = Vec::from_iter(matches.by_ref().take(MAX_MATCHES));
+        if kept.len() == MAX_MATCHES && matches.next().is_some() {
+            self.had_more_matches.set(true);
+        }
+        kept
     }
 
     fn match_node(
@@ -216,11 +225,9 @@ impl<'a> Graph<'a> {
         }
         let mut instances = vec![instance];
         for (part, child) in parts.iter().zip(&node.children) {
-            instances = instances
-                .into_iter()
-                .flat_map(|i| self.match_class(rule, part, *child, i))
-                .take(MAX_MATCHES)
-                .collect();
+            let extended =
+                instances.into_iter().flat_map(|i| self.match_class(rule, part, *child, i));
+            instances = self.limited(extended);
         }
         if is_closure(pattern) {
             instances.retain(|instance| {

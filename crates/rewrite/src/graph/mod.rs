@@ -13,6 +13,7 @@ use clay_theory::Totality;
 use egg::{EGraph, Id, Symbol};
 use indexmap::{IndexMap, IndexSet};
 use language::Node;
+use std::cell::Cell;
 use std::collections::HashSet;
 
 pub(crate) use language::Heads;
@@ -42,6 +43,10 @@ pub(crate) struct Graph<'a> {
     clash: Option<Equality>,
     /// Whether the laws were still making terms when a limit was reached.
     pub was_cut_short: bool,
+    /// Whether a law matched in more ways than were tried.
+    pub had_more_matches: Cell<bool>,
+    /// Whether the expression has a recursive call, which no law may take from behind its guard.
+    pub keeps_guards: bool,
 }
 
 type Equality = (Id, Id);
@@ -63,6 +68,8 @@ impl<'a> Graph<'a> {
             redexes: Vec::new(),
             clash: None,
             was_cut_short: false,
+            had_more_matches: Cell::new(false),
+            keeps_guards: false,
         };
         graph.truth = [false, true].map(|value| graph.add(&Term::bool(value)));
         graph

@@ -204,7 +204,8 @@ fn primary(tree: &Tree) -> Result<Term> {
             let binder = match &*parts.take_one().name() {
                 "FA" => Binder::Forall,
                 "SOME" => Binder::Some,
-                _ => Binder::Exists,
+                "EX" | "EXISTS" => Binder::Exists,
+                _ => Binder::First,
             };
             let (vars, body) = (vars(parts.take_one())?, parts.take_one());
             let body = expr(if body.rule == Rule::group { &body.children[0] } else { body })?;

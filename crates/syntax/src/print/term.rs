@@ -148,10 +148,13 @@ fn binding(t: &Term, binder: &Binder, vars: &[Var]) -> (Doc, Level) {
     match binder {
         Binder::Forall => (headed("fa ", body()), Level::Minus),
         Binder::Exists => (headed("ex ", body()), Level::Minus),
-        Binder::Some if t.args[0].binder() == Some(&Binder::Exists) => {
-            (headed("some ", open(&t.args[0])), Level::Open)
+        Binder::Some | Binder::First => {
+            let word = if *binder == Binder::First { "some first " } else { "some " };
+            match t.args[0].binder() {
+                Some(Binder::Exists) => (headed(word, open(&t.args[0])), Level::Open),
+                _ => (headed(word, body()), Level::Minus),
+            }
         }
-        Binder::Some => (headed("some ", body()), Level::Minus),
         Binder::Lambda => (headed("lambda ", open(&t.args[0])), Level::Open),
         Binder::Arm(_) => (arm(t), Level::Open),
         Binder::SetOf => former("{", open(&t.args[0]), "}"),

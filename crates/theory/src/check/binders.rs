@@ -2,9 +2,9 @@
 
 use super::Checker;
 use super::declarations::{distinct, resolve};
+use crate::names::{BUILT_IN, implicit_variables};
 use clay_runtime::words::MAX_TUPLE;
-use clay_syntax::{Binder, Error, Name, Op, Result, Term, Type, Var, count, parse};
-use indexmap::IndexSet;
+use clay_syntax::{Binder, Error, Name, Op, Result, Term, Type, Var, count};
 
 impl Checker<'_> {
     pub(super) fn binder(&mut self, binder: &Binder, term: &Term) -> Result<Term> {
@@ -28,13 +28,13 @@ impl Checker<'_> {
             })
         })?;
         let ty = match binder {
-            Binder::Some if vars.len() > MAX_TUPLE => {
+            Binder::Some | Binder::First if vars.len() > MAX_TUPLE => {
                 return Err(Error::at(
                     &term.span,
                     format!("`some` takes at most {MAX_TUPLE} variables"),
                 ));
             }
-            Binder::Some => Term::tuple(vars.iter().map(Var::term)).ty.clone(),
+            Binder::Some | Binder::First => Term::tuple(vars.iter().map(Var::term)).ty.clone(),
             Binder::SetOf => Type::set(args[0].ty.clone()),
             Binder::SeqOf => Type::seq(args[0].ty.clone()),
             Binder::MapOf => self.map_of(&args[0].ty, term)?,
@@ -175,38 +175,15 @@ impl Checker<'_> {
         checked
     }
 
-    /// The variables of a former that lists none: its element if that is a plain name, and the new
-    /// names that stand before `in` or `=`, or in both the element and the condition.
     fn implicit(&self, former: &Term) -> Vec<Var> {
-        let is_new =
-            |var: &Var| self.variable(&var.name).is_none() && !self.theory.knows(&var.name);
-        let element = &former.args[0];
-        let mut vars = IndexSet::new();
-        if element.as_var().is_some_and(|name| !self.theory.knows(name)) {
-            vars = element.free_vars();
-        }
-        let conjuncts = former.args[1].conjuncts().iter().flat_map(Term::disjuncts);
-        for conjunct in conjuncts.flat_map(Term::conjuncts) {
-            if conjunct
-                .callee()
-                .is_some_and(|operator| matches!(&**operator, parse::MEMBERSHIP | "="))
-            {
-                vars.extend(conjunct.args.iter().take(1).flat_map(Term::free_vars).filter(is_new));
-            }
-        }
-        vars.extend(
-            element
-                .free_vars()
-                .into_iter()
-                .filter(|v| is_new(v) && former.args[1].mentions(&v.name)),
-        );
-        vars.into_iter().collect()
+        let is_variable = |name: &Name| self.variable(name).is_some();
+        implicit_variables(former, &is_variable, &|name| self.theory.knows(name))
     }
 }
 
 /// What `reduce` starts from, for an operator that has an identity.
 fn identity(function: &Term) -> Option<Term> {
-    let op = match &**function.as_var()? {
+    let op = match function.as_var()?.trim_start_matches(BUILT_IN) {
         "+" => Op::Int(0),
         "*" => Op::Int(1),
         "&" | "AND" => Op::Bool(true),

@@ -1,15 +1,16 @@
 //! What a name applied to arguments means: an index, a call, a constructor or a built-in.
 
 use super::Checker;
+use crate::names::{BUILT_IN, SPECIAL};
 use clay_syntax::{Error, Name, Op, Prim, Result, Term, Type, TypeSubst, Var, count};
-
-/// Forms that look like calls but take a function or an undefined value.
-const SPECIAL: [&str; 4] = ["DEFINED?", "image", "filter", "reduce"];
 
 impl Checker<'_> {
     /// A theory's own names hide the built-in ones, so that a new built-in breaks no theory.
     pub(super) fn call(&mut self, name: &Name, term: &Term) -> Result<Term> {
-        let is_function = self.theory.knows(name) || !Prim::spelt(name).is_empty();
+        let built_in = name.strip_prefix(BUILT_IN).map(Name::new);
+        let name = built_in.as_ref().unwrap_or(name);
+        let is_own = built_in.is_none() && self.theory.knows(name);
+        let is_function = is_own || built_in.is_some() || !Prim::spelt(name).is_empty();
         if let Some(var) = self.variable(name).filter(|_| &**name != "_") {
             let can_index = matches!(self.types.resolve(&var.ty), Type::Seq(_) | Type::Map(_));
             if !is_function || can_index && term.args.len() == 1 {
@@ -18,7 +19,7 @@ impl Checker<'_> {
                 return self.builtin(Prim::spelt("()"), &indexed);
             }
         }
-        if let Some(function) = self.theory.functions.get(name) {
+        if let Some(function) = self.theory.functions.get(name).filter(|_| is_own) {
             let can_index = matches!(function.result.ty, Type::Seq(_) | Type::Map(_));
             if let (true, [], [index]) = (can_index, &function.params[..], &term.args[..]) {
                 return self.builtin(
@@ -27,7 +28,7 @@ impl Checker<'_> {
                 );
             }
             return self.apply(Op::Call(name.clone()), &function.params, &function.result.ty, term);
-        } else if let Some((ty, constructor)) = self.theory.constructor(name) {
+        } else if let Some((ty, constructor)) = self.theory.constructor(name).filter(|_| is_own) {
             return self.apply(Op::Construct(name.clone()), &constructor.params, &ty, term);
         }
         match (&**name, &term.args[..]) {

@@ -4,7 +4,8 @@ mod binders;
 mod calls;
 mod declarations;
 mod expr;
-mod recursion;
+pub(crate) mod recursion;
+pub(crate) mod typed;
 mod unify;
 
 use crate::Theory;
@@ -30,6 +31,7 @@ pub(crate) fn theory(items: Vec<Item>) -> Result<Theory> {
         .iter()
         .map(|examples| Checker::new(&theory, &[]).examples(examples))
         .collect::<Result<_>>()?;
+    crate::order::mark_searches(&mut theory);
     recursion::check(&theory)?;
     Ok(theory)
 }

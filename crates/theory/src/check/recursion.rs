@@ -3,7 +3,7 @@
 use crate::{CallGraph, Theory};
 use clay_syntax::{Binder, Error, Function, Op, Result, Term, Type};
 
-pub(super) fn check(theory: &Theory) -> Result<()> {
+pub(crate) fn check(theory: &Theory) -> Result<()> {
     let calls = CallGraph::new(theory);
     for function in theory.functions.values() {
         let steers =

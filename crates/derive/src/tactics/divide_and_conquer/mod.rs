@@ -24,7 +24,7 @@ pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
         theory.ok_or_else(|| state.refuse("expected `over`, then a theory such as `halves`"))?;
     let mut division = Division::new(state, Scheme::load(state, spec, BASE, Some(theory))?)?;
     let name = args.eat("naming").then(|| args.name("a name for the new function")).transpose()?;
-    name.iter().try_for_each(|word| state.claim(word, &division.scheme.spec.function))?;
+    let name = name.map(|word| state.claim(&word, &division.scheme.spec.function)).transpose()?;
     for (word, component) in [("until", "IS-PRIMITIVE"), ("measure", "MEASURE")] {
         let written = args.eat(word).then(|| args.quoted()).transpose()?;
         division.supply(state, component, written, word)?;
@@ -34,7 +34,6 @@ pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
         division.scheme.give("COMPOSE", &params, body);
     }
     division.solve_directly(state)?;
-    let name = name.map(|word| word.name);
     let known = ["DECOMPOSE", "COMPOSE"].map(|component| division.scheme.defines(component));
     match known {
         [true, false] => division.specify_composition(state, name)?,
@@ -51,12 +50,13 @@ pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     division.scheme.emit(state)?;
     state.tidy();
     state.derived.extend(division.open.iter().cloned());
-    // The other axioms are what the new specification says.
     division.scheme.check_axioms(state, true, |axiom| match axiom {
-        "THE-PARTS-ARE-THE-WHOLE" => known == [true, false],
-        "THE-PARTS-ARE-SMALLER" => known[0],
-        "THE-WHOLE-IS-SOLVED" => division.open.is_empty(),
-        _ => true,
+        "THE-PARTS-ARE-THE-WHOLE" if known != [true, false] => Some("no parts are rejoined"),
+        "THE-PARTS-ARE-SMALLER" if !known[0] => Some("the new specification asks for it"),
+        "THE-WHOLE-IS-SOLVED" if !division.open.is_empty() => {
+            Some("it follows once what is left has been designed")
+        }
+        _ => None,
     })
 }
 

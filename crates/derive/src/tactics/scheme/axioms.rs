@@ -1,31 +1,36 @@
 //! Tests an algorithm theory's axioms, with its components put in.
 
-use super::Scheme;
+use super::{Scheme, is_same_item};
 use crate::state::State;
-use clay_laws::testing::Verdict;
 use clay_rewrite::Tidier;
 use clay_syntax::{Binder, Law, Op, Prim, Result, Term};
 use clay_theory::Totality;
 
 impl Scheme {
-    /// Tests the axioms whose names pass, as laws are tested. With `must_test`, it refuses if one cannot
-    /// be.
+    /// Tests the axioms as laws are tested, but for those that `exemption` gives a reason to leave. With
+    /// `must_test`, it refuses if one cannot be.
     pub fn check_axioms(
         &self,
         state: &mut State,
         must_test: bool,
-        wanted: impl Fn(&str) -> bool,
+        exemption: impl Fn(&str) -> Option<&'static str>,
     ) -> Result<()> {
         let (mut scratch, spec) =
             (Self { program: state.theory.clone(), ..self.clone() }, &self.spec.function);
         let is_new = |law: &&std::sync::Arc<Law>| {
-            wanted(&law.name)
-                && state.theory.laws.iter().all(|own| own.span.location() != law.span.location())
+            state.theory.laws.iter().all(|own| !is_same_item(&own.span, &law.span))
         };
         for law in Vec::from_iter(self.theory.laws.iter().filter(is_new)) {
+            if let Some(reason) = exemption(&law.name) {
+                state.notes.push(format!("the axiom {} needs no test: {reason}", law.name));
+                continue;
+            }
             let claim = scratch.expand(&self.named(&self.specialised(&law.statement), &mut 0))?;
             let claim = Tidier::new(&Totality::new(&scratch.program), &[]).all(&claim);
             if claim.as_bool() == Some(true) {
+                state
+                    .notes
+                    .push(format!("the axiom {} needs no test: it holds by logic", law.name));
                 continue;
             }
             let statement = Term::forall(
@@ -34,7 +39,7 @@ impl Scheme {
             );
             let axiom = Law { statement, ..(**law).clone() };
             let verdict = state.test_axiom(&scratch.program, axiom)?;
-            if must_test && !matches!(verdict, Verdict::Tested(_)) {
+            if must_test && verdict.cases().is_none() {
                 return Err(state
                     .refuse(format!("the axiom {} is {verdict}", law.name))
                     .note(&law.span, "it is stated here")

@@ -2,7 +2,7 @@
 
 use super::Scheme;
 use clay_rewrite::Match;
-use clay_syntax::{Term, Var};
+use clay_syntax::{Result, Term, Var};
 
 /// Stands for a bound that the specification does not give.
 const UNBOUND: &str = "@UNBOUND";
@@ -45,6 +45,25 @@ impl Scheme {
         }));
         meanings.into_iter().for_each(|(name, params, value)| self.give(name, &params, value));
         matched.unwrap_or_default()
+    }
+
+    /// The same scheme for a specification that gives no bounds, as if they were further inputs. Its axioms
+    /// then speak of any bounds that hold a solution, and so can be tested.
+    pub fn with_any_bounds(&self) -> Result<Self> {
+        let (mut open, within) = (self.clone(), self.function("WITHIN"));
+        open.helpers.clear();
+        let mut values = vec![self.spec.solution.term()];
+        for bound in &within.params[1..] {
+            let stem = bound.name.fresh(|name| *name == self.spec.solution.name);
+            let input = open.fresh(&stem, &bound.ty);
+            let params = self.given[&bound.name].bound();
+            open.give(&bound.name, params, input.term());
+            values.push(input.term());
+            open.spec.function.params.push(input);
+        }
+        let is_within = open.apply("WITHIN", &values)?;
+        open.give_of_solution("FEASIBLE", Term::and([self.spec.condition(), is_within]));
+        Ok(open)
     }
 
     /// The conjuncts that `WITHIN` asks for, for an error.

@@ -1,10 +1,10 @@
 //! Makes a theory's program scheme into functions of the derivation.
 
-use super::Scheme;
 use super::bounds::is_unbounded;
+use super::{Scheme, is_same_item};
 use crate::state::State;
-use clay_syntax::{Error, Function, Name, Op, Result, Span, Term, TypeBody, Var, Word};
-use clay_theory::CallGraph;
+use clay_syntax::{Error, Function, Name, Op, Result, Span, Term, Type, TypeBody, Var, Word};
+use clay_theory::{CallGraph, is_in_library};
 
 impl Scheme {
     /// What a component means for these arguments.
@@ -17,12 +17,11 @@ impl Scheme {
             let message = format!("`{}` does not define the component {name}", self.path);
             return Err(Error::at(&function.span, message));
         };
-        let is_shared =
-            |own: &&std::sync::Arc<Function>| own.span.location() == function.span.location();
-        if self.program.functions.get(&name).filter(is_shared).is_some()
-            && !self.helpers.contains_key(&name)
-        {
-            return Ok(function.call(args.to_vec()));
+        let own_name = self.user_names.get(&name).unwrap_or(&name);
+        let shared = self.program.functions.get(own_name);
+        let shared = shared.filter(|own| is_same_item(&own.span, &function.span));
+        if shared.is_some() && !self.helpers.contains_key(&name) {
+            return Ok(Term::build(Op::Call(own_name.clone()), args.to_vec(), function.result.ty));
         } else if !self.components.contains(&name)
             || CallGraph::new(&self.theory).group(&name).is_some()
         {
@@ -117,6 +116,24 @@ impl Scheme {
         term.rebound(vars).map_args(|arg| self.named(arg, solutions))
     }
 
+    /// The library's scripts speak of the scheme's variables, which give way to a user's functions.
+    fn record_variables(&self, state: &mut State) {
+        let functions = self.theory.functions.values();
+        let parts = functions.clone().flat_map(|function| function.code()).flat_map(Term::subterms);
+        let vars =
+            functions.flat_map(|function| &function.params).chain(parts.flat_map(Term::bound));
+        for Var { name, .. } in vars {
+            let is_users = match self.program.functions.get(name) {
+                Some(function) => !is_in_library(&function.span),
+                None => self.program.knows(name),
+            };
+            if is_users && !self.theory.knows(name) {
+                let given = name.fresh(|name| self.is_taken(name));
+                state.library_words.entry(name.clone()).or_insert(given);
+            }
+        }
+    }
+
     /// Notes a function that the tactic has added to the program.
     pub fn adopt(&mut self, state: &mut State, function: Function) {
         self.program.define(function.clone());
@@ -129,20 +146,19 @@ impl Scheme {
             state.theory.define((*self.program.functions[name]).clone());
         }
         for (name, def) in &self.theory.types {
-            let own = state.theory.types.get(name).map(|own| own.span.location());
-            match &def.body {
-                TypeBody::Abstract | TypeBody::Alias(_) => {}
-                _ if own == Some(def.span.location()) => {}
-                _ if own.is_some() => {
-                    return Err(Error::at(
-                        &def.span,
-                        format!("the program has a type `{name}` of its own"),
-                    ));
-                }
-                _ => {
-                    _ = state.theory.types.insert(name.clone(), def.subst_types(&self.types).into())
-                }
+            if matches!(def.body, TypeBody::Abstract | TypeBody::Alias(_))
+                || state.theory.types.contains_key(name)
+            {
+                continue;
             }
+            let cases = self.theory.constructors(&Type::Named(name.clone()));
+            if let Some(case) = cases.iter().find(|case| state.theory.knows(&case.name)) {
+                return Err(Error::at(
+                    &case.span,
+                    format!("the program has a `{}` of its own", case.name),
+                ));
+            }
+            state.theory.types.insert(name.clone(), def.subst_types(&self.types).into());
         }
         self.program = state.theory.clone();
         Ok(())
@@ -154,6 +170,7 @@ impl Scheme {
         let body = Some(self.apply("FIND", &[])?);
         self.program.define(Function { body, ..self.spec.function.clone() });
         state.theory = self.program.clone();
+        self.record_variables(state);
         // The scheme's own recursion comes last, so that later steps take it by default.
         let mut made =
             Vec::from_iter(self.helpers.iter().filter(|(name, _)| self.components.contains(*name)));

@@ -14,7 +14,7 @@ use crate::state::State;
 use clay_syntax::{
     Function, Name, Op, Result, Span, Term, Type, TypeBody, TypeDef, TypeSubst, Var,
 };
-use clay_theory::{Loader, Theory};
+use clay_theory::{Keeper, Loader, Theory};
 use indexmap::{IndexMap, IndexSet};
 
 #[derive(Clone)]
@@ -25,6 +25,10 @@ pub(super) struct Scheme {
     theory: Theory,
     path: String,
     components: IndexSet<Name>,
+    /// The name in the program of each function of a user's that has given way to one of the library's.
+    user_names: IndexMap<Name, Name>,
+    /// The name in `theory` of each type that has given way to one of the program's.
+    type_names: TypeSubst,
     types: TypeSubst,
     /// Meanings that the tactic supplies, as lambdas in the specification's scope.
     given: IndexMap<Name, Term>,
@@ -59,9 +63,14 @@ impl Scheme {
         let components =
             loader.function_names().chain(["WITHIN", "COMPOSE"].map(Name::new)).collect();
         loader.import(&path, &from)?;
+        let (items, renamed) =
+            loader.link(Keeper::Library { program: &|name| state.theory.knows(name) });
+        let (theory, type_names) = with_types_apart(Theory::new(items)?, &state.theory);
         let mut scheme = Self {
             program: state.theory.clone(),
-            theory: Theory::new(loader.finish())?,
+            theory,
+            user_names: renamed.into_iter().map(|(old, new)| (new, old)).collect(),
+            type_names,
             types: TypeSubst::new(),
             given: IndexMap::new(),
             helpers: IndexMap::new(),
@@ -99,17 +108,21 @@ impl Scheme {
     }
 
     pub fn ty(&self, name: &str) -> Type {
-        let named = Type::Named(Name::new(name));
+        let named = self.named_type(name);
         match self.theory.body_of(&named) {
             Some(TypeBody::Alias(meaning)) => meaning.subst(&self.types),
             _ => named.subst(&self.types),
         }
     }
 
+    fn named_type(&self, name: &str) -> Type {
+        Type::Named(Name::new(name)).subst(&self.type_names)
+    }
+
     /// Has each variable of this abstract type stand for several.
     pub fn spread(&mut self, name: &str, vars: &[Var]) {
         self.fit(name, &Term::tuple(vars.iter().map(Var::term)).ty);
-        self.spread = Some((Type::Named(Name::new(name)), vars.to_vec()));
+        self.spread = Some((self.named_type(name), vars.to_vec()));
     }
 
     pub fn give(&mut self, component: &str, params: &[Var], value: Term) {
@@ -172,6 +185,9 @@ impl Scheme {
             for var in vars.iter() {
                 match self.spread.as_ref().filter(|(ty, _)| *ty == var.ty) {
                     Some((_, parts)) => {
+                        let is_used = |name: &Name| part.uses_name(name);
+                        let apart = Term::lambda(parts, Term::bool(true)).avoiding(is_used);
+                        let parts = apart.bound();
                         let whole = [Term::tuple(parts.iter().map(Var::term))];
                         part = part.map_args(|arg| arg.assign(std::slice::from_ref(var), &whole));
                         bound.extend_from_slice(parts);
@@ -189,4 +205,46 @@ impl Scheme {
             || self.spec.function.params.iter().any(|param| param.name == *name)
             || self.helpers.values().any(|(helper, _)| helper == name)
     }
+}
+
+/// An algorithm theory's types stand for the program's or join them, so none may have the name of one.
+/// Also gives what each has been renamed to.
+fn with_types_apart(mut theory: Theory, program: &Theory) -> (Theory, TypeSubst) {
+    let is_taken =
+        |name: &Name| program.types.contains_key(name) || theory.types.contains_key(name);
+    let clashes = |def: &&std::sync::Arc<TypeDef>| {
+        let own = program.types.get(&def.name);
+        !matches!(def.body, TypeBody::Alias(_))
+            && own.is_some_and(|own| !is_same_item(&own.span, &def.span))
+    };
+    let renamed =
+        |def: &std::sync::Arc<TypeDef>| (def.name.clone(), Type::Named(def.name.fresh(is_taken)));
+    let names: TypeSubst = theory.types.values().filter(clashes).map(renamed).collect();
+    if names.is_empty() {
+        return (theory, names);
+    }
+    for def in std::mem::take(&mut theory.types).values() {
+        let mut def = def.subst_types(&names);
+        if let Some(Type::Named(new)) = names.get(&def.name) {
+            def.name = new.clone();
+        }
+        if let TypeBody::Alias(meaning) = &mut def.body {
+            *meaning = meaning.subst(&names);
+        }
+        theory.types.insert(def.name.clone(), def.into());
+    }
+    theory
+        .functions
+        .values_mut()
+        .for_each(|function| *function = function.subst_types(&names).into());
+    for law in theory.laws.iter_mut().map(std::sync::Arc::make_mut) {
+        law.statement = law.statement.subst_types(&names);
+    }
+    (theory, names)
+}
+
+/// Whether two items are one, though they may have been read from two copies of a file.
+fn is_same_item(a: &Span, b: &Span) -> bool {
+    let files = a.source.as_ref().zip(b.source.as_ref());
+    a.start == b.start && files.is_some_and(|(a, b)| a.text == b.text)
 }

@@ -1,33 +1,29 @@
 //! Checks a replayed derivation by running it, which relies on no law and on no step.
 
+mod judge;
+
 use crate::Step;
 use crate::tactics::Specification;
-use clay_laws::testing::{self, Cases, Evaluator, show, shrink};
-use clay_runtime::seq::Seq;
+use clay_ir::Stop;
+use clay_laws::testing::{self, Evaluator, show, shrink};
 use clay_runtime::value::Value;
-use clay_syntax::{Binder, Error, Function, Name, Result, Span, Term, Type, Var, count};
-use clay_theory::Theory;
-use clay_theory::generator::unranged;
+use clay_syntax::{Error, Function, Name, Result, Span, Term, Type, count};
+use judge::Judge;
 
 const INPUTS: usize = 60;
 const FUEL: u64 = 300_000;
-/// How many of the smallest values of the output type are tried as solutions, for each input.
-const CANDIDATES: usize = 1500;
+/// A run is taken to be endless if it needs this many times the work that it did a step before.
+const ENDLESS: u64 = 1000;
 
 /// Gives a line about each step, or an error that names the first bad one and a small input.
 pub fn verify(steps: &[Step]) -> Result<Vec<String>> {
     let (theory, entry) = (&steps[0].theory, &steps[0].theory.functions[steps[0].entry()]);
     let last = &steps[steps.len() - 1].theory;
-    let assumed = Term::and(last.functions[&entry.name].requires.clone());
-    let mut conditions = Evaluator::new(last, &entry.params, &[assumed])?;
-    let cases = testing::cases(theory, &conditions.variables, &[entry.call(entry.formals())]);
-    let mut is_admitted =
-        |input: &[Value]| conditions.value(0, input, FUEL) == Some(Value::Bool(true));
-    let inputs: Vec<Vec<Value>> = cases
-        .take(INPUTS / 2, 50 * INPUTS)
-        .filter(|input| is_admitted(input))
-        .take(INPUTS)
-        .collect();
+    let assumed = &last.functions[&entry.name].requires;
+    let mut conditions = Evaluator::new(last, &entry.params, &[Term::and(assumed.clone())])?;
+    let mut is_admitted = |input: &[Value]| conditions.holds(0, input, FUEL);
+    let call = [entry.call(entry.formals())];
+    let inputs = testing::inputs(theory, &entry.params, assumed, &call, INPUTS)?;
     if inputs.is_empty() {
         return Err(Error::at(
             &entry.span,
@@ -35,8 +31,11 @@ pub fn verify(steps: &[Step]) -> Result<Vec<String>> {
         )
         .help(format!("give some, as in `examples {}: [<FIRST, SECOND>, ...]`", entry.name)));
     }
-    let (mut specification, mut before, mut report) =
-        (Judge::new(theory, entry)?, None, Vec::new());
+    let (mut before, mut report) = (None, Vec::new());
+    let mut specification = Judge::new(theory, entry).transpose().unwrap_or_else(|why| {
+        report.push(format!("no result is checked against the specification: {}", why.message()));
+        None
+    });
     for (number, step) in steps.iter().enumerate() {
         let mut program = match Instrumented::new(step) {
             Err(_)
@@ -50,12 +49,12 @@ pub fn verify(steps: &[Step]) -> Result<Vec<String>> {
             }
             program => program?,
         };
-        let mut finished = 0;
+        let mut runs = Vec::new();
         for input in &inputs {
             let mut check =
                 |input: &[Value]| program.check(input, before.as_mut(), specification.as_mut());
             match check(input) {
-                Ok(has_finished) => finished += usize::from(has_finished),
+                Ok(run) => runs.push(run),
                 Err(_) => {
                     let input = shrink(input.clone(), &mut |input| {
                         is_admitted(input) && check(input).is_err()
@@ -69,6 +68,8 @@ pub fn verify(steps: &[Step]) -> Result<Vec<String>> {
                 }
             }
         }
+        let how_many = |kind| runs.iter().filter(|run| **run == kind).count();
+        let (finished, slowed) = (how_many(Run::Finished), how_many(Run::NoLongerFinishes));
         if finished == 0 {
             return Err(Error::at(
                 &step.line,
@@ -76,10 +77,12 @@ pub fn verify(steps: &[Step]) -> Result<Vec<String>> {
             )
             .help("give small inputs with `examples`"));
         }
-        report.push(format!(
-            "step {number}: checked on {finished} of {}",
-            count(inputs.len(), "input")
-        ));
+        let mut line =
+            format!("step {number}: checked on {finished} of {}", count(inputs.len(), "input"));
+        if slowed > 0 {
+            line += &format!("; {slowed} that finished before this step now take too long");
+        }
+        report.push(line);
         before = Some(program);
     }
     Ok(report)
@@ -87,6 +90,13 @@ pub fn verify(steps: &[Step]) -> Result<Vec<String>> {
 
 fn is_specification(function: &Function) -> bool {
     Specification::of(function.clone()).is_some()
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Run {
+    Finished,
+    Unfinished,
+    NoLongerFinishes,
 }
 
 /// A step's program, in which a broken invariant calls a function that stands for it.
@@ -100,7 +110,7 @@ struct Instrumented {
 impl Instrumented {
     fn new(step: &Step) -> Result<Self> {
         let (mut theory, mut alarms) = (step.theory.clone(), Vec::new());
-        for name in &step.derived {
+        for name in &step.theory.reachable([step.entry()], true) {
             let mut function = (*theory.functions[name]).clone();
             let Some(mut body) = function.body.clone() else { continue };
             for invariant in &function.requires {
@@ -142,20 +152,25 @@ impl Instrumented {
         })
     }
 
-    /// Says whether the program finished on this input, or else what is wrong.
+    /// Says how far the program came on this input, or else what is wrong.
     fn check(
         &mut self,
         input: &[Value],
         before: Option<&mut Self>,
         specification: Option<&mut Judge>,
-    ) -> std::result::Result<bool, String> {
-        let result = self.evaluator.value(0, input, FUEL);
+    ) -> std::result::Result<Run, String> {
+        let outcome = self.evaluator.run(0, input, FUEL);
         if let Some((_, broken)) =
             self.alarms.iter().find(|(alarm, _)| self.evaluator.calls(alarm) > 0)
         {
             return Err(broken.clone());
         }
-        let (Some(result), shape) = (result, &self.evaluator.results[0]) else { return Ok(false) };
+        let (result, before) = match (outcome, before) {
+            (Ok(result), before) => (result, before),
+            (Err(Stop::OutOfFuel), Some(before)) => return self.check_ending(input, before),
+            (Err(_), _) => return Ok(Run::Unfinished),
+        };
+        let shape = &self.evaluator.results[0];
         if let Some(before) = before
             && let Some(earlier) = before.evaluator.value(0, input, FUEL)
             && if before.order == self.order {
@@ -172,95 +187,30 @@ impl Instrumented {
         }
         specification
             .map_or(Ok(()), |specification| specification.check(input, &result))
-            .map(|()| true)
-    }
-}
-
-/// The output condition, as a test of one solution.
-struct Judge {
-    evaluator: Evaluator,
-    wants_all: bool,
-    candidates: Seq<Value>,
-    /// For each input so far, the candidates that are solutions.
-    solutions: std::collections::HashMap<Vec<Value>, Vec<Value>>,
-}
-
-impl Judge {
-    fn new(theory: &Theory, entry: &Function) -> Result<Option<Self>> {
-        let Some(returns) = entry.returns.as_ref().map(|returns| returns.unshadowed(&entry.params))
-        else {
-            return Ok(None);
-        };
-        let solution = &returns.bound()[0];
-        let rivals = Var::new("@RIVALS".into(), Type::seq(solution.ty.clone()));
-        let vars = [&entry.params[..], &[solution.clone(), rivals.clone()]].concat();
-        let conjuncts = returns.args[returns.args.len() - 1].conjuncts();
-        let condition = Term::and(conjuncts.iter().map(|conjunct| among(conjunct, &rivals)));
-        let Ok(evaluator) = Evaluator::new(theory, &vars, &[condition]) else { return Ok(None) };
-        let candidates = Cases::counting(&evaluator.variables[entry.params.len()..][..1]);
-        let candidates = candidates.smallest(CANDIDATES).concat().into();
-        Ok(Some(Self {
-            evaluator,
-            wants_all: entry.returns_all(),
-            candidates,
-            solutions: Default::default(),
-        }))
+            .map(|()| Run::Finished)
     }
 
-    fn check(&mut self, input: &[Value], result: &Value) -> std::result::Result<(), String> {
-        let shape = self.evaluator.variables[input.len()].1.clone();
-        let mut meets = |solution: &Value| {
-            self.evaluator
-                .value(
-                    0,
-                    &[input, &[solution.clone(), self.candidates.clone().into()]].concat(),
-                    FUEL,
-                )
-                .map(|v| v == Value::Bool(true))
+    /// For an input on which the program ran out of fuel. A new order of search may just be a worse one.
+    fn check_ending(
+        &mut self,
+        input: &[Value],
+        before: &mut Self,
+    ) -> std::result::Result<Run, String> {
+        let start = before.evaluator.work;
+        let Some(earlier) = before.evaluator.value(0, input, FUEL) else {
+            return Ok(Run::Unfinished);
         };
-        let given = if self.wants_all || *result == Value::Undefined {
-            result.parts()
-        } else {
-            std::slice::from_ref(result)
-        };
-        if let Some(wrong) = given.iter().find(|solution| meets(solution) == Some(false)) {
-            return Err(format!(
-                "it gives {}, which does not satisfy the specification",
-                show(wrong, &shape)
-            ));
-        } else if !self.wants_all && !given.is_empty() {
-            return Ok(());
+        let enough = ENDLESS * (before.evaluator.work - start);
+        let is_endless = before.order == self.order
+            && enough <= 10 * FUEL
+            && (enough <= FUEL
+                || matches!(self.evaluator.run(0, input, enough), Err(Stop::OutOfFuel)));
+        match is_endless {
+            true => Err(format!(
+                "it does not end, where the step before gives {}",
+                show(&earlier, &self.evaluator.results[0])
+            )),
+            false => Ok(Run::NoLongerFinishes),
         }
-        let solve = || {
-            self.candidates
-                .iter()
-                .filter(|candidate| meets(candidate) == Some(true))
-                .cloned()
-                .collect()
-        };
-        match self
-            .solutions
-            .entry(input.to_vec())
-            .or_insert_with(solve)
-            .iter()
-            .find(|solution| !given.contains(solution))
-        {
-            Some(lost) => Err(format!("it loses the solution {}", show(lost, &shape))),
-            None => Ok(()),
-        }
-    }
-}
-
-/// A conjunct that compares a solution with every other is tested on the candidates alone.
-fn among(conjunct: &Term, rivals: &Var) -> Term {
-    match (conjunct.binder(), conjunct.bound()) {
-        (Some(Binder::Forall), vars @ [rival])
-            if Some(&rival.ty) == rivals.ty.element()
-                && !unranged(vars, &conjunct.args[0].refutation()).is_empty() =>
-        {
-            let is_candidate = Term::member(rival.term(), rivals.term());
-            conjunct.with_args([Term::implies(is_candidate, conjunct.args[0].clone())])
-        }
-        _ => conjunct.clone(),
     }
 }

@@ -1,0 +1,90 @@
+//! What every step must pass, whatever it did.
+//!
+//! Each step shows its own side conditions. The gate is for what they all owe: that the result is still a
+//! program. So a step that has overlooked a case is refused, and does not leave code that fails later.
+
+mod ending;
+mod steering;
+
+use crate::state::State;
+use clay_rewrite::Reason;
+use clay_syntax::{Error, Function, Name, Result, Span, Term};
+use clay_theory::{CallGraph, Theory};
+use std::sync::Arc;
+
+/// `before` is the theory as the step found it.
+pub(crate) fn check(state: &mut State, before: &Theory) -> Result<()> {
+    let is_same = |function: &&Arc<Function>| {
+        before.functions.get(&function.name).is_some_and(|old| Arc::ptr_eq(old, function))
+    };
+    let changed = state.theory.functions.values().filter(|function| !is_same(function));
+    let changed = Vec::from_iter(changed.map(|function| function.name.clone()));
+    let calls = CallGraph::new(&state.theory);
+    steering::drop_idle_clauses(&mut state.theory, &calls, &changed);
+    forget_outdated(state, before);
+    state.theory.check_again(&changed).map_err(|why| broken(state, "would not be valid", &why))?;
+    steering::check(state, before, &changed)?;
+    check_lowering(state, before, &changed)?;
+    test_derived_laws(state)?;
+    if std::mem::take(&mut state.may_stop_ending) || uses_law_of_recursion(state) {
+        ending::check(state, before)?;
+    }
+    Ok(())
+}
+
+fn broken(state: &State, fault: &str, why: &Error) -> Error {
+    state.refuse(format!("the program {fault} after this step")).note(&Span::default(), why)
+}
+
+/// Derived laws and examples say nothing of a function that now has other parameters.
+fn forget_outdated(state: &mut State, before: &Theory) {
+    state.deriver.forget_outdated(&state.theory);
+    let Theory { functions, examples, .. } = &mut state.theory;
+    examples.retain(|examples| {
+        let mut names = examples.values.callees().chain([&examples.function.name]);
+        names.all(|name| functions[name].params == before.functions[name].params)
+    });
+}
+
+/// The changed functions are lowered alone, which is quick. Only if that fails does the rest matter.
+fn check_lowering(state: &State, before: &Theory, changed: &[Name]) -> Result<()> {
+    let has_code = |name: &&Name| state.theory.functions[*name].body.is_some();
+    let names = Vec::from_iter(changed.iter().filter(has_code).cloned());
+    if names.is_empty() || clay_ir::check_lowering(&state.theory, &names).is_ok() {
+        return Ok(());
+    }
+    let lower = |theory| clay_ir::lower_functions(theory, &[state.derived[0].clone()]);
+    match (lower(before), lower(&state.theory)) {
+        (Ok(_), Err(why)) => Err(broken(state, "could no longer run", &why)),
+        _ => Ok(()),
+    }
+}
+
+/// A derived law should be true by construction. It is tested all the same, as a wrong one would go unseen.
+fn test_derived_laws(state: &mut State) -> Result<()> {
+    let is_used = |law: &&Arc<_>| state.reasons.contains(&Reason::Law(Arc::clone(law)));
+    for law in Vec::from_iter(state.deriver.laws().filter(is_used).cloned()) {
+        if state.tested.insert(law.statement.clone()) {
+            (state.test)(&state.theory, &law).map_err(|error| {
+                error
+                    .note(&state.line, "Clay derived it for this step, which is a fault in Clay")
+                    .help("state the right law, and that is used instead")
+            })?;
+        }
+    }
+    Ok(())
+}
+
+/// Tests show such a law only where its calls end, and what follows from it may be just the guard that
+/// sees to that.
+fn uses_law_of_recursion(state: &State) -> bool {
+    let is_used = |law: &&Arc<_>| state.reasons.contains(&Reason::Law(Arc::clone(law)));
+    let statements = state.theory.laws.iter().filter(is_used).map(|law| law.statement.clone());
+    let claims = Vec::from_iter(statements);
+    let calls = (!claims.is_empty()).then(|| CallGraph::new(&state.theory));
+    let may_not_end = |name: &Name| {
+        calls.as_ref().is_some_and(|calls| calls.group(name).is_some())
+            && !state.theory.functions[name].recursion.inductive
+    };
+    claims.iter().flat_map(Term::callees).any(may_not_end)
+}

@@ -1,0 +1,66 @@
+//! What steps must mind when they move a call of a recursive function.
+
+use crate::place::abridged;
+use crate::state::State;
+use clay_syntax::{Name, Op, Result, Term};
+use clay_theory::{CallGraph, Theory, order};
+
+/// Whether evaluating a term leads into a recursion that, for all Clay knows, could go on for ever.
+pub(crate) fn may_not_end(theory: &Theory, term: &Term) -> bool {
+    let called = theory.reachable(term.callees(), true);
+    if called.is_empty() {
+        return false;
+    }
+    let calls = CallGraph::new(theory);
+    called
+        .iter()
+        .any(|name| calls.group(name).is_some() && !theory.functions[name].recursion.inductive)
+}
+
+/// Whether a part is evaluated whenever the whole is, with no test before it.
+pub(crate) fn is_evaluated(term: &Term, part: &Term) -> bool {
+    let within = |arg: &Term| is_evaluated(arg, part);
+    match (&term.op, &term.args[..]) {
+        _ if term.alike(part) => true,
+        (Op::If, [test, then, otherwise]) => within(test) || within(then) && within(otherwise),
+        (Op::And | Op::Or | Op::Implies | Op::Not | Op::Case, [first, ..]) => within(first),
+        (Op::Let, [value, scope]) => {
+            within(value) || !part.mentions_any(scope.bound()) && scope.args.iter().any(within)
+        }
+        (Op::Image | Op::Filter | Op::Reduce, [_, operands @ ..]) => operands.iter().any(within),
+        (op, args) => op.is_strict() && args.iter().any(within),
+    }
+}
+
+/// Code of a recursive function, for use outside its recursion.
+///
+/// Inside, a recursive call waits for the conjuncts and disjuncts beside it, which may be its guards:
+/// `EVEN(N - 2) or N = 0` ends. Outside they are evaluated as written, so the calls are written last.
+pub(crate) fn taken_out(state: &mut State, function: &Name, code: &Term) -> Result<Term> {
+    let calls = CallGraph::new(&state.theory);
+    let recurses = |term: &Term| calls.reenters(function, term);
+    if !recurses(code) {
+        return Ok(code.clone());
+    }
+    let calls_last = &mut |term: Term| match (&term.op, &term.args[..]) {
+        (Op::And | Op::Or, parts) => {
+            let mut parts = parts.to_vec();
+            parts.sort_by_key(recurses);
+            term.with_args(parts)
+        }
+        (Op::Implies, [premise, claim]) if recurses(premise) && !recurses(claim) => {
+            Term::or([claim.clone(), premise.negated()])
+        }
+        _ => term,
+    };
+    let code = code.rewrite(calls_last);
+    if let Some(search) = code.subterms().find(|part| order::depends_on_recursion(part, &recurses))
+    {
+        return Err(state.refuse(format!(
+            "outside {function}, this would search in another order: {}",
+            abridged(search)
+        )));
+    }
+    state.may_stop_ending = true;
+    Ok(code)
+}

@@ -1,0 +1,101 @@
+//! The claims of a law, and where each has been shown to hold.
+
+use clay_syntax::{Binder, Op, Prim, Term, Type, Var};
+use clay_theory::{Theory, Totality};
+use indexmap::IndexSet;
+
+/// One claim of a law: for all defined values of `vars`, the premises imply the conclusion.
+///
+/// A conclusion `L = R` claims that `L` can stand for `R`, so it holds if both are undefined.
+#[derive(Clone, Debug)]
+pub struct Clause {
+    pub vars: Vec<Var>,
+    pub premises: Vec<Term>,
+    pub conclusion: Term,
+}
+
+/// How a law came to be believed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    /// It was tested, and only on arguments that meet the input conditions of what it calls.
+    Written,
+    /// It follows from a function's body, whatever the arguments.
+    Derived,
+}
+
+impl Clause {
+    pub fn of(statement: &Term) -> Vec<Self> {
+        let mut clauses = Vec::new();
+        Self { vars: Vec::new(), premises: Vec::new(), conclusion: statement.unshadowed(&[]) }
+            .split(&mut clauses);
+        clauses
+    }
+
+    /// The two sides of the conclusion. `P` is `P = true`, and `~P` is `P = false`.
+    pub fn sides(&self) -> (Term, Term) {
+        match &self.conclusion.op {
+            Op::Prim(Prim::Equal) => {
+                (self.conclusion.args[0].clone(), self.conclusion.args[1].clone())
+            }
+            _ => {
+                let (atom, truth) = self.conclusion.as_literal();
+                (atom.clone(), Term::bool(truth))
+            }
+        }
+    }
+
+    /// The calls whose input conditions a test of this clause takes for granted.
+    pub fn given_calls(&self) -> Vec<Term> {
+        let (left, _) = self.sides();
+        let given = self.premises.iter().chain([&left]);
+        given.flat_map(Term::unconditional_calls).cloned().collect()
+    }
+
+    /// The input conditions that must be shown wherever it is used, beside its premises: those that it
+    /// was tested under, and those of the calls that it would put into the code.
+    pub fn conditions(&self, theory: &Theory, origin: Origin) -> Vec<Term> {
+        let of = |calls: Vec<Term>| -> IndexSet<Term> {
+            calls.iter().flat_map(|call| theory.conditions_at(call)).collect()
+        };
+        let given = of(self.given_calls());
+        let made = of(self.sides().1.unconditional_calls().into_iter().cloned().collect());
+        let mut needed = if origin == Origin::Written { &given | &made } else { &made - &given };
+        needed.retain(|condition| !self.premises.contains(condition));
+        needed.into_iter().collect()
+    }
+
+    /// The type variables for which it has not been shown at boolean. A law about any type is tested on
+    /// integers, which can be undefined where a boolean would be false.
+    pub fn not_boolean(&self, theory: &Theory, totality: &Totality) -> Vec<Type> {
+        let terms = || self.premises.iter().chain([&self.conclusion]);
+        let parts = || terms().flat_map(Term::subterms);
+        let variables: IndexSet<Type> =
+            parts().flat_map(|part| part.ty.variables()).map(Type::Var).collect();
+        if variables.is_empty() {
+            return Vec::new();
+        }
+        let called = theory.reachable(terms().flat_map(Term::callees), true);
+        let mut bodies = called.iter().filter_map(|name| theory.functions[name].definition());
+        if bodies.any(|body| totality.undefined_generics(body).next().is_some()) {
+            return variables.into_iter().collect();
+        }
+        terms().flat_map(|term| totality.undefined_generics(term)).cloned().collect()
+    }
+
+    fn split(mut self, into: &mut Vec<Self>) {
+        let whole = self.conclusion.clone();
+        let parts = match &whole.op {
+            Op::Bind(Binder::Forall, vars) => {
+                self.vars.extend_from_slice(vars);
+                &whole.args[..]
+            }
+            Op::Implies => {
+                self.premises.extend_from_slice(whole.args[0].conjuncts());
+                &whole.args[1..]
+            }
+            Op::And => &whole.args[..],
+            _ => return into.push(self),
+        };
+        parts.iter().for_each(|part| Self { conclusion: part.clone(), ..self.clone() }.split(into));
+    }
+}
