@@ -20,6 +20,11 @@ fn shipped_controls_solve_every_problem_with_short_plans() {
                 best.iter().find(|row| problem.ends_with(&format!("{}/{}.pddl", row[0], row[1])));
             logarithms.extend(row.map(|row| (length as f64 / row[2].parse::<f64>().unwrap()).ln()));
         }
+        assert_eq!(
+            logarithms.is_empty(),
+            !folder.contains("ipc2023"),
+            "{name}: best known lengths"
+        );
         let mean = (logarithms.iter().sum::<f64>() / logarithms.len().max(1) as f64).exp();
         assert!(mean <= 1.25, "{name}: {mean} times the best known length");
 

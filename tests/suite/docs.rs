@@ -1,7 +1,7 @@
 //! The manual's examples.
 //!
 //! In a `console` block, each `$` line is run, and must print the lines after it, where `...` stands
-//! for any text. A block whose first line is the comment `%% NAME.EXTENSION` is saved as that file.
+//! for any text. It must fail if those show an error, and else succeed. A block whose first line is the comment `%% NAME.EXTENSION` is saved as that file.
 
 use crate::support::{Outcome, ROOT, Sandbox, entries, read, repo};
 use std::path::Path;
@@ -18,8 +18,8 @@ fn matches(pattern: &str, text: &str) -> bool {
 }
 
 /// Gives the number of commands.
-fn run_page(path: &str) -> usize {
-    let (page, sandbox, mut count) = (read(path), Sandbox::new(&[]), 0);
+pub fn run_page(sandbox: &Sandbox, path: &str) -> usize {
+    let (page, mut count) = (read(path), 0);
     std::os::unix::fs::symlink(format!("{ROOT}/examples"), sandbox.path("examples")).unwrap();
     let folder = Path::new(env!("CARGO_BIN_EXE_clay")).parent().unwrap();
     let search_path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
@@ -31,13 +31,16 @@ fn run_page(path: &str) -> usize {
         }
         for example in format!("\n{text}").split("\n$ ").skip(1).filter(|_| language == "console") {
             let (command, expected) = example.split_once('\n').unwrap_or((example, ""));
-            let mut shell = sandbox.command("sh");
-            shell.env("PATH", &search_path).args(["-c", &format!("exec 2>&1; {command}")]);
-            let printed = Outcome::of(&mut shell).out;
+            let mut shell = sandbox.command("bash");
+            let script = format!("set -o pipefail; exec 2>&1; {command}");
+            let Outcome { code, out: printed, .. } =
+                Outcome::of(shell.env("PATH", &search_path).args(["-c", &script]));
             assert!(
                 matches(expected.trim_end(), printed.trim_end()),
                 "{path}: `{command}` printed\n{printed}"
             );
+            let shows_error = expected.lines().any(|line| line.starts_with("error"));
+            assert_eq!(code != 0, shows_error, "{path}: `{command}` ended with {code}\n{printed}");
             count += 1;
         }
     }
@@ -47,6 +50,7 @@ fn run_page(path: &str) -> usize {
 #[test]
 fn every_command_prints_what_the_manual_shows() {
     let pages = entries(&repo("docs")).into_iter().chain([repo("README.md")]);
-    let count: usize = pages.filter(|path| path.ends_with(".md")).map(|path| run_page(&path)).sum();
+    let run = |path: String| run_page(&Sandbox::new(&[]), &path);
+    let count: usize = pages.filter(|path| path.ends_with(".md")).map(run).sum();
     assert!(count >= 12, "only {count} commands were found");
 }

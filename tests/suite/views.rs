@@ -244,18 +244,21 @@ fn the_refined_program_enters_the_same_states_and_finds_the_same_plan() {
 
 #[test]
 fn views_equal_what_is_worked_out_afresh() {
-    let (mut views, mut recursive) = (0, 0);
+    let (mut views, mut recursive, mut finished) = (0, 0, 0);
     for seed in CASES..2 * CASES {
         let sandbox = Case::sandbox(seed);
         let [_, refined] = programs(&sandbox);
         views += refined.matches("  maintained").count();
         recursive += refined.matches("inductive\n  maintained").count();
         // A view that is read only now and then has many changes to catch up with.
+        assert!(refined.contains("= if IS-GOAL(TASK, STATE)"), "nothing would be audited");
         let audited = audited(&refined, ["true", "size(V) mod 4 = 3"][seed as usize % 2]);
         if let Some((plan, _)) = search(&sandbox, &audited, FUEL) {
             assert_eq!(plan, Value::Undefined, "{seed}\n{audited}");
+            finished += 1;
         }
     }
+    assert!(finished > CASES / 2, "only {finished} audits came to an end");
     assert!(views > 250 && recursive > 15, "{views} {recursive}");
 }
 
