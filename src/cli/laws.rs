@@ -55,6 +55,8 @@ impl Laws {
         let (mut theory, mut deriver) = (written.clone(), Deriver::load(&finder)?);
         needs.iter().try_for_each(|need| deriver.supply(&mut theory, need))?;
 
+        deriver.laws().try_for_each(|law| crate::verdicts::test(&theory, law).map(drop))?;
+
         let crosses =
             theory.functions.values().skip(written.functions.len()).map(ToString::to_string);
         let mut items: Vec<String> =

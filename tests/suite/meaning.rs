@@ -99,7 +99,7 @@ fn a_search_keeps_the_order_of_its_loops() {
     let theory = "function F (N: integer, V: integer): integer = if N = 0 then V
         else some (Z) (ex (A, B) (A in {0 .. 9} & B in {4, 5} & A in {4 .. 5} & A ~= B & Z = F(N - 1, 10 * A + B)))";
     keeps(theory, "simplify in-context", r#"{"N": 1, "V": 0}"#, "45");
-    refuses(theory, "simplify in-context at `A in {0 .. 9}`", "");
+    refuses(theory, "simplify in-context at `A in {0 .. 9}`", "what it finds first");
 }
 
 #[test]
@@ -143,6 +143,13 @@ fn a_parameter_is_not_carried_where_working_it_out_would_not_end() {
     let theory = "function BITS (N: integer): integer = if N = 1 then 1 else 1 + BITS(N - 1)
         function F (N: integer, K: integer): integer = if K <= 0 or N <= 0 then 0 else BITS(N) + F(N, K - 1)";
     refuses(theory, "finite-difference B = BITS(N)", "F would no longer end");
+}
+
+#[test]
+fn a_test_may_not_start_a_recursion() {
+    let theory =
+        "function G (N: integer): boolean = N > 0\nfunction F (N: integer): boolean = G(N)";
+    refuses(theory, "case `F(N)` in G", "a test that recurses might never end");
 }
 
 #[test]

@@ -17,6 +17,11 @@ pub(crate) fn may_not_end(theory: &Theory, term: &Term) -> bool {
         .any(|name| calls.group(name).is_some() && !theory.functions[name].recursion.inductive)
 }
 
+/// Whether a term would call a function again, if it were put into that function's code.
+pub(crate) fn leads_to(theory: &Theory, term: &Term, function: &Name) -> bool {
+    theory.reachable(term.callees(), true).contains(function)
+}
+
 /// Whether a part is evaluated whenever the whole is, with no test before it.
 pub(crate) fn is_evaluated(term: &Term, part: &Term) -> bool {
     let within = |arg: &Term| is_evaluated(arg, part);

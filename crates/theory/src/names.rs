@@ -130,6 +130,10 @@ fn is_built_in(name: &Name, arity: Option<usize>) -> bool {
     name.starts_with(char::is_alphabetic) && (is_special || Prim::spelt(name).iter().any(fits))
 }
 
+fn is_traversal(name: &Name) -> bool {
+    matches!(&**name, "IMAGE" | "FILTER" | "REDUCE")
+}
+
 fn marked(name: &Name) -> Name {
     Name::new(&format!("{BUILT_IN}{name}"))
 }
@@ -241,6 +245,18 @@ impl<'a> View<'a> {
         self.borrowed.contains(name) || self.visible(Kind::Value, name).next().is_some()
     }
 
+    /// Whether a bare name in a former has a meaning already. A function that takes arguments has one only
+    /// where it is given to `image`, `filter` or `reduce`.
+    fn is_value(&self, name: &Name, former: &Term) -> bool {
+        let is_passed = |part: &Term| {
+            part.callee().is_some_and(is_traversal)
+                && part.args.first().and_then(Term::as_var) == Some(name)
+        };
+        self.borrowed.contains(name)
+            || self.visible(Kind::Value, name).any(|entry| entry.arity == 0)
+            || self.sees(name) && former.subterms().any(is_passed)
+    }
+
     /// A user's file means the library's definition only if it sees no other.
     fn name(&self, kind: Kind, name: &Name) -> Name {
         let Some(new) = self.names.renamed.get(&(kind, name.clone())) else { return name.clone() };
@@ -320,7 +336,7 @@ impl<'a> View<'a> {
 
     fn call(&mut self, name: &Name, term: &Term) -> Term {
         let is_built_in_here = !self.sees(name) && is_built_in(name, Some(term.args.len()));
-        let takes_function = is_built_in_here && matches!(&**name, "IMAGE" | "FILTER" | "REDUCE");
+        let takes_function = is_built_in_here && is_traversal(name);
         let mut args = Vec::new();
         for arg in &term.args {
             args.push(match arg.as_var().filter(|_| takes_function && args.is_empty()) {
@@ -360,7 +376,7 @@ impl<'a> View<'a> {
         let mut vars = Vec::from_iter(listed.iter().map(|var| self.var(var)));
         if vars.is_empty() {
             let is_variable = |name: &Name| self.variables.contains(name);
-            vars = implicit_variables(term, &is_variable, &|name| self.sees(name));
+            vars = implicit_variables(term, &is_variable, &|name| self.is_value(name, term));
         }
         let binder = match binder {
             Binder::Arm(constructor) => Binder::Arm(self.name(Kind::Value, constructor)),

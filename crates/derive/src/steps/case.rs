@@ -6,17 +6,16 @@
 
 use crate::args::Args;
 use crate::place::Site;
-use crate::recursion::may_not_end;
+use crate::recursion::{leads_to, may_not_end};
 use crate::state::State;
 use clay_syntax::{Error, Op, Result, Term, Type};
-use clay_theory::CallGraph;
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let (written, targets) = (args.quoted()?, state.targets(args)?);
     let site = Site::read(state, args, &targets)?;
     let (context, old) = (site.context(state), site.term());
     let test = state.theory.check_as(&Type::Bool, &written, &context.scope)?;
-    if CallGraph::new(&state.theory).reenters(&site.function.name, &test) {
+    if leads_to(&state.theory, &test, &site.function.name) {
         return Err(Error::at(&test.span, "a test that recurses might never end"));
     }
     state.may_stop_ending = may_not_end(&state.theory, &test);

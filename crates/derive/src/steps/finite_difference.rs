@@ -12,7 +12,7 @@
 
 use crate::args::Args;
 use crate::place::{self, abridged};
-use crate::recursion::may_not_end;
+use crate::recursion::{leads_to, may_not_end};
 use crate::state::State;
 use clay_rewrite::Context;
 use clay_syntax::{Error, Function, Law, Name, Op, Result, Span, Term, Var};
@@ -24,7 +24,7 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let expression = state.theory.check(&expression, &old.params)?;
     let name = state.claim(&word, &old)?;
     state.check_private(&old)?;
-    if CallGraph::new(&state.theory).reenters(&old.name, &expression) {
+    if leads_to(&state.theory, &expression, &old.name) {
         return Err(Error::at(
             &expression.span,
             format!("this calls {}, so it cannot be a parameter of it", old.name),
@@ -72,7 +72,7 @@ fn pass_argument(
         function.body = Some(body.clone());
         let call = place::get(&body, &path);
         let naive = callee.at_call(expression, call);
-        if calls.reenters(caller, &naive) {
+        if leads_to(&state.theory, &naive, caller) {
             return Err(state
                 .refuse(format!("the value for {} would repeat a recursive call", param.name))
                 .help("name that call's result with `abstract` first"));
