@@ -58,6 +58,27 @@ fn a_law_about_any_type_does_not_reach_booleans_that_would_be_undefined() {
 }
 
 #[test]
+fn a_generic_function_that_is_used_only_on_booleans_keeps_its_name_in_the_script() {
+    let theory = "function HEAD-OR (S: seq('A), D: 'A): 'A = if DEFINED?(S(1)) then S(1) else D
+        function F (S: seq(boolean)): boolean = HEAD-OR(S, true)";
+    keeps(
+        theory,
+        "case `empty(S)` in HEAD-OR\nsimplify in HEAD-OR\nunfold HEAD-OR",
+        r#"{"S": []}"#,
+        "false",
+    );
+}
+
+#[test]
+fn a_search_that_skips_calls_is_reordered_only_if_its_key_decides_all() {
+    let theory = "function F (N: integer, LEFT: integer): integer once per N
+        = if N = 4 then (if LEFT = 0 then N) else some (Z) (ex (D) (D in {1, 2} & N < 4 & Z = F(N + D, LEFT - 1)))";
+    refuses(theory, "best-first by 0", "the search depends on how N was reached");
+    let keyed = theory.replace("once per N", "once per <N, LEFT>");
+    keeps(&keyed, "best-first by 0", r#"{"N": 0, "LEFT": 4}"#, "4");
+}
+
+#[test]
 fn a_law_does_not_take_the_progress_out_of_a_recursion() {
     let theory =
         "function F (N: integer, SUM: integer): integer = if N <= 0 then SUM else F(N - 1, SUM + N)
@@ -136,6 +157,8 @@ fn an_expression_is_named_under_fa_without_hiding_the_generator() {
         keeps(theory, "abstract E = S(I)", r#"{"S": [1, 5]}"#, "true"),
         "fa (E: integer, I: integer)"
     );
+    let either = "function F (S: seq(integer), N: integer): boolean = fa (X) (X = 2 * N or ~(X in S) or X < 2 * N)";
+    keeps(either, "abstract E = 2 * N", r#"{"S": [1, 5], "N": 2}"#, "false");
 }
 
 #[test]

@@ -1,12 +1,12 @@
 //! The words of one step.
 
 use clay_syntax::{Error, Name, Op, Result, Span, Term, Word, parse};
-use clay_theory::{Renamed, is_in_library};
+use clay_theory::Renamed;
 
 /// What is left of a line.
 pub(crate) struct Args {
     rest: Span,
-    /// For a line of the library's, the names that its words have in this derivation.
+    /// The names that some of its words have in this derivation.
     words: Renamed,
 }
 
@@ -15,9 +15,7 @@ impl Args {
         Self { rest: line.clone(), words: Renamed::new() }
     }
 
-    /// A line of the library's own scripts means the library's functions, whatever a user has defined.
-    pub fn with_library_words(line: &Span, words: &Renamed) -> Self {
-        let words = if is_in_library(line) { words.clone() } else { Renamed::new() };
+    pub fn with_words(line: &Span, words: Renamed) -> Self {
         Self { rest: line.clone(), words }
     }
 

@@ -48,14 +48,10 @@ pub(crate) fn keep_booleans_apart(state: &mut State, target: &Name) -> Name {
         state.theory.define(function);
     }
     let used = state.theory.reachable(state.derived.first(), true);
-    let of_target =
-        copies.iter().filter(|((general, _), _)| general == target).map(|(_, copy)| copy);
-    [target]
-        .into_iter()
-        .chain(of_target)
-        .find(|name| used.contains(*name))
-        .unwrap_or(target)
-        .clone()
+    for ((general, _), copy) in copies.iter().filter(|((general, _), _)| !used.contains(general)) {
+        state.replaced.entry(general.clone()).or_insert_with(|| copy.clone());
+    }
+    state.replaced.get(target).unwrap_or(target).clone()
 }
 
 fn minds_booleans(state: &State, target: &Name) -> bool {

@@ -5,6 +5,7 @@ mod advice;
 mod args;
 mod gate;
 mod generics;
+mod history;
 mod place;
 mod recursion;
 mod replay;

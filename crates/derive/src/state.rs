@@ -27,6 +27,8 @@ pub(crate) struct State<'a> {
     pub named: Vec<Name>,
     /// What the library's scripts call by other names, since a user has taken theirs.
     pub library_words: Renamed,
+    /// The copy that has taken the place of each generic function that was used only on booleans.
+    pub replaced: Renamed,
     pub deriver: Deriver,
     /// The derived laws that have been tested.
     pub tested: IndexSet<Term>,
@@ -52,6 +54,7 @@ impl<'a> State<'a> {
             test,
             derived: IndexSet::new(),
             named: Vec::new(),
+            replaced: Renamed::new(),
             library_words: library_words(&theory, renamed),
             theory,
             deriver: Deriver::load(files)?,
@@ -62,6 +65,17 @@ impl<'a> State<'a> {
             notes: Vec::new(),
             may_stop_ending: false,
         })
+    }
+
+    /// The words of a line that stand for other names. A line of the library's own scripts means the
+    /// library's functions, whatever a user has defined.
+    pub fn words_of(&self, line: &Span) -> Renamed {
+        let of_library = self.library_words.iter().filter(|_| is_in_library(line));
+        self.replaced
+            .iter()
+            .chain(of_library)
+            .map(|(word, name)| (word.clone(), name.clone()))
+            .collect()
     }
 
     pub fn refuse(&self, message: impl Into<String>) -> Error {

@@ -161,6 +161,9 @@ impl Naming<'_> {
                 let new = Term::forall(&joined(), Term::implies(defining(premise), named(claim)));
                 return place::set_in_order(state, body, above, new);
             }
+            (Some(Binder::Forall), Op::Or | Op::Not, _) => {
+                (above, Term::forall(&joined(), Term::implies(definition.clone(), named(old))))
+            }
             (Some(Binder::Exists), ..)
                 if self.stays_in_loops(parent.map_or(&[], Term::bound), old) =>
             {
@@ -180,7 +183,9 @@ impl Naming<'_> {
                 (top, Term::build(Op::Let, parts, old.ty.clone()))
             }
         };
-        self.check_defined(state, &function.name, old, &context)?;
+        // Where `fa` finds no value for the name, it is true, whatever its body was.
+        let user = if new.binder() == Some(&Binder::Forall) { &new } else { old };
+        self.check_defined(state, &function.name, user, &context)?;
         place::set_in_order(state, body, path, new)
     }
 

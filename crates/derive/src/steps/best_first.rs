@@ -8,6 +8,7 @@
 //! which no earlier call of the same rank had. This draws a search off a plateau.
 
 use crate::args::Args;
+use crate::history;
 use crate::state::State;
 use clay_rewrite::Context;
 use clay_syntax::{Error, Function, Result, Term, Type};
@@ -19,7 +20,7 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
         return Err(state.refuse("expected `by`, then the rank"));
     }
     let rank = state.theory.check(&args.term()?, &function.params)?;
-    state.search(&function)?;
+    check_any_order(state, &function)?;
     if function.recursion.in_place.is_some() {
         return Err(state.refuse("calls cannot wait, since they share one state in place"));
     }
@@ -52,11 +53,22 @@ pub(super) fn novelty(state: &mut State, args: &mut Args) -> Result<()> {
             format!("expected a set that does not call {}", function.name),
         ));
     }
+    check_any_order(state, &function)?;
     check_defined(state, &function, &features)?;
     state.notes.push("only the order of the waiting calls changes".into());
     function.recursion.novelty = Some(features);
     state.theory.define(function);
     Ok(())
+}
+
+/// In another order, another call is the first with its `once per` key, and must do as well.
+fn check_any_order(state: &State, function: &Function) -> Result<()> {
+    let search = state.search(function)?;
+    let Some(key) = &function.recursion.once_per else { return Ok(()) };
+    match history::dependence(&state.theory, function, &search, key) {
+        Some(term) => Err(history::refusal(state, key, &term)),
+        None => Ok(()),
+    }
 }
 
 fn check_defined(state: &mut State, function: &Function, term: &Term) -> Result<()> {

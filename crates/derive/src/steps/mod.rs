@@ -61,7 +61,7 @@ const TACTICS: &[(&str, Apply)] = &[
 ];
 
 pub(crate) fn take(state: &mut State, line: &Span) -> Result<()> {
-    let mut args = Args::with_library_words(line, &state.library_words);
+    let mut args = Args::with_words(line, state.words_of(line));
     let before = state.theory.clone();
     state.line = line.clone();
     choose("step", STEPS, state, &mut args)?;

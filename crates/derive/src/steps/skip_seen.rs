@@ -15,10 +15,10 @@
 //! alone, which the step checks. Depth-first search then finds the same solution as before.
 
 use crate::args::Args;
-use crate::place::abridged;
+use crate::history;
 use crate::state::State;
-use clay_syntax::{Function, Name, Op, Prim, Result, Span, Term, Var};
-use clay_theory::{CallGraph, Search, Totality};
+use clay_syntax::{Function, Op, Prim, Result, Term};
+use clay_theory::Search;
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let function = state.recursive_target(args)?;
@@ -82,7 +82,8 @@ fn key(state: &State, function: &Function, search: &Search, position: usize) -> 
     })
 }
 
-/// Refuses if anything but the result depends on a parameter that the key does not determine.
+/// Refuses if anything but the result depends on how the key was reached, or if anything but the guards
+/// reads the set.
 fn check_history(
     state: &State,
     function: &Function,
@@ -90,50 +91,22 @@ fn check_history(
     [key, seen]: [usize; 2],
     guards: &[Term],
 ) -> Result<()> {
-    let (calls, totality) = (CallGraph::new(&state.theory), Totality::new(&state.theory));
-    let is_given = |(i, param): &(usize, &Var)| {
-        *i == key || calls.is_fixed(&state.theory, &function.name, &param.name)
+    let without_set = |(call, beside): &(Term, Vec<Term>)| {
+        let mut args = call.args.clone();
+        args[seen] = Term::build(Op::Set, [], args[seen].ty.clone());
+        (call.with_args(args), beside.clone())
     };
-    let mut history: Vec<Var> = function
-        .params
-        .iter()
-        .enumerate()
-        .filter(|p| !is_given(p))
-        .map(|(_, p)| p.clone())
-        .collect();
-    let defines = |invariant: &Term, name: &Name, history: &[Var]| {
-        invariant.is_prim(Prim::Equal)
-            && invariant.args[0].as_var() == Some(name)
-            && !invariant.args[1].mentions_any(history)
+    let rest = Search {
+        results: search.results.clone(),
+        tests: search.tests.iter().filter(|test| !guards.contains(test)).cloned().collect(),
+        calls: search.calls.iter().map(without_set).collect(),
     };
-    while let Some(i) = history
-        .iter()
-        .position(|var| function.requires.iter().any(|r| defines(r, &var.name, &history)))
-    {
-        history.remove(i);
-    }
-    let args = || {
-        search
-            .calls
-            .iter()
-            .flat_map(|(call, _)| call.args.iter().enumerate())
-            .filter(|(i, _)| *i != seen)
-    };
-    let steering = args()
-        .filter(|(i, arg)| !history.contains(&function.params[*i]) || !totality.is_defined(arg));
-    let tests = search.tests.iter().filter(|test| !guards.contains(test));
-    let failing = search.results.iter().filter(|result| !totality.is_defined(result));
-    let decisive = tests
-        .chain(failing)
-        .chain(steering.map(|(_, arg)| arg))
-        .find(|term| term.mentions_any(&history));
-    let mut passed =
-        search.results.iter().chain(args().map(|(_, arg)| arg)).chain(function.code().skip(1));
-    match decisive.or_else(|| passed.find(|term| term.mentions(&function.params[seen].name))) {
-        Some(term) => Err(state
-            .refuse(format!("the search depends on how {} was reached", function.params[key].name))
-            .note(&Span::default(), format!("it does so in {}", abridged(term)))
-            .help("make what that needs to remember a part of the state")),
+    let (key, seen) = (function.params[key].term(), &function.params[seen].name);
+    let arguments = rest.calls.iter().flat_map(|(call, _)| &call.args);
+    let mut passed = rest.results.iter().chain(arguments).chain(function.code().skip(1));
+    let reads_set = || passed.find(|term| term.mentions(seen)).cloned();
+    match history::dependence(&state.theory, function, &rest, &key).or_else(reads_set) {
+        Some(term) => Err(history::refusal(state, &key, &term)),
         None => Ok(()),
     }
 }
