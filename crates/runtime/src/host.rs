@@ -6,7 +6,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::time::Instant;
 use std::{env, fs};
 
@@ -19,8 +19,51 @@ pub trait Program {
     /// else the values of its variables for which it fails.
     fn refute(&mut self, index: usize, arguments: &[i64]) -> Result<Option<Vec<i64>>>;
 
+    fn meter(&self) -> Meter;
+
     /// How often each function was entered during the last `call`.
-    fn calls(&self) -> Vec<(String, u64)>;
+    fn calls(&self) -> Vec<(String, u64)> {
+        self.meter()()
+    }
+}
+
+/// Tells how often each function has been entered during the latest `call`. Another thread can read
+/// a planner's while it runs.
+pub type Meter = Box<dyn Fn() -> Vec<(String, u64)> + Send>;
+
+/// A count that one thread keeps, and any may read.
+#[derive(Default)]
+pub struct Counter(AtomicU64);
+
+impl Counter {
+    pub const fn new(count: u64) -> Self {
+        Self(AtomicU64::new(count))
+    }
+
+    #[inline(always)]
+    pub fn get(&self) -> u64 {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    #[inline(always)]
+    pub fn set(&self, count: u64) {
+        self.0.store(count, Ordering::Relaxed);
+    }
+
+    #[inline(always)]
+    pub fn update(&self, change: impl FnOnce(u64) -> u64) {
+        self.set(change(self.get()));
+    }
+}
+
+/// A compiled planner's counters. They are used as other programs use their thread-local ones.
+pub struct Counters<const N: usize>(pub [Counter; N]);
+
+impl<const N: usize> Counters<N> {
+    #[inline(always)]
+    pub fn with<T>(&self, action: impl FnOnce(&[Counter; N]) -> T) -> T {
+        action(&self.0)
+    }
 }
 
 /// Parses a command line of one path and some flags. `flag` gets each flag and a way to take its
@@ -62,13 +105,18 @@ pub fn timed(
     let start = Instant::now();
     let result = program.call(arguments)?;
     if stats {
-        let seconds = start.elapsed().as_secs_f64();
-        for (name, calls) in program.calls().iter().filter(|(_, calls)| *calls > 0) {
-            remark(&format!("calls {name}: {calls}"));
-        }
-        remark(&format!("seconds: {seconds:.6}"));
+        report_work(&program.meter(), start);
     }
     Ok(result)
+}
+
+/// What `--stats` prints.
+pub fn report_work(meter: &Meter, start: Instant) {
+    let seconds = start.elapsed().as_secs_f64();
+    for (name, calls) in meter().iter().filter(|(_, calls)| *calls > 0) {
+        remark(&format!("calls {name}: {calls}"));
+    }
+    remark(&format!("seconds: {seconds:.6}"));
 }
 
 /// Reads a text file, or standard input for `-`.
@@ -102,12 +150,7 @@ pub fn read_at_most(path: &Path, megabytes: u64) -> Result<Arc<Source>> {
 /// is followed. What is not a plain file, such as a pipe or anything under `/dev`, is written directly.
 pub fn replace(path: &Path, fill: impl FnOnce(&Path) -> io::Result<()>) -> Result<()> {
     static DRAFTS: AtomicUsize = AtomicUsize::new(0);
-    let target = path.canonicalize().unwrap_or_else(|_| path.into());
-    let outcome = if path.starts_with("/dev") && !path.starts_with("/dev/shm")
-        || fs::symlink_metadata(&target).is_ok_and(|found| !found.is_file())
-    {
-        fill(path)
-    } else {
+    let outcome = if let Some(target) = plain_file(path) {
         let mut draft = target.clone().into_os_string();
         draft.push(format!(
             ".{}-{}.part",
@@ -118,8 +161,26 @@ pub fn replace(path: &Path, fill: impl FnOnce(&Path) -> io::Result<()>) -> Resul
         fill(&draft).and_then(|()| fs::rename(&draft, &target)).inspect_err(|_| {
             let _ = fs::remove_file(&draft);
         })
+    } else {
+        fill(path)
     };
     outcome.map_err(|error| Error::new(format!("cannot write {}: {error}", path.display())))
+}
+
+/// Removes the file that [`replace`] would replace, if there is one.
+pub fn remove(path: &Path) -> Result<()> {
+    let Some(target) = plain_file(path).filter(|target| target.exists()) else { return Ok(()) };
+    fs::remove_file(target)
+        .map_err(|error| Error::new(format!("cannot remove the old {}: {error}", path.display())))
+}
+
+/// Where a path leads, unless that is something other than a plain file or a place for one.
+fn plain_file(path: &Path) -> Option<PathBuf> {
+    let target = path.canonicalize().unwrap_or_else(|_| path.into());
+    let is_special = path.starts_with("/dev") && !path.starts_with("/dev/shm")
+        || path.starts_with("/proc")
+        || fs::symlink_metadata(&target).is_ok_and(|found| !found.is_file());
+    (!is_special).then_some(target)
 }
 
 /// Refuses an output file that is one of the inputs.

@@ -42,8 +42,18 @@ pub(crate) fn main(names: &Names, main: &Main) -> String {
             domain.source.name, domain.source.text
         ),
     };
+    let count = counted.len();
+    let counters = match main {
+        Main::Planner(_) => format!(
+            "static CALLS: rt::host::Counters<{count}> = \
+             rt::host::Counters([const {{ rt::host::Counter::new(0) }}; {count}]);"
+        ),
+        _ => format!(
+            "thread_local!(static CALLS: [Cell<u64>; {count}] = const {{ [const {{ Cell::new(0) }}; {count}] }});"
+        ),
+    };
     format!(
-        "thread_local!(static CALLS: [Cell<u64>; {count}] = const {{ [const {{ Cell::new(0) }}; {count}] }});\n\n\
+        "{counters}\n\n\
          /// Counts a call, for `--stats`.\n\
          #[inline(always)]\nfn tick(function: usize) {{\n\
          CALLS.with(|calls| calls[function].update(|n| n + 1));\n}}\n\n\
@@ -54,11 +64,10 @@ pub(crate) fn main(names: &Names, main: &Main) -> String {
          rt::fault::catch(|| {entry})\n}}\n\n\
          fn refute(&mut self, index: usize, mut words: &[i64]) -> rt::error::Result<Option<Vec<i64>>> {{\n\
          rt::fault::catch(|| match index {{\n{refuters}_ => None,\n}})\n}}\n\n\
-         fn calls(&self) -> Vec<(String, u64)> {{\n\
+         fn meter(&self) -> rt::host::Meter {{\n\
          let names = [{counted}];\n\
-         CALLS.with(|calls| names.iter().zip(calls).map(|(name, n)| (name.to_string(), n.get())).collect())\n}}\n}}\n\n\
+         Box::new(move || CALLS.with(|calls| names.iter().zip(calls).map(|(name, n)| (name.to_string(), n.get())).collect()))\n}}\n}}\n\n\
          {start}",
-        count = counted.len(),
         counted = counted.join(", "),
         entry = call(names, program.entries[0]),
     )

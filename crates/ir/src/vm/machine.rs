@@ -6,6 +6,7 @@ use super::registers::Registers;
 use super::store::Store;
 use crate::{FunctionId, TableOp};
 use clay_runtime::fault::{Fault, MAX_DEPTH};
+use clay_runtime::host::Counter;
 use clay_runtime::memo::Memo;
 use clay_runtime::queue::Queue;
 use clay_runtime::seq::Seq;
@@ -14,6 +15,7 @@ use clay_runtime::value::Value;
 use clay_syntax::{Cost, Prim};
 use std::cmp::Ordering;
 use std::mem;
+use std::sync::Arc;
 
 pub(super) struct Machine {
     stack: Stack,
@@ -21,7 +23,7 @@ pub(super) struct Machine {
     tables: Vec<(Table<Value>, Queue<Value, Value>)>,
     memos: Vec<Memo<Vec<Value>, Vec<Value>, Value>>,
     store: Store,
-    pub calls: Vec<u64>,
+    pub calls: Arc<[Counter]>,
     pub work: u64,
     /// How many more elements built-in functions may put into collections.
     pub room: u64,
@@ -46,7 +48,7 @@ impl Machine {
             tables: (0..code.tables).map(|_| Default::default()).collect(),
             memos: (0..code.memos).map(|_| Memo::default()).collect(),
             store: Store::new(&code.store),
-            calls: vec![0; counters],
+            calls: (0..counters).map(|_| Counter::default()).collect(),
             work: 0,
             room: u64::MAX,
         }
@@ -61,7 +63,7 @@ impl Machine {
         watch: Watch,
     ) -> Result<Value, Stop> {
         self.callers.clear();
-        self.calls.fill(0);
+        self.calls.iter().for_each(|counter| counter.set(0));
         self.stack.base = code.constants.len();
         self.stack.values.truncate(self.stack.base);
         self.stack.values.extend_from_slice(arguments);
@@ -84,7 +86,7 @@ impl Machine {
     ) -> Result<Value, Option<Fault>> {
         loop {
             let registers = Registers { values: &mut self.stack.values[..], base: self.stack.base };
-            (*at, *fuel) = registers.run(&code.instructions, *at, *fuel, &mut self.calls);
+            (*at, *fuel) = registers.run(&code.instructions, *at, *fuel, &self.calls);
             *at = match &code.instructions[*at] {
                 _ if *fuel == 0 => return Err(None),
                 Instr::Call { .. } if self.callers.len() > MAX_DEPTH => {
@@ -223,7 +225,7 @@ impl Machine {
         let routine = &code.routines[function];
         self.stack.values.resize_with(self.stack.base + routine.registers, Value::default);
         if let Some(counter) = routine.counter {
-            self.calls[counter] += 1;
+            self.calls[counter].update(|calls| calls + 1);
         }
         routine.start as usize
     }

@@ -114,7 +114,9 @@ impl host::Program for Interpreter {
         self.run(self.refuters[index], arguments)
     }
 
-    fn calls(&self) -> Vec<(String, u64)> {
-        self.counted.iter().cloned().zip(self.machine.calls.iter().copied()).collect()
+    fn meter(&self) -> host::Meter {
+        let names = self.counted.clone();
+        let calls = self.machine.calls.clone();
+        Box::new(move || names.iter().cloned().zip(calls.iter().map(host::Counter::get)).collect())
     }
 }

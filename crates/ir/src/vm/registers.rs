@@ -1,6 +1,7 @@
 //! The interpreter's inner loop: the instructions that only move and compare values.
 
 use super::code::{CONSTANT, Instr, Operand, Reg};
+use clay_runtime::host::Counter;
 use clay_runtime::value::Value;
 use std::cmp::Ordering;
 use std::ops::DerefMut;
@@ -40,7 +41,7 @@ impl Registers<&mut [Value]> {
         instructions: &[Instr],
         mut at: usize,
         mut fuel: u64,
-        calls: &mut [u64],
+        calls: &[Counter],
     ) -> (usize, u64) {
         loop {
             let jump = |test: bool, target: &u32| if test { *target as usize } else { at + 1 };
@@ -73,7 +74,7 @@ impl Registers<&mut [Value]> {
                     _ => unreachable!("it is typed"),
                 },
                 Instr::Tick { counter } => {
-                    calls[*counter] += 1;
+                    calls[*counter].update(|calls| calls + 1);
                     at + 1
                 }
                 Instr::Count { counter, end, target } if fuel > 0 => {
