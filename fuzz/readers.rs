@@ -3,6 +3,7 @@
 use clay_runtime::json;
 use clay_runtime::pddl::domain::Domain;
 use clay_runtime::pddl::problem::Problem;
+use clay_runtime::pddl::reach;
 use clay_runtime::shape::Shape;
 use clay_syntax::{Result, Source, parse};
 use clay_theory::Theory;
@@ -33,9 +34,10 @@ pub fn read_every_way(bytes: &[u8]) -> usize {
         Domain::parse(&source)
             .and_then(|domain| clay_pddl::translate(&domain, None, &[]))
             .map(drop),
-        Problem::parse(&domain, &source).map(drop),
+        Problem::parse(&domain, &source)
+            .map(|problem| drop(reach::examine(&domain, &problem, reach::GLANCE))),
         clay_pddl::read_plan(&domain, &problem, &source)
-            .and_then(|mut plan| clay_pddl::validate(&domain, &problem, &mut plan))
+            .and_then(|mut plan| clay_pddl::validate(&domain, &problem, &mut plan.steps))
             .map(drop),
         json::read_input(&source, &parameters).map(drop),
     ];

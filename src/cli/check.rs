@@ -1,51 +1,116 @@
 //! `clay check`.
 
-use super::is_pddl;
+use super::check_pddl::{self, Checker};
+use super::{is_pddl, read_domain};
 use crate::files::{Finder, Shelf};
 use crate::{Derivation, Planner};
 use clap::Args;
 use clay_laws::testing::Verdict;
 use clay_runtime::host;
-use clay_runtime::pddl::domain::Domain;
-use clay_syntax::{Error, Item, Result, count};
+use clay_runtime::pddl::planner::{UNSOLVABLE, UNSUPPORTED};
+use clay_syntax::{Error, Item, Result, Source, count};
 use clay_theory::Theory;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::Arc;
 
 #[derive(Args)]
 #[command(after_help = "\
+Exit codes: 0 ok, even with warnings, 1 an error. With a PDDL problem also 11, its goal is out of
+reach, and 34, an unsupported feature.
+
 Examples:
   clay check sort.refine sort.deriv
+  clay check domain.pddl problem1.pddl problem2.pddl
   clay check control.refine --domain domain.pddl")]
 pub struct Check {
-    /// Files, or theories in the library
+    /// Files, or theories in the library. PDDL problems come after their domain
     #[arg(required = true)]
     files: Vec<PathBuf>,
-    /// The PDDL domain to check control against
+    /// The PDDL domain to check control and problems against
     #[arg(long, value_name = "DOMAIN")]
     domain: Option<PathBuf>,
+}
+
+/// What an argument names.
+enum Input {
+    Domain(Arc<Source>),
+    Problem(Arc<Source>),
+    /// A theory, a script or control.
+    Other,
 }
 
 impl Check {
     /// A mistake in one file does not keep the others from being checked.
     pub fn execute(&self) -> ExitCode {
-        let mut code = ExitCode::SUCCESS;
-        for file in &self.files {
-            match self
-                .check(file)
-                .and_then(|summary| host::print(&format!("{}: {summary}\n", file.display())))
-            {
-                Ok(()) => {}
-                Err(error) => code = host::fail(&error, 1),
+        let mut inputs = Vec::from_iter(self.files.iter().map(|file| (file, Input::of(file))));
+        let is_problem = |input: &Result<Input>| matches!(input, Ok(Input::Problem(_)));
+        let first_problem = inputs.iter().position(|(_, input)| is_problem(input));
+        // A shell's `*.pddl` may put the domain after some of its problems.
+        if let Some(problem) = first_problem
+            && let Some(domain) =
+                inputs.iter().position(|(_, input)| matches!(input, Ok(Input::Domain(_))))
+            && problem < domain
+        {
+            inputs[problem..=domain].rotate_right(1);
+        }
+        let mut codes = Vec::new();
+        let mut checker = None;
+        for (file, input) in inputs {
+            let summary = input.and_then(|input| self.check_input(file, input, &mut checker));
+            let print = |summary| host::print(&format!("{}: {summary}\n", file.display()));
+            match summary.and_then(|summary| summary.map(print).transpose()) {
+                Ok(Some(())) => {}
+                Ok(None) => codes.push(UNSOLVABLE),
+                Err(error) => {
+                    host::remark(&format!("error: {error}"));
+                    let is_unsupported = first_problem.is_some() && error.is_unsupported();
+                    codes.push(if is_unsupported { UNSUPPORTED } else { 1 });
+                }
             }
         }
-        code
+        checker.into_iter().flatten().for_each(Checker::finish);
+        ExitCode::from(codes.into_iter().min().unwrap_or(0))
+    }
+
+    /// Gives a summary, or `None` for a problem with no plan. `checker` is for the latest domain.
+    fn check_input(
+        &self,
+        file: &Path,
+        input: Input,
+        checker: &mut Option<Result<Checker>>,
+    ) -> Result<Option<String>> {
+        match input {
+            Input::Other => self.check(file).map(Some),
+            Input::Domain(source) => {
+                checker.take().into_iter().flatten().for_each(Checker::finish);
+                let checker = checker.insert(read_domain(&source).map(Checker::new));
+                let actions = checker.as_ref().map_err(Error::clone)?.domain.actions.len();
+                Ok(Some(format!("ok, {}", count(actions, "action"))))
+            }
+            Input::Problem(source) => match (checker, &self.domain) {
+                (Some(Ok(checker)), _) => checker.check(&source),
+                (Some(Err(error)), _) => {
+                    Err(error
+                        .reworded(format!("{} cannot be checked without its domain", source.name)))
+                }
+                (checker @ None, Some(path)) => {
+                    let domain = host::read(path).and_then(|source| read_domain(&source));
+                    let checker = checker.insert(domain.map(Checker::new));
+                    checker.as_mut().map_err(|error| error.clone())?.check(&source)
+                }
+                (None, None) => {
+                    Err(Error::new(format!("{} is a problem, and needs its domain", source.name))
+                        .help(format!("run `clay check DOMAIN {}`", source.name)))
+                }
+            },
+        }
     }
 
     fn check(&self, file: &Path) -> Result<String> {
         let finder = Finder::default();
         if let Some(domain) = &self.domain {
-            let planner = Planner::of(Domain::parse(&host::read(domain)?)?, Some(file))?;
+            let planner = Planner::of(read_domain(&host::read(domain)?)?, Some(file))?;
             planner.derivation().last().lower()?;
             return Ok(format!("ok, as control for the domain `{}`", planner.host.domain.name));
         }
@@ -53,7 +118,7 @@ impl Check {
             .open(file, Shelf::Theories)
             .or_else(|error| finder.open(file, Shelf::Derivations).map_err(|_| error))?;
         if is_pddl(&source) {
-            return Ok(format!("ok, {}", count(Domain::parse(&source)?.actions.len(), "action")));
+            return Ok(format!("ok, {}", count(read_domain(&source)?.actions.len(), "action")));
         } else if source.name.ends_with(".deriv") {
             return Ok(format!(
                 "ok, {}",
@@ -81,5 +146,23 @@ impl Check {
             count(theory.functions.len(), "function"),
             count(theory.laws.len(), "law")
         ))
+    }
+}
+
+impl Input {
+    /// What is neither a file nor named as PDDL is left unread, since a pipe can be read only once.
+    fn of(path: &Path) -> Result<Self> {
+        let has_extension =
+            |wanted: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
+        let is_theory = has_extension("refine") || has_extension("deriv");
+        if is_theory || !has_extension("pddl") && !path.is_file() {
+            return Ok(Self::Other);
+        }
+        let source = host::read(path)?;
+        Ok(match is_pddl(&source) {
+            true if check_pddl::is_problem(&source) => Self::Problem(source),
+            true => Self::Domain(source),
+            false => Self::Other,
+        })
     }
 }

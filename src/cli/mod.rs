@@ -1,6 +1,7 @@
 //! The command line.
 
 mod check;
+mod check_pddl;
 mod format;
 mod laws;
 mod library;
@@ -18,9 +19,10 @@ use crate::{Derivation, Planner, Step};
 use clap::{Args, CommandFactory, Parser};
 use clay_runtime::host;
 use clay_runtime::pddl::domain::Domain;
-use clay_syntax::{Error, Result, count};
+use clay_syntax::{Error, Result, Source, count};
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 /// Derives fast programs, and planners, from declarative specifications.
 #[derive(Parser)]
@@ -35,7 +37,7 @@ Examples:
   clay plan domain.pddl problem.pddl --control blocksworld"
 )]
 enum Command {
-    /// Check theories and test their laws; check scripts, control and PDDL domains
+    /// Check theories and test their laws; check scripts, control, and PDDL domains and problems
     Check(check::Check),
     /// Print the value of an expression, as JSON
     Eval(run::Eval),
@@ -120,7 +122,7 @@ impl Subject {
         let source = finder.open(&self.derivation, Shelf::Derivations)?;
         if is_pddl(&source) {
             return Ok(Derived::Planner(
-                Planner::of(Domain::parse(&source)?, self.control.as_deref())?.into(),
+                Planner::of(read_domain(&source)?, self.control.as_deref())?.into(),
             ));
         } else if self.control.is_some() {
             return Err(Error::new(format!(
@@ -156,8 +158,13 @@ fn up_to(derivation: &Derivation, number: Option<usize>) -> Result<&[Step]> {
     })
 }
 
+/// Reads a domain, and warns of its slips.
+fn read_domain(source: &Arc<Source>) -> Result<Domain> {
+    Domain::parse(source).inspect(|domain| domain.warnings.print())
+}
+
 /// No theory or script starts with a parenthesis or a semicolon.
-fn is_pddl(source: &clay_syntax::Source) -> bool {
+fn is_pddl(source: &Source) -> bool {
     source.name.to_lowercase().ends_with(".pddl")
         || source.text.trim_start().starts_with(['(', ';'])
 }

@@ -104,12 +104,19 @@ pub fn remembered(
 
 /// Runs a binary with this process's input and output, and gives its exit code.
 pub fn execute(binary: &Path, arguments: Vec<OsString>) -> Result<u8> {
-    let status = Command::new(binary)
+    let child = Command::new(binary)
         .args(arguments)
         .env(limits::PARENT, std::process::id().to_string())
-        .status();
+        .spawn();
+    let status =
+        child.and_then(|mut child| limits::passing_interrupts_to(child.id(), || child.wait()));
     let status =
         status.map_err(|error| Error::new(format!("cannot run {}: {error}", binary.display())))?;
+    #[cfg(unix)]
+    if std::os::unix::process::ExitStatusExt::signal(&status) == Some(limits::SIGINT) {
+        host::remark("interrupted");
+        return Ok(limits::INTERRUPTED);
+    }
     status
         .code()
         .map(|code| code as u8)

@@ -1,6 +1,6 @@
 //! `clay plan`, `clay validate` and `clay init`.
 
-use super::native;
+use super::{native, read_domain};
 use crate::Planner;
 use crate::explain::Explainer;
 use crate::files::{Finder, Shelf};
@@ -9,11 +9,13 @@ use clay_ir::Interpreter;
 use clay_runtime::pddl::domain::Domain;
 use clay_runtime::pddl::planner::{self, PlanOptions};
 use clay_runtime::pddl::problem::Problem;
+use clay_runtime::pddl::{reach, units};
 use clay_runtime::{host, limits};
 use clay_syntax::{Error, Result, count};
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 #[derive(Args)]
@@ -35,14 +37,14 @@ pub struct Plan {
     /// Compile the planner, or take it from the cache, and run that
     #[arg(long)]
     native: bool,
-    /// Write the plan here, and not to standard output
+    /// Write the plan here, and not to standard output. An old file is removed at the start
     #[arg(long, value_name = "FILE")]
     plan_file: Option<PathBuf>,
-    /// Wall-clock time, for deriving and compiling too
-    #[arg(long, value_name = "SECONDS", value_parser = |text: &str| planner::seconds(text).ok_or("expected seconds"))]
+    /// Wall-clock time, for deriving and compiling too: seconds, or with a unit (90s, 30m, 2h)
+    #[arg(long, value_name = "TIME", value_parser = |text: &str| units::time(text).ok_or("expected a time such as 90, 90s, 30m or 2h"))]
     time_limit: Option<Duration>,
-    /// Heap memory
-    #[arg(long, value_name = "MB")]
+    /// Heap memory: megabytes, or with a unit (512K, 500M, 4G)
+    #[arg(long, value_name = "SIZE", value_parser = |text: &str| units::memory(text).ok_or("expected a size such as 500, 500M or 4G"))]
     memory_limit: Option<u64>,
     /// Report the calls of each function, the time, and the actions that each rule refused
     #[arg(long)]
@@ -62,9 +64,11 @@ impl Plan {
 
     fn domain(&self) -> Result<Domain> {
         if let Some(plan_file) = &self.plan_file {
-            host::refuse_to_overwrite(plan_file, self.control.iter().chain([&self.domain]))?;
+            let control = self.control.as_ref().map(|name| Shelf::Control.with_extension(name));
+            let inputs = self.control.iter().chain(&control).chain([&self.domain, &self.problem]);
+            planner::clear_plan_file(plan_file, inputs)?;
         }
-        Domain::parse(&host::read(&self.domain)?)
+        read_domain(&host::read(&self.domain)?)
     }
 
     fn derive(&self, domain: Domain) -> Result<(Planner, clay_ir::Program)> {
@@ -83,12 +87,21 @@ impl Plan {
     fn interpreted(&self, domain: Domain) -> Result<u8> {
         let (planner, program) = self.derive(domain)?;
         let options = PlanOptions {
-            problem: self.problem.clone(),
             plan_file: self.plan_file.clone(),
             stats: self.stats,
+            budget: reach::BRIEF,
         };
-        let (code, problem) = planner.host.run(&mut Interpreter::new(&program), &options)?;
-        Ok(self.explain(code, || Ok((planner, problem))))
+        let problem = planner.host.read(&self.problem)?;
+        let task = Arc::new((planner, problem));
+        let report = self.report();
+        if report.has_control {
+            let task = task.clone();
+            limits::on_stop(move |code| crate::with_stack(|| report.print(code, || Ok(task))));
+        }
+        let (planner, problem) = &*task;
+        let code = planner.host.run(&mut Interpreter::new(&program), problem, &options)?;
+        report.print(code, || Ok(task));
+        Ok(code)
     }
 
     /// A planner that has been built from the same texts is run without being derived again.
@@ -116,39 +129,15 @@ impl Plan {
             }
             code => code?,
         };
-        Ok(self.explain(code, || {
+        self.report().print(code, || {
             let problem = Problem::parse(domain, &host::read(&self.problem)?)?;
-            Ok((Planner::of(domain.clone(), self.control.as_deref())?, problem))
-        }))
+            Ok(Arc::new((Planner::of(domain.clone(), self.control.as_deref())?, problem)))
+        });
+        Ok(code)
     }
 
-    /// Says what the control did, if that was asked for or there is no plan. Gives the code back.
-    fn explain(&self, code: u8, task: impl FnOnce() -> Result<(Planner, Problem)>) -> u8 {
-        let is_stuck = code == planner::NO_PLAN_UNDER_CONTROL;
-        let report = || -> Result<()> {
-            let (planner, problem) = task()?;
-            if planner.rules.is_empty() {
-                return Ok(());
-            }
-            let mut explainer = Explainer::new(&planner, &problem)?;
-            if self.stats {
-                host::remark(&explainer.prunes()?);
-            }
-            if is_stuck {
-                host::remark(&explainer.dead_end()?);
-            }
-            Ok(())
-        };
-        if self.control.is_some()
-            && (is_stuck || self.stats && code == 0)
-            && let Err(error) = report()
-        {
-            host::remark(&format!(
-                "warning: the control's work cannot be shown: {}",
-                error.message()
-            ));
-        }
-        code
+    fn report(&self) -> Report {
+        Report { has_control: self.control.is_some(), stats: self.stats }
     }
 
     /// Those of the compiled planner, which gets the time that is left.
@@ -160,7 +149,7 @@ impl Plan {
                 self.time_limit
                     .map(|limit| limit.saturating_sub(elapsed).as_secs_f64().to_string().into()),
             ),
-            ("--memory-limit", self.memory_limit.map(|limit| limit.to_string().into())),
+            ("--memory-limit", self.memory_limit.map(|limit| format!("{}K", limit >> 10).into())),
         ];
         let given =
             flags.into_iter().filter_map(|(flag, value)| Some([flag.into(), value?])).flatten();
@@ -171,6 +160,43 @@ impl Plan {
     }
 }
 
+/// What is said of a control's work, once the search has ended or been stopped.
+#[derive(Clone, Copy)]
+struct Report {
+    has_control: bool,
+    stats: bool,
+}
+
+impl Report {
+    /// `task` is called only if there is something to say, for the search that ended with this code.
+    fn print(self, code: u8, task: impl FnOnce() -> Result<Arc<(Planner, Problem)>>) {
+        let is_stuck = matches!(
+            code,
+            planner::NO_PLAN_UNDER_CONTROL | limits::OUT_OF_TIME | limits::INTERRUPTED
+        );
+        let report = || -> Result<()> {
+            let (planner, problem) = &*task()?;
+            if planner.host.is_complete && code == 0 {
+                return Ok(());
+            }
+            let mut explainer = Explainer::new(planner, problem)?;
+            if self.stats && !planner.rules.is_empty() {
+                host::remark(&explainer.prunes()?);
+            }
+            if is_stuck {
+                host::remark(&explainer.dead_end()?);
+            }
+            Ok(())
+        };
+        if self.has_control
+            && (is_stuck || self.stats && code == 0)
+            && let Err(error) = report()
+        {
+            host::remark(&format!("note: the control's work cannot be shown: {}", error.message()));
+        }
+    }
+}
+
 #[derive(Args)]
 #[command(after_help = "\
 Example:
@@ -178,7 +204,7 @@ Example:
 pub struct Validate {
     domain: PathBuf,
     problem: PathBuf,
-    /// One (action argument ...) a line, or - for standard input
+    /// A plan or a planner's whole output, or - for standard input
     plan: PathBuf,
     /// Also name the first rule of this control that would forbid the plan
     #[arg(long, value_name = "CONTROL")]
@@ -187,9 +213,12 @@ pub struct Validate {
 
 impl Validate {
     pub fn execute(&self) -> Result<()> {
-        let domain = Domain::parse(&host::read(&self.domain)?)?;
+        let domain = read_domain(&host::read(&self.domain)?)?;
         let problem = Problem::parse(&domain, &host::read(&self.problem)?)?;
-        let mut plan = clay_pddl::read_plan(&domain, &problem, &host::read(&self.plan)?)?;
+        problem.warnings.print();
+        let clay_pddl::Plan { steps: mut plan, warnings } =
+            clay_pddl::read_plan(&domain, &problem, &host::read(&self.plan)?)?;
+        warnings.print();
         let cost = clay_pddl::validate(&domain, &problem, &mut plan)?;
         if let Some(control) = &self.control {
             Explainer::new(&Planner::of(domain.clone(), Some(control))?, &problem)?
@@ -198,7 +227,7 @@ impl Validate {
         host::print(&format!(
             "valid: {}, cost = {}\n",
             count(plan.len(), "step"),
-            problem.show_cost(&domain, cost)
+            problem.show_cost(&domain, &cost)
         ))
     }
 }
@@ -216,7 +245,7 @@ pub struct Init {
 
 impl Init {
     pub fn execute(&self) -> Result<()> {
-        let text = clay_pddl::starter(&Domain::parse(&host::read(&self.domain)?)?);
+        let text = clay_pddl::starter(&read_domain(&host::read(&self.domain)?)?);
         match &self.output {
             Some(path) if path.is_file() => {
                 Err(Error::new(format!("{} exists already", path.display())))

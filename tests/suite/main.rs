@@ -3,6 +3,7 @@
 mod blocksworld;
 mod browser;
 mod cache;
+mod checker;
 mod competitions;
 mod control;
 mod differential;
@@ -16,6 +17,7 @@ mod meaning;
 mod paper;
 mod pddl;
 mod planners;
+mod plans;
 mod properties;
 mod puzzles;
 mod released;

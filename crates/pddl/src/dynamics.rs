@@ -6,8 +6,8 @@ use crate::terms::{
 };
 use crate::vocabulary::Vocabulary;
 use clay_runtime::pddl::domain::{Action, Kind};
-use clay_runtime::pddl::formula::Effect;
-use clay_runtime::pddl::task;
+use clay_runtime::pddl::formula::{Atom, Effect};
+use clay_runtime::pddl::task::{self, Field};
 use clay_syntax::{Binder, Function, Op, Prim, Term, Type, Var};
 
 /// One constructor of `ACTION`, with variables for its arguments.
@@ -48,8 +48,15 @@ pub(crate) fn by_action(arms: Vec<Term>, total: usize, otherwise: Term) -> Term 
 
 pub(crate) fn applicable(words: &Vocabulary, schemas: &[Schema]) -> Function {
     let instances = |schema: &Schema| {
+        let action = &words.domain.actions[schema.action];
+        let has_value = |term: &Atom| {
+            let arguments = words.arguments(&term.arguments, &schema.params);
+            let is_given = terms::holds(words.task(Field::Valued(term.symbol)), arguments);
+            Term::or([words.task(Field::HasCosts).negated(), is_given])
+        };
+        let stated = words.formula(&action.precondition, &schema.params);
         let precondition =
-            words.formula(&words.domain.actions[schema.action].precondition, &schema.params);
+            Term::and([stated].into_iter().chain(action.cost_terms().map(has_value)));
         let condition =
             words.ranging(&schema.params, precondition.conjuncts(), schema.guards.clone());
         let ranks = schema

@@ -4,6 +4,7 @@
 mod control;
 mod dynamics;
 mod goal;
+mod plan;
 mod relax;
 mod starter;
 mod terms;
@@ -11,6 +12,7 @@ mod translate;
 mod validate;
 mod vocabulary;
 
+pub use plan::{Plan, Step, read_plan};
 pub use starter::starter;
 pub use translate::{Search, Translation, translate};
-pub use validate::{Step, read_plan, validate};
+pub use validate::validate;

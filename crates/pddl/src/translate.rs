@@ -118,6 +118,11 @@ fn types(words: &mut Vocabulary, control: &Control) -> Vec<Item> {
         let ty = match *field {
             Field::Objects(_) => Type::set(named(OBJECT)),
             Field::Static(predicate) | Field::Goal(predicate) => words.relation_type(predicate),
+            Field::Valued(function) => match words.domain.functions[function].parameters.len() {
+                0 => Type::Bool,
+                arity => Type::set(terms::tuple_type(vec![named(OBJECT); arity])),
+            },
+            Field::HasCosts => Type::Bool,
             Field::Init => named(if remembers { FACTS } else { STATE }),
             Field::Conditions => Type::seq(named(goal::CONDITION)),
         };

@@ -1,81 +1,44 @@
 //! Checks a plan by carrying it out on ground facts, straight from the PDDL.
+//!
+//! Steps with one time stamp are taken together. Each must apply in the state before them, and none
+//! may change a fact that another depends on, or undo what another does. So any order of them works.
 
+use crate::plan::Step;
+use clay_runtime::pddl::decimal::Decimal;
 use clay_runtime::pddl::domain::{Action, Domain, Kind};
 use clay_runtime::pddl::formula::{Argument, Formula, Variable};
 use clay_runtime::pddl::problem::Problem;
-use clay_runtime::pddl::sexp::{Document, Sexp};
-use clay_syntax::{Error, Result, Source, Span, count};
+use clay_syntax::{Error, Result, count};
+use indexmap::{IndexMap, IndexSet};
 use std::collections::HashSet;
-use std::sync::Arc;
-
-/// One line of a plan.
-pub struct Step {
-    /// The actions that it may mean. There are several only if they share a name.
-    pub actions: Vec<usize>,
-    pub arguments: Vec<usize>,
-    pub span: Span,
-}
-
-/// Reads `(action argument ...)` lines. A time before one, or a duration after it, is ignored.
-pub fn read_plan(domain: &Domain, problem: &Problem, source: &Arc<Source>) -> Result<Vec<Step>> {
-    let is_annotation = |form: &Sexp| {
-        let number = form.word().map(|word| word.trim_matches([':', '[', ']']));
-        number.is_some_and(|number| number.is_empty() || number.parse::<f64>().is_ok())
-    };
-    let step = |(i, form): (usize, Sexp)| {
-        let read = || {
-            let first =
-                domain.actions.resolve(form.list("an action")?.expect("the name of an action")?)?;
-            let arguments = form
-                .arguments()
-                .map(|word| problem.objects.resolve(word))
-                .collect::<Result<Vec<_>>>()?;
-            let fits = |action: &usize| {
-                domain.actions.name(*action) == form.head()
-                    && domain.actions[*action].parameters.len() == arguments.len()
-            };
-            let actions: Vec<usize> = (first..domain.actions.len()).filter(fits).collect();
-            if actions.is_empty() {
-                let expected = count(domain.actions[first].parameters.len(), "argument");
-                return Err(form.error(&format!(
-                    "`{}` takes {expected}, but is given {}",
-                    form.head(),
-                    arguments.len()
-                )));
-            }
-            Ok(Step { actions, arguments, span: form.span() })
-        };
-        read().map_err(|error: Error| {
-            error.note(&Span::default(), format!("this is step {} of the plan", i + 1))
-        })
-    };
-    Document::parse(source)?
-        .items()
-        .filter(|form| !is_annotation(form))
-        .enumerate()
-        .map(step)
-        .collect()
-}
 
 /// The plan's cost, or the first step and condition that fail. Leaves each step with one action.
-pub fn validate(domain: &Domain, problem: &Problem, plan: &mut [Step]) -> Result<f64> {
+pub fn validate(domain: &Domain, problem: &Problem, plan: &mut [Step]) -> Result<Decimal> {
     let facts =
         problem.init.iter().map(|facts| facts.iter().map(<[usize]>::to_vec).collect()).collect();
-    let (mut world, mut cost) = (World { domain, problem, facts }, 0.0);
+    let mut world = World { domain, problem, facts };
+    let mut cost = Decimal::default();
+    let mut taken = 0;
     world.derive();
-    for (i, step) in plan.iter_mut().enumerate() {
-        let objection = |action: &usize| world.objection(&domain.actions[*action], &step.arguments);
-        let Some(&action) = step.actions.iter().find(|action| objection(action).is_none()) else {
-            let shown = problem.show(domain.actions.name(step.actions[0]), &step.arguments);
-            let reason = objection(&step.actions[0]).unwrap_or_default();
-            return Err(Error::at(
-                &step.span,
-                format!("step {}, {shown}, cannot be taken: {reason}", i + 1),
-            ));
-        };
-        step.actions = vec![action];
-        cost += problem.cost(domain, &domain.actions[action], &step.arguments)?;
-        world.apply(&domain.actions[action], &step.arguments);
+    for steps in plan.chunk_by_mut(|_, later| later.is_simultaneous) {
+        let is_shared = steps.len() > 1;
+        let mut changes = Vec::new();
+        for step in steps.iter_mut() {
+            taken += 1;
+            let action = world.choose(step, taken).map_err(|error| match is_shared {
+                true => error.help(
+                    "steps with one time stamp are taken together, so none can prepare another",
+                ),
+                false => error,
+            })?;
+            step.actions = vec![action];
+            problem.add_cost(domain, &domain.actions[action], &step.arguments, &mut cost)?;
+            changes.push(world.changes(&domain.actions[action], &step.arguments));
+        }
+        if is_shared {
+            world.check_independence(steps, &changes)?;
+        }
+        world.apply(changes.into_iter().flatten());
     }
     match world.failure(&problem.goal, &mut Vec::new()) {
         Some(open) => Err(Error::new(format!(
@@ -86,6 +49,12 @@ pub fn validate(domain: &Domain, problem: &Problem, plan: &mut [Step]) -> Result
     }
 }
 
+/// A predicate and its arguments.
+type Fact = (usize, Vec<usize>);
+
+/// A fact, and whether it is to be true. Of two for one fact, the later counts.
+type Change = (Fact, bool);
+
 struct World<'a> {
     domain: &'a Domain,
     problem: &'a Problem,
@@ -94,6 +63,17 @@ struct World<'a> {
 }
 
 impl World<'_> {
+    /// The first of a step's actions that applies.
+    fn choose(&self, step: &Step, number: usize) -> Result<usize> {
+        let objection =
+            |action: usize| self.objection(&self.domain.actions[action], &step.arguments);
+        step.actions.iter().copied().find(|action| objection(*action).is_none()).ok_or_else(|| {
+            let reason = objection(step.actions[0]).unwrap_or_default();
+            let shown = self.show_step(step);
+            Error::at(&step.span, format!("step {number}, {shown}, cannot be taken: {reason}"))
+        })
+    }
+
     fn objection(&self, action: &Action, arguments: &[usize]) -> Option<String> {
         let is_wrong = |(parameter, object): &(&Variable, &usize)| {
             !self.domain.admits(&parameter.types, &self.problem.objects[**object])
@@ -102,45 +82,151 @@ impl World<'_> {
             return Some(format!(
                 "`{}` is not of type {}",
                 self.problem.objects.name(*object),
-                self.show_types(parameter)
+                self.domain.show_types(&parameter.types)
             ));
+        } else if let Some(condition) = self.failure(&action.precondition, &mut arguments.to_vec())
+        {
+            return Some(format!("{condition} is false"));
         }
-        self.failure(&action.precondition, &mut arguments.to_vec())
-            .map(|condition| format!("{condition} is false"))
+        let term = self.problem.missing_cost(action, arguments)?;
+        let shown =
+            self.problem.show(self.domain.functions.name(term.symbol), &term.ground(arguments));
+        Some(format!("its cost {shown} has no value"))
     }
 
-    fn apply(&mut self, action: &Action, arguments: &[usize]) {
+    /// Deletes come first, so that an add beats a delete.
+    fn changes(&self, action: &Action, arguments: &[usize]) -> Vec<Change> {
         let mut changes = Vec::new();
         for effect in &action.effects {
-            self.problem.any_binding(
-                self.domain,
-                &effect.variables,
-                &mut arguments.to_vec(),
-                &mut |bindings| {
-                    let holds = |(known, condition): &(usize, Formula)| {
-                        self.holds(condition, &mut bindings[..arguments.len() + known].to_vec())
-                    };
-                    if effect.conditions.iter().all(holds) {
-                        changes.push((
-                            effect.adds,
-                            effect.atom.symbol,
-                            effect.atom.ground(bindings),
-                        ));
-                    }
-                    false
-                },
-            );
+            self.each_binding(&effect.variables, &mut arguments.to_vec(), &mut |bindings| {
+                let holds = |(known, condition): &(usize, Formula)| {
+                    self.holds(condition, &mut bindings[..arguments.len() + known].to_vec())
+                };
+                if effect.conditions.iter().all(holds) {
+                    changes.push(((effect.atom.symbol, effect.atom.ground(bindings)), effect.adds));
+                }
+            });
         }
-        // Deletes come first, so that an add beats a delete.
-        changes.sort_by_key(|(adds, ..)| *adds);
-        for (adds, predicate, fact) in changes {
-            let _ = if adds {
-                self.facts[predicate].insert(fact)
-            } else {
-                self.facts[predicate].remove(&fact)
-            };
+        changes.sort_by_key(|(_, adds)| *adds);
+        changes
+    }
+
+    fn apply(&mut self, changes: impl Iterator<Item = Change>) {
+        for ((predicate, arguments), adds) in changes {
+            let facts = &mut self.facts[predicate];
+            _ = if adds { facts.insert(arguments) } else { facts.remove(&arguments) };
         }
         self.derive();
+    }
+
+    /// Fails if one of these steps, which make these changes, interferes with another.
+    fn check_independence(&self, steps: &[Step], changes: &[Vec<Change>]) -> Result<()> {
+        let clash = |first: usize, second: usize, (predicate, arguments): &Fact, how: &str| {
+            let [one, other] = [first, second].map(|position| self.show_step(&steps[position]));
+            let fact = self.problem.show(self.domain.predicates.name(*predicate), arguments);
+            let message = format!(
+                "{one} and {other} are at the same time, but the first changes {fact}, {how}"
+            );
+            Err(Error::at(&steps[first].span, message)
+                .note(&steps[second].span, "this is the second"))
+        };
+        // For each fact, its new value and the steps that give it that.
+        let mut writers: IndexMap<&Fact, (bool, Vec<usize>)> = IndexMap::new();
+        for (position, own) in changes.iter().enumerate() {
+            let outcomes: IndexMap<&Fact, bool> =
+                own.iter().map(|(fact, adds)| (fact, *adds)).collect();
+            for (fact, adds) in outcomes {
+                let (value, positions) = writers.entry(fact).or_insert((adds, Vec::new()));
+                if *value != adds {
+                    return clash(positions[0], position, fact, "and the second does the opposite");
+                }
+                positions.push(position);
+            }
+        }
+        for (position, step) in steps.iter().enumerate() {
+            for fact in self.dependencies(&self.domain.actions[step.actions[0]], &step.arguments) {
+                if let Some((value, positions)) = writers.get(&fact)
+                    && *value != self.facts[fact.0].contains(&fact.1)
+                    && let Some(writer) = positions.iter().find(|writer| **writer != position)
+                {
+                    return clash(*writer, position, &fact, "on which the second depends");
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The facts that decide whether an action applies, and which of its effects happen.
+    fn dependencies(&self, action: &Action, arguments: &[usize]) -> IndexSet<Fact> {
+        let mut facts = IndexSet::new();
+        self.grounds(&action.precondition, &mut arguments.to_vec(), &mut facts);
+        for effect in &action.effects {
+            self.each_binding(&effect.variables, &mut arguments.to_vec(), &mut |bindings| {
+                for (known, condition) in &effect.conditions {
+                    let mut bindings = bindings[..arguments.len() + known].to_vec();
+                    self.grounds(condition, &mut bindings, &mut facts);
+                    if !self.holds(condition, &mut bindings) {
+                        break;
+                    }
+                }
+            });
+        }
+        // A derived fact rests on others, which join the set as it is walked.
+        let mut next = 0;
+        while let Some((predicate, mut arguments)) = facts.get_index(next).cloned() {
+            for axiom in self.domain.axioms.iter().filter(|axiom| axiom.predicate == predicate) {
+                self.grounds(&axiom.body, &mut arguments, &mut facts);
+            }
+            next += 1;
+        }
+        facts
+    }
+
+    /// Adds the facts that give a formula its truth value.
+    fn grounds(&self, formula: &Formula, bindings: &mut Vec<usize>, facts: &mut IndexSet<Fact>) {
+        let value = self.holds(formula, bindings);
+        let mut part = |part: &Formula, bindings: &mut Vec<usize>| {
+            if self.holds(part, bindings) == value {
+                self.grounds(part, bindings, facts);
+            }
+        };
+        match formula {
+            Formula::Atom(atom) => _ = facts.insert((atom.symbol, atom.ground(bindings))),
+            Formula::Equal(..) => {}
+            Formula::Not(inner) => self.grounds(inner, bindings, facts),
+            Formula::And(parts) if !value => {
+                // One false conjunct is enough, and one that never changes is best.
+                let is_false = |part: &&Formula| !self.holds(part, &mut bindings.clone());
+                let reason = parts.iter().filter(is_false).min_by_key(|part| self.may_change(part));
+                reason.into_iter().for_each(|reason| part(reason, bindings));
+            }
+            Formula::And(parts) | Formula::Or(parts) => {
+                parts.iter().for_each(|each| part(each, bindings))
+            }
+            Formula::Exists(variables, body) | Formula::Forall(variables, body) => {
+                self.each_binding(variables, bindings, &mut |bindings| part(body, bindings));
+            }
+        }
+    }
+
+    fn may_change(&self, formula: &Formula) -> bool {
+        let mut may_change = false;
+        formula.atoms(true, &mut |atom, _| {
+            may_change |= self.domain.predicates[atom.symbol].kind != Kind::Static;
+        });
+        may_change
+    }
+
+    fn each_binding(
+        &self,
+        variables: &[Variable],
+        bindings: &mut Vec<usize>,
+        visit: &mut dyn FnMut(&mut Vec<usize>),
+    ) {
+        self.problem.any_binding(self.domain, variables, bindings, &mut |bindings| {
+            visit(bindings);
+            false
+        });
     }
 
     /// Works out the derived facts from nothing, a stratum at a time.
@@ -236,7 +322,7 @@ impl World<'_> {
             Formula::Exists(variables, body) | Formula::Forall(variables, body) => {
                 let declared: Vec<String> = variables
                     .iter()
-                    .map(|v| format!("?{} - {}", v.name, self.show_types(v)))
+                    .map(|v| format!("?{} - {}", v.name, self.domain.show_types(&v.types)))
                     .collect();
                 let inner: Vec<String> = scope
                     .iter()
@@ -250,9 +336,7 @@ impl World<'_> {
         format!("({})", [vec![head.to_owned()], parts].concat().join(" "))
     }
 
-    fn show_types(&self, variable: &Variable) -> String {
-        let names: Vec<&str> =
-            variable.types.iter().map(|ty| self.domain.types.name(*ty)).collect();
-        if names.len() == 1 { names[0].to_owned() } else { format!("(either {})", names.join(" ")) }
+    fn show_step(&self, step: &Step) -> String {
+        self.problem.show(self.domain.actions.name(step.actions[0]), &step.arguments)
     }
 }

@@ -43,6 +43,10 @@ impl<'a> Vocabulary<'a> {
             }
             Field::Init => (field, claim(&mut members, "init")),
             Field::Conditions => (field, claim(&mut members, "conditions")),
+            Field::Valued(function) => {
+                (field, claim(&mut members, &format!("has-{}", domain.functions.name(function))))
+            }
+            Field::HasCosts => (field, claim(&mut members, "has-costs")),
         };
         let fields = task::layout(domain).into_iter().map(name).collect();
         Self { domain, predicates, constants, actions, fields, globals }

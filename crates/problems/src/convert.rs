@@ -103,6 +103,7 @@ impl Grounder<'_> {
             });
             let mut found = Vec::new();
             self.join(action, positive.collect(), vec![None; action.parameters.len()], &mut found)?;
+            found.retain(|arguments| self.problem.missing_cost(action, arguments).is_none());
             for arguments in found {
                 self.reached.extend(
                     action

@@ -61,10 +61,21 @@ impl Error {
         &self.0.message
     }
 
+    /// An error of the same kind as this, with another message and no place.
+    pub fn reworded(&self, message: impl Into<String>) -> Self {
+        let mut error = Self::new(message);
+        error.0.unsupported = self.0.unsupported;
+        error
+    }
+
+    pub fn span(&self) -> &Span {
+        &self.0.span
+    }
+
     /// Prints it as a warning, which stops nothing and leaves the exit code alone.
     pub fn warn(&self) {
         // A closed standard error is no reason to fail.
-        _ = writeln!(io::stderr(), "warning: {self}");
+        _ = io::stderr().write_all(format!("warning: {self}\n").as_bytes());
     }
 
     pub fn is_unsupported(&self) -> bool {

@@ -2,9 +2,13 @@
 
 use super::super::error::{Error, Result};
 use super::super::source::{Source, Span};
-use super::formula::{self, Cost, Effect, Formula, Reader, Variable, unsupported};
+use super::contradiction;
+use super::formula::{self, Argument, Atom, Cost, Effect, Formula, Reader, Variable};
 use super::sexp::{Document, Items, Sexp};
+use super::slips::{self, unsupported};
 use super::symbols::Symbols;
+use super::warnings::Warnings;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// The number of the type that all others come under.
@@ -22,6 +26,7 @@ pub struct Domain {
     /// Two may share a name.
     pub actions: Symbols<Action>,
     pub axioms: Vec<Axiom>,
+    pub warnings: Warnings,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -73,6 +78,10 @@ impl Domain {
     /// Requirements are not checked: what counts is what the file uses.
     pub fn parse(source: &Arc<Source>) -> Result<Self> {
         let document = Document::parse(source)?;
+        Self::read(source, &document).map_err(|error| document.explain(error))
+    }
+
+    fn read(source: &Arc<Source>, document: &Document) -> Result<Self> {
         let (name, sections) = document.definition("domain")?;
         let mut domain = Self {
             source: source.clone(),
@@ -83,11 +92,14 @@ impl Domain {
             functions: Symbols::new("function"),
             actions: Symbols::new("action"),
             axioms: Vec::new(),
+            warnings: Warnings::default(),
         };
         domain.types.add("object", vec![OBJECT]);
+        let mut warnings = Warnings::default();
         for section in in_order(sections, &SECTIONS)? {
-            domain.section(section)?;
+            domain.section(section, &mut warnings)?;
         }
+        domain.warnings = warnings;
         domain.stratify()?;
         Ok(domain)
     }
@@ -97,28 +109,68 @@ impl Domain {
         object.types.iter().any(|own| self.types[*own].iter().any(|above| types.contains(above)))
     }
 
+    /// The functions that give some action's cost.
+    pub fn cost_functions(&self) -> BTreeSet<usize> {
+        self.actions.iter().flat_map(Action::cost_terms).map(|term| term.symbol).collect()
+    }
+
     /// Adds the objects of a typed list. One that is declared twice gets both types.
-    pub fn declare_objects(&self, objects: &mut Symbols<Object>, items: Items) -> Result<()> {
+    pub fn declare_objects(
+        &self,
+        objects: &mut Symbols<Object>,
+        items: Items,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
         objects.reserve(items.clone().count());
-        for (word, ty) in items.typed()? {
+        for (word, ty) in items.clone().typed()? {
             let object = objects.intern(word.name("the name of an object")?, Object::default);
-            objects[object].types.extend(formula::types(self, ty)?);
+            let types = formula::types(self, ty)?;
+            let known = &mut objects[object].types;
+            if known.is_empty() {
+                *known = types;
+                continue;
+            }
+            warnings.add("objects declared twice", || {
+                self.doubled_object(word, items.clone(), [known, &types])
+            });
+            known.extend(types);
         }
         Ok(())
     }
 
-    fn section(&mut self, section: Sexp) -> Result<()> {
+    /// The warning for a word that is among `items`, and was declared before.
+    fn doubled_object(&self, word: Sexp, mut items: Items, types: [&[usize]; 2]) -> Error {
+        let name = word.word().unwrap_or_default();
+        let mut message = format!("the object `{name}` is declared twice");
+        if types[0] != types[1] {
+            let [old, new] = types.map(|types| self.show_types(types));
+            message += &format!(", and so has both the types {old} and {new}");
+        }
+        let warning = word.error(&message);
+        let first = items.find(|item| item.word() == word.word()).unwrap_or(word).span();
+        if first.start < word.span().start {
+            let is_spelt_alike = first.text() == word.span().text();
+            let remark = if is_spelt_alike { "" } else { ", since PDDL ignores case" };
+            warning.note(&first, format!("this is the same object{remark}"))
+        } else if self.constants.number(name).is_some() {
+            warning.note(&Span::default(), "it is a constant of the domain already")
+        } else {
+            warning
+        }
+    }
+
+    fn section(&mut self, section: Sexp, warnings: &mut Warnings) -> Result<()> {
         match section.head() {
             ":types" => self.declare_types(section.arguments())?,
             ":constants" => {
                 let mut constants = self.constants.clone();
-                self.declare_objects(&mut constants, section.arguments())?;
+                self.declare_objects(&mut constants, section.arguments(), warnings)?;
                 self.constants = constants;
             }
             ":predicates" => {
                 for form in section.arguments() {
                     let (name, signature) = self.signature(form)?;
-                    self.predicates.declare(name, signature)?;
+                    declare(&mut self.predicates, name, signature, warnings)?;
                 }
             }
             ":functions" => {
@@ -128,12 +180,15 @@ impl Domain {
                     {
                         return Err(unsupported(ty, "object fluents"));
                     }
-                    let (name, signature) = self.signature(form)?;
-                    self.functions.declare(name, signature)?;
+                    let (name, signature) = match form.word() {
+                        Some(_) => (form, self.signature_of(form, form.items())?),
+                        None => self.signature(form)?,
+                    };
+                    declare(&mut self.functions, name, signature, warnings)?;
                 }
             }
-            ":derived" => self.axiom(section)?,
-            ":action" => self.action(section)?,
+            ":derived" => self.axiom(section, warnings)?,
+            ":action" => self.action(section, warnings)?,
             _ => {}
         }
         Ok(())
@@ -163,18 +218,24 @@ impl Domain {
     fn signature<'a>(&self, form: Sexp<'a>) -> Result<(Sexp<'a>, Signature)> {
         let mut items = form.list("a declaration")?;
         let name = items.expect("a name")?;
-        Ok((
-            name,
-            Signature {
-                parameters: formula::variables(self, items)?,
-                kind: Kind::Static,
-                span: form.span(),
-            },
-        ))
+        if let Some(feature) = slips::lacking_feature(form.head()) {
+            return Err(unsupported(name, feature));
+        } else if slips::is_connective(name)
+            && items.clone().any(|item| item.head() != "either" && item.word().is_none())
+        {
+            let message = format!("`{}` is misplaced: declarations are simply listed", form.head());
+            return Err(name.error(&message));
+        }
+        Ok((name, self.signature_of(form, items)?))
     }
 
-    fn axiom(&mut self, section: Sexp) -> Result<()> {
-        let [head, body] = section.exactly()?;
+    fn signature_of(&self, form: Sexp, parameters: Items) -> Result<Signature> {
+        let parameters = formula::variables(self, parameters)?;
+        Ok(Signature { parameters, kind: Kind::Static, span: form.span() })
+    }
+
+    fn axiom(&mut self, section: Sexp, warnings: &mut Warnings) -> Result<()> {
+        let [head, body] = slips::operands(section)?;
         let (name, Signature { parameters, span, .. }) = self.signature(head)?;
         let predicate = self.predicates.resolve(name)?;
         let declared = &mut self.predicates[predicate];
@@ -184,26 +245,29 @@ impl Domain {
                 .note(&declared.span, "it is declared here"));
         }
         declared.kind = Kind::Derived { stratum: 0 };
-        let body = Reader { domain: self, objects: &self.constants, scope: parameters.clone() }
-            .formula(body)?;
+        let scope = parameters.clone();
+        let mut body =
+            Reader { domain: self, objects: &self.constants, scope, warnings }.formula(body)?;
+        // A variable that stands twice in the head makes those two arguments equal.
+        for (later, parameter) in parameters.iter().enumerate() {
+            let earlier = parameters[..later].iter().position(|p| p.name == parameter.name);
+            if let Some(earlier) = earlier {
+                let same = Formula::Equal(Argument::Variable(earlier), Argument::Variable(later));
+                body = Formula::And(vec![same, body]);
+            }
+        }
+        if let Some(found) = contradiction::find(&body.conjuncts(), &span, "this can never hold") {
+            warnings.add("contradictions", || found);
+        }
         self.axioms.push(Axiom { predicate, parameters, body, span });
         Ok(())
     }
 
-    fn action(&mut self, section: Sexp) -> Result<()> {
-        const KEYS: [&str; 3] = [":parameters", ":precondition", ":effect"];
+    fn action(&mut self, section: Sexp, warnings: &mut Warnings) -> Result<()> {
         let mut items = section.arguments();
-        let (name, mut parts) = (items.expect("the action's name")?, [None; 3]);
-        while let Some(key) = items.next() {
-            let word = key.name("`:parameters`, `:precondition` or `:effect`")?;
-            let unknown =
-                || key.error(&format!("an action has no part `{word}`")).suggest(word, KEYS);
-            let part =
-                &mut parts[KEYS.iter().position(|known| *known == word).ok_or_else(unknown)?];
-            if part.replace(items.expect(&format!("what follows `{word}`"))?).is_some() {
-                return Err(key.error(&format!("`{word}` is given twice")));
-            }
-        }
+        let name = items.expect("the action's name")?;
+        let word = name.name("the action's name")?;
+        let parts = parts_of_action(items)?;
         let parameters = parts[0]
             .map_or(Ok(Vec::new()), |list| formula::variables(self, list.list("parameters")?))?;
         if let Some(twice) = parameters
@@ -216,7 +280,7 @@ impl Domain {
             );
         }
         let mut reader =
-            Reader { domain: self, objects: &self.constants, scope: parameters.clone() };
+            Reader { domain: self, objects: &self.constants, scope: parameters.clone(), warnings };
         let precondition =
             parts[1].map_or(Ok(Formula::And(Vec::new())), |form| reader.formula(form))?;
         let mut outcome = Default::default();
@@ -228,10 +292,17 @@ impl Domain {
                 return Err(Error::at(&atom.span, "an action cannot change a derived predicate"));
             }
         }
-        self.actions.add(
-            name.name("the action's name")?,
-            Action { parameters, precondition, effects, costs, span: name.span() },
-        );
+        if let Some(earlier) = self.actions.number(word) {
+            warnings.add("names declared twice", || {
+                name.error(&format!(
+                    "the action `{word}` is declared twice, so a plan cannot say which it means"
+                ))
+                .note(&self.actions[earlier].span, "this is the other")
+            });
+        }
+        let action = Action { parameters, precondition, effects, costs, span: name.span() };
+        action.warn_of_contradictions(word, warnings);
+        self.actions.add(word, action);
         Ok(())
     }
 
@@ -263,17 +334,101 @@ impl Domain {
     }
 }
 
+impl Action {
+    /// The parts of its cost that the problem gives the values of.
+    pub fn cost_terms(&self) -> impl Iterator<Item = &Atom> {
+        self.costs.iter().filter_map(|cost| match cost {
+            Cost::Function(term) => Some(term),
+            Cost::Constant(_) => None,
+        })
+    }
+
+    fn warn_of_contradictions(&self, name: &str, warnings: &mut Warnings) {
+        let needed = self.precondition.conjuncts();
+        let conclusion = format!("the action `{name}` can never apply");
+        if let Some(found) = contradiction::find(&needed, &self.span, &conclusion) {
+            return warnings.add("contradictions", || found);
+        }
+        for effect in self.effects.iter().filter(|effect| !effect.conditions.is_empty()) {
+            let own = effect.conditions.iter().flat_map(|(_, condition)| condition.conjuncts());
+            let all: Vec<&Formula> = needed.iter().copied().chain(own).collect();
+            let conclusion = format!("an effect of `{name}` can never happen");
+            if let Some(found) = contradiction::find(&all, &effect.atom.span, &conclusion) {
+                return warnings.add("contradictions", || found);
+            }
+        }
+    }
+}
+
+/// What follows `:parameters`, `:precondition` and `:effect`.
+fn parts_of_action(mut items: Items) -> Result<[Option<Sexp>; 3]> {
+    const KEYS: [&str; 3] = [":parameters", ":precondition", ":effect"];
+    let mut parts = [None; 3];
+    let mut previous = None;
+    while let Some(key) = items.next() {
+        if slips::is_connective(key) {
+            return Err(slips::misplaced(key));
+        } else if let Some(owner @ (":precondition" | ":effect")) = previous
+            && key.word().is_none()
+            && !key.head().starts_with(':')
+        {
+            return Err(slips::missing_and(key, owner));
+        }
+        let word = key.name("`:parameters`, `:precondition` or `:effect`")?;
+        let unknown = || match slips::lacking_feature(word) {
+            Some(feature) => unsupported(key, feature),
+            None => key.error(&format!("an action has no part `{word}`")).suggest(word, KEYS),
+        };
+        let part = &mut parts[KEYS.iter().position(|known| *known == word).ok_or_else(unknown)?];
+        let value = items.expect(&format!("what follows `{word}`"))?;
+        if slips::is_connective(value) {
+            return Err(slips::misplaced(value));
+        } else if part.replace(value).is_some() {
+            return Err(key.error(&format!("`{word}` is given twice")));
+        }
+        previous = Some(word);
+    }
+    Ok(parts)
+}
+
+/// Adds a predicate or a function. It may be declared again, if only with the same types.
+fn declare(
+    symbols: &mut Symbols<Signature>,
+    word: Sexp,
+    signature: Signature,
+    warnings: &mut Warnings,
+) -> Result<()> {
+    let name = word.name("a name")?;
+    let Some(earlier) = symbols.number(name).map(|number| &symbols[number]) else {
+        symbols.add(name, signature);
+        return Ok(());
+    };
+    let doubled = word
+        .error(&format!("the {} `{name}` is declared twice", symbols.kind()))
+        .note(&earlier.span, "this is the other");
+    let types = |signature: &Signature| -> Vec<Vec<usize>> {
+        signature.parameters.iter().map(|parameter| parameter.types.clone()).collect()
+    };
+    if types(earlier) != types(&signature) {
+        return Err(doubled.help("their arguments differ, so they need different names"));
+    }
+    warnings.add("names declared twice", || doubled);
+    Ok(())
+}
+
 /// Sections in the order of `known`, having checked that all are known.
 pub fn in_order<'a>(sections: Items<'a>, known: &[&str]) -> Result<Vec<Sexp<'a>>> {
     let mut ranked = Vec::new();
     for section in sections {
         let first = section.list("a section")?.expect("the name of a section")?;
         let head = section.head();
+        if let Some(feature) = slips::lacking_feature(head) {
+            return Err(unsupported(first, feature));
+        }
         let rank = known.iter().position(|name| *name == head).ok_or_else(|| match head {
-            ":durative-action" => unsupported(first, "durative actions"),
-            ":process" | ":event" => unsupported(first, "processes and events"),
-            ":constraints" => unsupported(first, "trajectory constraints"),
-            ":task" | ":method" | ":htn" => unsupported(first, "hierarchical tasks"),
+            _ if head.is_empty() || slips::is_connective(first) => {
+                section.error("this is outside any section").help("look for a `)` too many above")
+            }
             _ => first
                 .error(&format!("expected a section such as `({} ...)`", known[known.len() - 1]))
                 .suggest(head, known),

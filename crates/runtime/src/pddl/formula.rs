@@ -1,10 +1,14 @@
 //! Conditions and effects.
 
-use super::super::error::{Error, Result, count};
+use super::super::error::{Result, count};
 use super::super::source::Span;
+use super::decimal::Decimal;
 use super::domain::{Domain, OBJECT, Object, Signature};
 use super::sexp::{Items, Sexp};
+use super::slips::{self, operands, unsupported};
 use super::symbols::Symbols;
+use super::typing;
+use super::warnings::Warnings;
 
 #[derive(Clone, Debug)]
 pub enum Formula {
@@ -25,7 +29,7 @@ pub struct Atom {
     pub span: Span,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Argument {
     /// By position among the variables in scope, outermost first.
     Variable(usize),
@@ -52,7 +56,7 @@ pub struct Effect {
 
 #[derive(Clone, Debug)]
 pub enum Cost {
-    Constant(f64),
+    Constant(Decimal),
     Function(Atom),
 }
 
@@ -61,11 +65,12 @@ pub struct Reader<'a> {
     pub domain: &'a Domain,
     pub objects: &'a Symbols<Object>,
     pub scope: Vec<Variable>,
+    pub warnings: &'a mut Warnings,
 }
 
 impl Reader<'_> {
     pub fn formula(&mut self, form: Sexp) -> Result<Formula> {
-        let mut items = form.list("a condition")?;
+        let mut items = slips::parenthesised(form, "a condition")?;
         let all = |this: &mut Self| {
             form.arguments().map(|part| this.formula(part)).collect::<Result<_>>()
         };
@@ -78,16 +83,16 @@ impl Reader<'_> {
             }
             "and" => Formula::And(all(self)?),
             "or" => Formula::Or(all(self)?),
-            "not" => Formula::Not(self.formula(form.exactly::<1>()?[0])?.into()),
+            "not" => Formula::Not(self.formula(operands::<1>(form)?[0])?.into()),
             "imply" => {
-                let [premise, conclusion] = form.exactly()?;
+                let [premise, conclusion] = operands(form)?;
                 Formula::Or(vec![
                     Formula::Not(self.formula(premise)?.into()),
                     self.formula(conclusion)?,
                 ])
             }
             head @ ("exists" | "forall") => {
-                let [declared, body] = form.exactly()?;
+                let [declared, body] = operands(form)?;
                 let variables = variables(self.domain, declared.list("variables")?)?;
                 let body = self.within(&variables, |this| this.formula(body))?.into();
                 if head == "exists" {
@@ -96,13 +101,11 @@ impl Reader<'_> {
                     Formula::Forall(variables, body)
                 }
             }
-            "=" if form.arguments().all(|side| side.word().is_some()) => {
-                let [left, right] = form.exactly()?;
-                Formula::Equal(self.argument(left)?, self.argument(right)?)
+            "=" if form.arguments().all(|side| side.word().is_some()) => self.equality(form)?,
+            _ => {
+                let atom = self.atom(form, &self.domain.predicates);
+                Formula::Atom(atom.map_err(|error| slips::in_a_condition(form).unwrap_or(error))?)
             }
-            "=" | "<" | "<=" | ">" | ">=" => return Err(unsupported(form, "numeric conditions")),
-            "preference" => return Err(unsupported(form, "preferences")),
-            _ => Formula::Atom(self.atom(form, &self.domain.predicates)?),
         })
     }
 
@@ -113,7 +116,7 @@ impl Reader<'_> {
         outer: &Enclosing,
         into: &mut (Vec<Effect>, Vec<Cost>),
     ) -> Result<()> {
-        let mut literal = |this: &Self, atom: Sexp, adds| {
+        let mut literal = |this: &mut Self, atom: Sexp, adds| {
             let (variables, conditions) = outer.clone();
             into.0.push(Effect {
                 variables,
@@ -125,50 +128,127 @@ impl Reader<'_> {
         };
         let is_plain = form.arguments().all(|argument| argument.word().is_some());
         match form.head() {
-            _ if form.list("an effect")?.next().is_none() => Ok(()),
+            _ if slips::parenthesised(form, "an effect")?.next().is_none() => Ok(()),
             head if is_plain && self.domain.predicates.number(head).is_some() => {
                 literal(self, form, true)
             }
             "and" => form.arguments().try_for_each(|part| self.effects(part, outer, into)),
-            "not" => literal(self, form.exactly::<1>()?[0], false),
+            "not" => match operands(form)? {
+                [inner]
+                    if inner.head() == "and" && inner.arguments().any(|a| a.word().is_none()) =>
+                {
+                    Err(inner
+                        .error("`and` is misplaced: in an effect, `not` takes a single fact")
+                        .help("write `(and (not (p)) (not (q)))`"))
+                }
+                [fact] => literal(self, fact, false),
+            },
             "forall" => {
-                let [declared, body] = form.exactly()?;
+                let [declared, body] = operands(form)?;
                 let variables = variables(self.domain, declared.list("variables")?)?;
                 let inner = ([&outer.0[..], &variables].concat(), outer.1.clone());
                 self.within(&variables, |this| this.effects(body, &inner, into))
             }
             "when" => {
-                let [condition, body] = form.exactly()?;
+                let [condition, body] = operands(form)?;
                 let mut inner = outer.clone();
                 inner.1.push((outer.0.len(), self.formula(condition)?));
                 self.effects(body, &inner, into)
             }
-            "increase" if form.exactly::<2>()?[0].head() == "total-cost" => {
+            "increase" if form.arguments().next().is_some_and(is_total_cost) => {
                 if !outer.0.is_empty() || !outer.1.is_empty() {
                     return Err(unsupported(form, "conditional action costs"));
                 }
-                into.1.push(self.cost(form.exactly::<2>()?[1])?);
-                Ok(())
+                let [_, amount] = form.exactly()?;
+                self.costs(amount, &mut into.1)
             }
-            "increase" | "decrease" | "assign" | "scale-up" | "scale-down" => {
-                Err(unsupported(form, "numeric effects"))
-            }
-            "probabilistic" | "oneof" => Err(unsupported(form, "nondeterministic effects")),
-            _ => literal(self, form, true),
+            _ => literal(self, form, true)
+                .map_err(|error| slips::in_an_effect(form).unwrap_or(error)),
         }
     }
 
-    pub fn atom(&self, form: Sexp, symbols: &Symbols<Signature>) -> Result<Atom> {
+    fn atom(&mut self, form: Sexp, symbols: &Symbols<Signature>) -> Result<Atom> {
         let symbol = symbol(form, symbols)?;
-        let arguments = form.arguments().map(|word| self.argument(word)).collect::<Result<_>>()?;
+        let signature = &symbols[symbol];
+        let mut arguments = Vec::with_capacity(signature.parameters.len());
+        for (word, parameter) in form.arguments().zip(&signature.parameters) {
+            let argument = self.argument(word)?;
+            if !self.may_have_type(argument, &parameter.types) {
+                let types = self.types(argument).to_vec();
+                self.warnings.add("ill-typed conditions and effects", || {
+                    let declared = (symbols.name(symbol), signature);
+                    typing::mismatch(self.domain, declared, arguments.len(), &word.span(), &types)
+                });
+            }
+            arguments.push(argument);
+        }
         Ok(Atom { symbol, arguments, span: form.span() })
     }
 
-    fn cost(&self, amount: Sexp) -> Result<Cost> {
-        match (amount.word(), amount.head()) {
-            (Some(_), _) => number(amount).map(Cost::Constant),
-            (_, "+" | "-" | "*" | "/") => Err(unsupported(amount, "numeric expressions")),
-            _ => self.atom(amount, &self.domain.functions).map(Cost::Function),
+    fn equality(&mut self, form: Sexp) -> Result<Formula> {
+        let is_numeric = |word: &str| {
+            let is_number = word.parse::<f64>().is_ok();
+            (is_number || self.domain.functions.number(word).is_some())
+                && self.objects.number(word).is_none()
+        };
+        if form.arguments().filter_map(Sexp::word).any(is_numeric) {
+            return Err(unsupported(form, "numeric conditions"));
+        }
+        let [left, right] = form.exactly()?;
+        let sides = [self.argument(left)?, self.argument(right)?];
+        // An object is the more exact of the two, so it is the one that is tested.
+        let [tested, other] = match sides {
+            [variable @ Argument::Variable(_), other] => [other, variable],
+            _ => sides,
+        };
+        if matches!(other, Argument::Variable(_)) && !self.may_have_type(tested, self.types(other))
+        {
+            let [left, right] = sides.map(|side| self.domain.show_types(self.types(side)));
+            self.warnings.add("ill-typed conditions and effects", || {
+                form.error(&format!(
+                    "these are never equal: one has type {left}, the other {right}"
+                ))
+            });
+        }
+        Ok(Formula::Equal(sides[0], sides[1]))
+    }
+
+    /// Adds the terms of a sum. A function of no arguments needs no parentheses.
+    fn costs(&mut self, amount: Sexp, costs: &mut Vec<Cost>) -> Result<()> {
+        let functions = &self.domain.functions;
+        let cost = match (amount.word(), amount.head()) {
+            (Some(word), _) if functions.number(word).is_none() => Cost::Constant(number(amount)?),
+            (_, "+") => return amount.arguments().try_for_each(|term| self.costs(term, costs)),
+            (_, "-" | "*" | "/") => return Err(unsupported(amount, "numeric expressions")),
+            _ if is_total_cost(amount) => {
+                return Err(unsupported(amount, "costs that depend on the cost so far"));
+            }
+            (Some(_), _) => {
+                let symbol = function(amount, functions)?;
+                Cost::Function(Atom { symbol, arguments: Vec::new(), span: amount.span() })
+            }
+            (None, _) => Cost::Function(self.atom(amount, functions)?),
+        };
+        costs.push(cost);
+        Ok(())
+    }
+
+    /// An object has all of its types, and a variable's value one of them.
+    fn types(&self, argument: Argument) -> &[usize] {
+        match argument {
+            Argument::Variable(position) => &self.scope[position].types,
+            Argument::Object(object) => &self.objects[object].types,
+        }
+    }
+
+    #[inline]
+    fn may_have_type(&self, argument: Argument, wanted: &[usize]) -> bool {
+        match argument {
+            _ if wanted == [OBJECT] => true,
+            Argument::Variable(position) => {
+                self.domain.overlap(&self.scope[position].types, wanted)
+            }
+            Argument::Object(object) => self.domain.admits(wanted, &self.objects[object]),
         }
     }
 
@@ -179,7 +259,16 @@ impl Reader<'_> {
         let position = self.scope.iter().rposition(|variable| variable.name == name);
         position.map(Argument::Variable).ok_or_else(|| {
             let known = self.scope.iter().map(|variable| format!("?{}", variable.name));
-            word.error(&format!("unknown variable `?{name}`")).suggest(&format!("?{name}"), known)
+            let error = word.error(&format!("unknown variable `?{name}`"));
+            let is_joined_to_its_type = |variable: &&Variable| {
+                let ty = variable.name.strip_prefix(name).and_then(|rest| rest.strip_prefix('-'));
+                ty.is_some_and(|ty| ty.is_empty() || self.domain.types.number(ty).is_some())
+            };
+            match self.scope.iter().find(is_joined_to_its_type) {
+                Some(joined) => error
+                    .help(format!("`?{}` is one name: put a space before the `-`", joined.name)),
+                None => error.suggest(&format!("?{name}"), known),
+            }
         })
     }
 
@@ -201,11 +290,15 @@ pub type Enclosing = (Vec<Variable>, Vec<(usize, Formula)>);
 impl Formula {
     /// The conjuncts, however the `and`s nest.
     pub fn conjuncts(&self) -> Vec<&Self> {
-        if let Self::And(parts) = self {
-            parts.iter().flat_map(Self::conjuncts).collect()
-        } else {
-            vec![self]
+        fn gather<'a>(formula: &'a Formula, conjuncts: &mut Vec<&'a Formula>) {
+            match formula {
+                Formula::And(parts) => parts.iter().for_each(|part| gather(part, conjuncts)),
+                _ => conjuncts.push(formula),
+            }
         }
+        let mut conjuncts = Vec::new();
+        gather(self, &mut conjuncts);
+        conjuncts
     }
 
     /// Each atom, and whether it stands under an even number of negations.
@@ -240,17 +333,40 @@ impl Atom {
 /// The predicate or function that a list applies, to the right number of arguments.
 #[inline]
 pub fn symbol(form: Sexp, symbols: &Symbols<Signature>) -> Result<usize> {
-    let symbol = symbols.resolve(form.list("an atom")?.expect("a name")?)?;
-    let (expected, given) = (symbols[symbol].parameters.len(), form.arguments().count());
-    if expected != given {
-        let message = format!(
-            "`{}` takes {}, but is given {given}",
-            form.head(),
-            count(expected, "argument")
-        );
-        return Err(form.error(&message).note(&symbols[symbol].span, "it is declared here"));
+    let read = || {
+        let name = form.list("an atom")?.expect("a name")?;
+        with_arity(form, symbols.resolve(name)?, symbols)
+    };
+    read().map_err(|error| slips::instead_of_a_fact(form).unwrap_or(error))
+}
+
+/// The function that a term applies. One of no arguments needs no parentheses.
+pub fn function(term: Sexp, functions: &Symbols<Signature>) -> Result<usize> {
+    match term.word() {
+        Some(_) => with_arity(term, functions.resolve(term)?, functions),
+        None => symbol(term, functions),
     }
-    Ok(symbol)
+}
+
+/// Whether a term is `total-cost`, in parentheses or not.
+pub fn is_total_cost(term: Sexp) -> bool {
+    term.word().unwrap_or(term.head()) == "total-cost"
+}
+
+#[inline]
+fn with_arity(form: Sexp, symbol: usize, symbols: &Symbols<Signature>) -> Result<usize> {
+    let expected = symbols[symbol].parameters.len();
+    let given = form.arguments().count();
+    if expected == given {
+        return Ok(symbol);
+    }
+    let name = symbols.name(symbol);
+    let message = format!("`{name}` takes {}, but is given {given}", count(expected, "argument"));
+    let error = form.error(&message).note(&symbols[symbol].span, "it is declared here");
+    Err(match form.arguments().any(|argument| argument.word() == Some("-")) {
+        true => error.help("types are written only where a name is declared"),
+        false => error,
+    })
 }
 
 pub fn variables(domain: &Domain, items: Items) -> Result<Vec<Variable>> {
@@ -283,12 +399,14 @@ pub fn types(domain: &Domain, written: Option<Sexp>) -> Result<Vec<usize>> {
     }
 }
 
-pub fn number(word: Sexp) -> Result<f64> {
-    let number = word.name("a number")?.parse().ok().filter(|x: &f64| x.is_finite() && *x >= 0.0);
-    number.ok_or_else(|| word.error("expected a number that is not negative"))
-}
-
-pub fn unsupported(form: Sexp, feature: &str) -> Error {
-    Error::unsupported(&form.span(), feature)
-        .help("Clay plans for classical PDDL, with action costs")
+pub fn number(word: Sexp) -> Result<Decimal> {
+    let text = word.name("a number")?;
+    let negated = text.strip_prefix('-').and_then(Decimal::parse);
+    match negated {
+        Some(zero) if zero.is_zero() => Ok(zero),
+        Some(_) => Err(unsupported(word, "negative numbers")),
+        None => {
+            Decimal::parse(text).ok_or_else(|| word.error("expected a number, such as 3 or 0.25"))
+        }
+    }
 }

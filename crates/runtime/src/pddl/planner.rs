@@ -4,13 +4,15 @@ use super::super::error::Result;
 use super::super::host::{self, Program};
 use super::super::limits;
 use super::super::source::Source;
+use super::decimal::Decimal;
 use super::domain::Domain;
 use super::problem::Problem;
-use super::task;
-use std::path::PathBuf;
+use super::reach::{self, Goal};
+use super::{task, units};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::Instant;
 
 /// Fast Downward's exit codes. Those for the limits are in [`limits`].
 pub const UNSOLVABLE: u8 = 11;
@@ -28,11 +30,11 @@ pub struct Planner {
     pub is_complete: bool,
 }
 
-#[derive(Default)]
 pub struct PlanOptions {
-    pub problem: PathBuf,
     pub plan_file: Option<PathBuf>,
     pub stats: bool,
+    /// How much work may go into showing that the goal is out of reach, before a search under control.
+    pub budget: usize,
 }
 
 impl Planner {
@@ -45,8 +47,25 @@ impl Planner {
         }
     }
 
-    /// The text of a plan, if the program finds one.
+    /// The text of a plan, if there is one under the control. This gives no warnings.
     pub fn solve(
+        &self,
+        program: &mut dyn Program,
+        problem: &Problem,
+        stats: bool,
+    ) -> Result<Option<String>> {
+        match reach::examine(&self.domain, problem, self.budget(reach::BRIEF)).goal {
+            Goal::OutOfReach(_) => Ok(None),
+            _ => self.search(program, problem, stats),
+        }
+    }
+
+    /// With no control a search is slow enough to be worth a longer look beforehand.
+    fn budget(&self, under_control: usize) -> usize {
+        if self.is_complete { reach::THOROUGH } else { under_control }
+    }
+
+    fn search(
         &self,
         program: &mut dyn Program,
         problem: &Problem,
@@ -56,14 +75,14 @@ impl Planner {
             return Ok(None);
         };
         let (mut steps, mut arguments) = (&plan[1..], Vec::new());
-        let (mut text, mut cost) = (String::with_capacity(8 * plan.len()), 0.0);
+        let (mut text, mut cost) = (String::with_capacity(8 * plan.len()), Decimal::default());
         while !steps.is_empty() {
             let action = self.decode(&mut steps, &mut arguments);
-            cost += problem.cost(&self.domain, &self.domain.actions[action], &arguments)?;
+            problem.add_cost(&self.domain, &self.domain.actions[action], &arguments, &mut cost)?;
             problem.write(&mut text, self.domain.actions.name(action), &arguments);
             text.push('\n');
         }
-        Ok(Some(text + &format!("; cost = {}\n", problem.show_cost(&self.domain, cost))))
+        Ok(Some(text + &format!("; cost = {}\n", problem.show_cost(&self.domain, &cost))))
     }
 
     /// Takes the words of a value of `ACTION`. Gives the domain's action, and sets its arguments.
@@ -76,71 +95,114 @@ impl Planner {
         action
     }
 
-    /// Reads the problem, solves it and writes the plan. Gives the exit code, and the problem.
-    pub fn run(&self, program: &mut dyn Program, options: &PlanOptions) -> Result<(u8, Problem)> {
-        options
-            .plan_file
-            .iter()
-            .try_for_each(|file| host::refuse_to_overwrite(file, [&options.problem]))?;
-        let problem = Problem::parse(&self.domain, &host::read(&options.problem)?)?;
-        let plan = self.solve(program, &problem, options.stats);
-        limits::lift();
-        let code = match (plan?, &options.plan_file) {
-            (Some(plan), Some(path)) => {
-                host::replace(path, |draft| std::fs::write(draft, plan)).map(|()| 0)?
-            }
-            (Some(plan), None) => host::print(&plan).map(|()| 0)?,
-            (None, _) if self.is_complete => {
-                host::remark("no plan: the problem is unsolvable");
-                UNSOLVABLE
-            }
-            (None, _) => {
-                host::remark(
-                    "no plan under this control; the problem may have one that the control forbids",
-                );
-                NO_PLAN_UNDER_CONTROL
-            }
-        };
-        Ok((code, problem))
+    /// Reads a problem, and warns of its slips.
+    pub fn read(&self, path: &Path) -> Result<Problem> {
+        let problem = Problem::parse(&self.domain, &host::read(path)?)?;
+        problem.warnings.print();
+        Ok(problem)
     }
+
+    /// Solves a problem and writes the plan, or says why there is none. Gives the exit code.
+    pub fn run(
+        &self,
+        program: &mut dyn Program,
+        problem: &Problem,
+        options: &PlanOptions,
+    ) -> Result<u8> {
+        let findings = reach::examine(&self.domain, problem, self.budget(options.budget));
+        // Many a sound problem leaves some actions unused. Once a domain has control it is past
+        // being modelled, so they are mentioned only if they may be why there is no plan.
+        let mut idle_actions = findings.idle_actions();
+        if self.is_complete || matches!(findings.goal, Goal::OutOfReach(_)) {
+            reach::warn_of(std::mem::take(&mut idle_actions));
+        }
+        let goal = findings.into_goal();
+        if let Goal::OutOfReach(reason) = goal {
+            limits::lift();
+            return Ok(no_plan(reason, UNSOLVABLE));
+        }
+        if options.stats {
+            let meter = program.meter();
+            let start = Instant::now();
+            limits::on_stop(move |_| host::report_work(&meter, start));
+        }
+        let plan = self.search(program, problem, options.stats);
+        limits::lift();
+        match (plan?, &options.plan_file) {
+            (Some(plan), Some(path)) => host::replace(path, |draft| std::fs::write(draft, plan))?,
+            (Some(plan), None) => host::print(&plan)?,
+            (None, _) => {
+                reach::warn_of(idle_actions);
+                return Ok(self.give_up(problem, &goal));
+            }
+        }
+        Ok(0)
+    }
+
+    /// After a search that found nothing. The control is not blamed if the problem can be.
+    fn give_up(&self, problem: &Problem, goal: &Goal) -> u8 {
+        if self.is_complete {
+            return no_plan("the problem is unsolvable", UNSOLVABLE);
+        } else if let Goal::Unknown = goal
+            && let Goal::OutOfReach(reason) =
+                reach::examine(&self.domain, problem, reach::THOROUGH).goal
+        {
+            return no_plan(reason, UNSOLVABLE);
+        }
+        host::remark(
+            "no plan under this control; the problem may have one that the control forbids",
+        );
+        NO_PLAN_UNDER_CONTROL
+    }
+}
+
+fn no_plan(reason: impl std::fmt::Display, code: u8) -> u8 {
+    host::remark(&format!("no plan: {reason}"));
+    code
+}
+
+/// Removes the plan of an earlier run, since scripts take a plan file for success.
+pub fn clear_plan_file<'a>(
+    path: &Path,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<()> {
+    host::refuse_to_overwrite(path, inputs)?;
+    host::remove(path)
 }
 
 /// The `main` of a compiled planner.
 pub fn main(program: &mut dyn Program, planner: &Planner) -> ExitCode {
-    let (mut options, mut time, mut memory) = (PlanOptions::default(), None, None);
-    let usage =
-        "PROBLEM.pddl [--plan-file FILE] [--time-limit SECONDS] [--memory-limit MB] [--stats]";
-    let problem = host::arguments(usage, |flag, value| {
+    const USAGE: &str =
+        "PROBLEM.pddl [--plan-file FILE] [--time-limit 30m] [--memory-limit 4G] [--stats]";
+    let mut options = PlanOptions { plan_file: None, stats: false, budget: reach::GLANCE };
+    let mut time = None;
+    let mut memory = None;
+    let path = host::arguments(USAGE, |flag, value| {
         match flag {
             "--plan-file" => options.plan_file = Some(value()?.into()),
-            "--time-limit" => time = Some(seconds(&value()?)?),
-            "--memory-limit" => memory = Some(value()?.parse().ok()?),
+            "--time-limit" => time = Some(units::time(&value()?)?),
+            "--memory-limit" => memory = Some(units::memory(&value()?)?),
             "--stats" => options.stats = true,
             _ => return None,
         }
         Some(())
     });
-    problem.map_or_else(
-        |code| code,
-        |problem| {
-            limits::impose(time, memory);
-            // The process is about to end, and freeing a large problem takes time.
-            let leave = |(code, problem)| (code, std::mem::forget(problem)).0;
-            let outcome = planner.run(program, &PlanOptions { problem, ..options }).map(leave);
-            if matches!(outcome, Ok(NO_PLAN_UNDER_CONTROL))
-                && std::env::var_os(limits::PARENT).is_none()
-            {
-                host::remark(
-                    "help: `clay plan` shows how far the search got, and which rules stopped it",
-                );
-            }
-            exit(outcome)
-        },
-    )
-}
-
-pub fn seconds(text: &str) -> Option<Duration> {
-    Duration::try_from_secs_f64(text.parse().ok()?).ok()
+    let path = match path {
+        Ok(path) => path,
+        Err(code) => return code,
+    };
+    let mut run = || {
+        options.plan_file.iter().try_for_each(|file| clear_plan_file(file, [&path]))?;
+        limits::impose(time, memory);
+        // The process is about to end, and freeing a large problem takes time.
+        let problem = std::mem::ManuallyDrop::new(planner.read(&path)?);
+        planner.run(program, &problem, &options)
+    };
+    let outcome = run();
+    if matches!(outcome, Ok(NO_PLAN_UNDER_CONTROL)) && std::env::var_os(limits::PARENT).is_none() {
+        host::remark("help: `clay plan` shows how far the search got, and which rules stopped it");
+    }
+    exit(outcome)
 }
 
 /// Reports an error, if there is one, and gives a planner's exit code.

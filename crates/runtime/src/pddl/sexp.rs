@@ -68,8 +68,10 @@ impl Document {
                     nodes.push(Node { start, end, after: 0 });
                 }
                 b')' => {
-                    let list =
-                        open.pop().ok_or_else(|| error(at - 1, "this `)` closes nothing"))?;
+                    let Some(list) = open.pop() else {
+                        let error = error(at - 1, "this `)` closes nothing");
+                        return Err(with_misnesting(error, source, &nodes));
+                    };
                     (nodes[list].end, nodes[list].after) = (at as u32, nodes.len() as u32);
                 }
                 b';' => at += bytes[at..].iter().take_while(|&&byte| byte != b'\n').count(),
@@ -83,12 +85,22 @@ impl Document {
             }
         }
         if let Some(&list) = open.last() {
-            return Err(error(nodes[list].start as usize, "this `(` is never closed"));
+            let error = error(nodes[list].start as usize, "this `(` is never closed");
+            return Err(with_misnesting(error, source, &nodes));
         }
         nodes[0].after = nodes.len() as u32;
         let has_capitals = bytes.iter().fold(false, |has, byte| has | byte.is_ascii_uppercase());
         let lower_case = has_capitals.then(|| source.text.to_ascii_lowercase());
         Ok(Self { source: source.clone(), lower_case, nodes })
+    }
+
+    /// Adds to an error from reading this document where its parentheses first go wrong, if they do.
+    pub fn explain(&self, error: Error) -> Error {
+        if error.is_unsupported() {
+            error
+        } else {
+            with_misnesting(error, &self.source, &self.nodes)
+        }
     }
 
     /// The top-level words and lists.
@@ -123,6 +135,33 @@ impl Document {
             None => Ok((header.arguments().expect("a name")?, sections)),
         }
     }
+}
+
+/// A keyword stands inside `define` and one section. The first that does not shows where a
+/// parenthesis is missing, or is one too many.
+#[cold]
+fn with_misnesting(error: Error, source: &Arc<Source>, nodes: &[Node]) -> Error {
+    const KEYWORDS: &str = ":types :constants :predicates :functions :derived :action :parameters \
+                            :precondition :effect :objects :init :goal :metric";
+    const DEPTH: usize = 2;
+    let mut ends_of_lists: Vec<u32> = Vec::new();
+    for node in &nodes[1..] {
+        ends_of_lists.retain(|end| *end > node.start);
+        let span = Span::new(source, node.start as usize, node.end as usize);
+        let text = span.text();
+        if text.starts_with('(') {
+            ends_of_lists.push(node.end);
+        } else if ends_of_lists.len() != DEPTH
+            && KEYWORDS.split(' ').any(|keyword| keyword.eq_ignore_ascii_case(text))
+        {
+            let fault = match ends_of_lists.len() > DEPTH {
+                true => "a `)` seems to be missing before this",
+                false => "there seems to be a `)` too many before this, or a `(` too few",
+            };
+            return error.note(&span, fault);
+        }
+    }
+    error
 }
 
 impl<'a> Sexp<'a> {

@@ -1,6 +1,7 @@
 //! Names numbered in order of declaration.
 
 use super::super::error::{Error, Result};
+use super::super::source::Span;
 use super::super::table::FastHash;
 use super::sexp::Sexp;
 use std::hash::BuildHasher;
@@ -24,6 +25,11 @@ impl<T> Symbols<T> {
         Self { kind, things: Vec::new(), text: String::new(), bounds: vec![0], places }
     }
 
+    /// What these are, such as "predicate".
+    pub fn kind(&self) -> &'static str {
+        self.kind
+    }
+
     #[inline]
     pub fn name(&self, number: usize) -> &str {
         &self.text[self.bounds[number]..self.bounds[number + 1]]
@@ -42,15 +48,6 @@ impl<T> Symbols<T> {
     /// The number of a name, which is declared if it is new.
     pub fn intern(&mut self, name: &str, make: impl FnOnce() -> T) -> usize {
         self.number(name).unwrap_or_else(|| self.add(name, make()))
-    }
-
-    /// Declares a name that must be new.
-    pub fn declare(&mut self, word: Sexp, thing: T) -> Result<usize> {
-        let name = word.name("a name")?;
-        match self.number(name) {
-            Some(_) => Err(word.error(&format!("the {} `{name}` is declared twice", self.kind))),
-            None => Ok(self.add(name, thing)),
-        }
     }
 
     /// Adds a thing. If its name is taken, the name goes on meaning the earlier one.
@@ -74,7 +71,17 @@ impl<T> Symbols<T> {
 
     #[inline]
     pub fn resolve(&self, word: Sexp) -> Result<usize> {
-        word.word().and_then(|name| self.number(name)).ok_or_else(|| self.unknown(word))
+        word.word().and_then(|name| self.number(name)).ok_or_else(|| self.unresolved(word))
+    }
+
+    /// The error for a name that is not among these.
+    #[cold]
+    pub fn unknown(&self, name: &str, place: &Span) -> Error {
+        let error = Error::at(place, format!("unknown {} `{name}`", self.kind));
+        match name.ends_with(',') || self.number(&format!("{name},")).is_some() {
+            true => error.help("names are separated by spaces, and not by commas"),
+            false => error.suggest(name, self.names()),
+        }
     }
 
     fn index(&mut self, number: usize) {
@@ -100,11 +107,9 @@ impl<T> Symbols<T> {
     }
 
     #[cold]
-    fn unknown(&self, word: Sexp) -> Error {
+    fn unresolved(&self, word: Sexp) -> Error {
         match word.name(&format!("the name of the {}", self.kind)) {
-            Ok(name) => {
-                word.error(&format!("unknown {} `{name}`", self.kind)).suggest(name, self.names())
-            }
+            Ok(name) => self.unknown(name, &word.span()),
             Err(error) => error,
         }
     }

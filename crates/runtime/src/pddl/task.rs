@@ -23,6 +23,10 @@ pub enum Field {
     /// The goal's other conjuncts, as a sequence of `CONDITION`s of which the last is the whole.
     /// A condition is `ALL-OF` or `ANY-OF` earlier ones, `NONE-OF` them, or one fact.
     Conditions,
+    /// The arguments for which a function has a value. Only the actions' costs have this field.
+    Valued(usize),
+    /// Whether the metric asks for costs, so that an action whose cost has no value does not apply.
+    HasCosts,
 }
 
 /// The constructors of `CONDITION` that come before the one for each predicate.
@@ -36,6 +40,9 @@ pub fn layout(domain: &Domain) -> Vec<Field> {
     fields.extend(predicates(domain, Kind::Static).map(Field::Static));
     fields.extend((0..domain.predicates.len()).map(Field::Goal));
     fields.extend([Field::Init, Field::Conditions]);
+    let costs = domain.cost_functions();
+    fields.extend(costs.iter().copied().map(Field::Valued));
+    fields.extend((!costs.is_empty()).then_some(Field::HasCosts));
     fields
 }
 
@@ -88,6 +95,11 @@ pub fn encode(domain: &Domain, problem: &Problem) -> Result<Vec<i64>> {
                 words.push(conditions.count as i64);
                 words.append(&mut conditions.words);
             }
+            Field::Valued(function) => {
+                words.push(problem.values[function].len() as i64);
+                words.extend(problem.values[function].keys().flatten().copied().map(object));
+            }
+            Field::HasCosts => words.push(problem.has_costs.into()),
         }
     }
     Ok(words)
