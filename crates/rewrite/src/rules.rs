@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use std::sync::Arc;
 
 /// The rules that some laws give.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Rules {
     /// Each replaces its left side by its right, once its premises have been shown.
     pub(crate) rewrites: Vec<Rule>,
@@ -18,6 +18,7 @@ pub struct Rules {
     pub(crate) conditional: IndexSet<Name>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Rule {
     pub law: Arc<Law>,
     pub vars: Vec<Var>,
@@ -39,6 +40,14 @@ impl Rules {
             }
         }
         rules
+    }
+
+    /// With some more, which are tried after these.
+    pub fn then(mut self, more: &Self) -> Self {
+        self.rewrites.extend_from_slice(&more.rewrites);
+        self.forward.extend_from_slice(&more.forward);
+        self.conditional.extend(more.conditional.iter().cloned());
+        self
     }
 
     /// Takes out the rules that would put a call of one of these functions into code. A law may be true of

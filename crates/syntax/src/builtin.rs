@@ -167,7 +167,11 @@ impl Prim {
 
     /// The overloads of a name or an operator.
     pub fn spelt(spelling: &str) -> Vec<Self> {
-        Self::all().filter(|p| p.spellings().any(|s| s.eq_ignore_ascii_case(spelling))).collect()
+        static SPELLINGS: LazyLock<Vec<(&str, Prim)>> = LazyLock::new(|| {
+            Prim::all().flat_map(|prim| prim.spellings().map(move |word| (word, prim))).collect()
+        });
+        let rows = SPELLINGS.iter().filter(|(word, _)| word.eq_ignore_ascii_case(spelling));
+        rows.map(|(_, prim)| *prim).collect()
     }
 
     pub fn spellings(self) -> impl Iterator<Item = &'static str> {

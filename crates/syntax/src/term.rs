@@ -4,9 +4,9 @@ use crate::{Name, Prim, Span, Type};
 use clay_runtime::number::Real;
 use std::cmp::Ordering;
 use std::fmt;
-use std::hash::{Hash, Hasher};
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Deref;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// Cheap to clone. Equality ignores spans, but not the names of bound variables.
 #[derive(Clone)]
@@ -19,6 +19,8 @@ pub struct Node {
     pub ty: Type,
     pub span: Span,
     depth: usize,
+    /// Worked out when it is first wanted.
+    hash: OnceLock<u64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -119,7 +121,7 @@ impl Term {
     pub fn new(op: Op, args: impl IntoIterator<Item = Self>, ty: Type, span: &Span) -> Self {
         let args: Vec<Self> = args.into_iter().collect();
         let depth = 1 + args.iter().map(Self::depth).max().unwrap_or(0);
-        Self(Arc::new(Node { op, args, ty, span: span.clone(), depth }))
+        Self(Arc::new(Node { op, args, ty, span: span.clone(), depth, hash: OnceLock::new() }))
     }
 
     /// A term that has yet to be checked.
@@ -291,36 +293,61 @@ impl fmt::Debug for Term {
     }
 }
 
-/// Derives comparison and hashing from the listed fields alone.
-macro_rules! identified_by {
-    ($type:ty: $($field:ident),*) => {
-        impl PartialEq for $type {
-            fn eq(&self, other: &Self) -> bool {
-                $(self.$field == other.$field)&&*
-            }
-        }
-
-        impl Eq for $type {}
-
-        impl Ord for $type {
-            fn cmp(&self, other: &Self) -> Ordering {
-                ($(&self.$field),*).cmp(&($(&other.$field),*))
-            }
-        }
-
-        impl PartialOrd for $type {
-            fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-                Some(self.cmp(other))
-            }
-        }
-
-        impl Hash for $type {
-            fn hash<H: Hasher>(&self, state: &mut H) {
-                $(self.$field.hash(state);)*
-            }
-        }
-    };
+impl PartialEq for Term {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+            || (self.depth(), &self.op, &self.ty, &self.args)
+                == (other.depth(), &other.op, &other.ty, &other.args)
+    }
 }
 
-identified_by!(Term: op, ty, args);
-identified_by!(Var: name, ty);
+impl Eq for Term {}
+
+impl Ord for Term {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (&self.op, &self.ty, &self.args).cmp(&(&other.op, &other.ty, &other.args))
+    }
+}
+
+impl PartialOrd for Term {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Hash for Term {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(*self.0.hash.get_or_init(|| {
+            let mut hasher = DefaultHasher::new();
+            (&self.op, &self.ty, &self.args).hash(&mut hasher);
+            hasher.finish()
+        }));
+    }
+}
+
+/// A variable is its name and its type, however that was written and wherever it stands.
+impl PartialEq for Var {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name && self.ty == other.ty
+    }
+}
+
+impl Eq for Var {}
+
+impl Ord for Var {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (&self.name, &self.ty).cmp(&(&other.name, &other.ty))
+    }
+}
+
+impl PartialOrd for Var {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Hash for Var {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (&self.name, &self.ty).hash(state);
+    }
+}

@@ -45,6 +45,7 @@ pub struct Deriver {
     /// Functions that a derivation is changing, about which no law can last.
     pub unsettled: IndexSet<Name>,
     base: Vec<Arc<Law>>,
+    base_rules: Arc<Rules>,
     /// `None` where a written law serves, or the derivation is still under way.
     outcomes: IndexMap<Need, Option<std::result::Result<Arc<Law>, Obstacle>>>,
     /// The parameters that each function which those speak of had at the time.
@@ -54,9 +55,11 @@ pub struct Deriver {
 impl Deriver {
     /// Starts from the laws of the built-in types.
     pub fn load(files: &dyn Files) -> Result<Self> {
-        let base = clay_theory::load(files, "base/laws", &Span::default())?.laws;
+        let base = clay_theory::load(files, "base/laws", &Span::default())?;
+        let base_rules =
+            Rules::new(&base, base.laws.iter().map(|law| (law, Origin::Written))).into();
         let (unsettled, outcomes, signatures) = Default::default();
-        Ok(Self { unsettled, base, outcomes, signatures })
+        Ok(Self { unsettled, base: base.laws, base_rules, outcomes, signatures })
     }
 
     /// Drops what was worked out about a function whose parameters have changed since.
@@ -153,8 +156,8 @@ impl Deriver {
     /// Written laws first, so that they are tried first.
     pub fn rules(&self, theory: &Theory) -> Rules {
         let written = theory.laws.iter().map(|law| (law, Origin::Written));
-        let others = self.laws().chain(&self.base).map(|law| (law, Origin::Derived));
-        Rules::new(theory, written.chain(others))
+        let derived = self.laws().map(|law| (law, Origin::Derived));
+        Rules::new(theory, written.chain(derived)).then(&self.base_rules)
     }
 
     /// Derives a law, unless the theory has one or it has been tried before.

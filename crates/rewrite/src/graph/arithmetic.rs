@@ -1,12 +1,12 @@
 //! Decides comparisons of integers in the graph, with its classes as the unknowns.
 
 use super::language::Node;
-use super::{Equality, Graph};
+use super::{ById, Equality, Graph};
 use crate::Reason;
 use crate::linear::{Facts, Linear, is_comparison};
 use clay_syntax::{Op, Prim, Type};
 use egg::Id;
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 
 /// A comparison of two defined integers.
 type Comparison = (Prim, Id, Id);
@@ -94,7 +94,7 @@ impl Graph<'_> {
     }
 
     /// The sums that a node shows to be at least zero, and the equalities by which it does.
-    fn known_of(&self, id: Id, node: &Node, constants: &IndexMap<Id, Id>) -> Option<Known> {
+    fn known_of(&self, id: Id, node: &Node, constants: &ById<Id>) -> Option<Known> {
         let linear = |id: &Id| self.linear(*id, constants);
         let prim = match self.heads.op(node)? {
             Op::Prim(prim) => *prim,
@@ -138,7 +138,7 @@ impl Graph<'_> {
         Some((sums, premises))
     }
 
-    fn linear(&self, id: Id, constants: &IndexMap<Id, Id>) -> Linear<Id> {
+    fn linear(&self, id: Id, constants: &ById<Id>) -> Linear<Id> {
         let class = self.egraph.find(id);
         match constants
             .get(&class)

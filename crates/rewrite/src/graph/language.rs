@@ -3,6 +3,7 @@
 //! No bound variable ever enters the graph. A term that binds any is one node, a *closure*, whose
 //! children are its free variables, so no rule can move a variable out of its scope.
 
+use clay_runtime::table::FastHash;
 use clay_syntax::{Name, Op, Term, Type, Var};
 use egg::{Id, Language};
 use indexmap::IndexMap;
@@ -37,7 +38,7 @@ impl Language for Node {
 /// The operators met so far, numbered in order of meeting. With each closure, a term that it came
 /// from, whose names it keeps.
 #[derive(Default)]
-pub(crate) struct Heads(IndexMap<Head, Option<Term>>);
+pub(crate) struct Heads(IndexMap<Head, Option<Term>, FastHash>);
 
 #[derive(PartialEq, Eq, Hash)]
 enum Head {

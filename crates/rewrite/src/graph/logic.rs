@@ -1,12 +1,11 @@
 //! What follows in the graph with no law: connectives, equality, constants and definedness.
 
 use super::language::Node;
-use super::{Equality, Graph};
+use super::{ById, Equality, Graph};
 use crate::Reason;
 use crate::tidy::fold;
 use clay_syntax::{Op, Prim, Type};
 use egg::Id;
-use indexmap::IndexMap;
 
 impl Graph<'_> {
     /// Restores congruence, and works out again which classes are defined and whether any clash.
@@ -21,7 +20,7 @@ impl Graph<'_> {
                 self.clash.get_or_insert((first, id));
             }
         }
-        let mut defined: IndexMap<Id, Vec<Equality>> = IndexMap::new();
+        let mut defined = ById::<Vec<Equality>>::default();
         let mut known = usize::MAX;
         while std::mem::replace(&mut known, defined.len()) != defined.len() {
             for (id, node) in nodes() {
@@ -64,8 +63,8 @@ impl Graph<'_> {
     }
 
     /// For each class that has a constant or `undefined`, the first such node.
-    pub(super) fn constants(&self) -> IndexMap<Id, Id> {
-        let mut constants = IndexMap::new();
+    pub(super) fn constants(&self) -> ById<Id> {
+        let mut constants = ById::default();
         for (i, node) in self.egraph.nodes().iter().enumerate() {
             if self.heads.op(node).is_some_and(is_literal) {
                 constants.entry(self.egraph.find(i.into())).or_insert(Id::from(i));
@@ -147,7 +146,7 @@ impl Graph<'_> {
         );
     }
 
-    fn evaluate(&mut self, id: Id, prim: Prim, node: &Node, constants: &IndexMap<Id, Id>) {
+    fn evaluate(&mut self, id: Id, prim: Prim, node: &Node, constants: &ById<Id>) {
         let constant = |child: &Id| Some((*child, *constants.get(&self.egraph.find(*child))?));
         let Some(premises) = node.children.iter().map(constant).collect::<Option<Vec<Equality>>>()
         else {

@@ -8,6 +8,7 @@ mod language;
 mod logic;
 
 use crate::{Depth, Form, Need, Reason, Rules};
+use clay_runtime::table::FastHash;
 use clay_syntax::{Op, Term, Type};
 use clay_theory::Totality;
 use egg::{EGraph, Id, Symbol};
@@ -34,7 +35,7 @@ pub(crate) struct Graph<'a> {
     /// Why each union was made. egg's explanations name them by position.
     unions: Vec<(Reason, Vec<Equality>)>,
     /// For each class that is known to be defined, the equalities that show it.
-    defined: IndexMap<Id, Vec<Equality>>,
+    defined: ById<Vec<Equality>>,
     /// The rules that have been applied, each with the classes that it was applied to.
     applied: HashSet<(usize, Vec<Id>)>,
     /// Nodes that a law rewrites, each with the classes that its pattern looked into.
@@ -51,6 +52,8 @@ pub(crate) struct Graph<'a> {
 
 type Equality = (Id, Id);
 
+type ById<T> = IndexMap<Id, T, FastHash>;
+
 impl<'a> Graph<'a> {
     pub fn new(heads: &'a mut Heads, rules: &'a Rules, totality: &'a Totality) -> Self {
         let mut graph = Self {
@@ -63,7 +66,7 @@ impl<'a> Graph<'a> {
             truth: [Id::from(0); 2],
             first_new: 0,
             unions: Vec::new(),
-            defined: IndexMap::new(),
+            defined: ById::default(),
             applied: HashSet::new(),
             redexes: Vec::new(),
             clash: None,
