@@ -5,7 +5,7 @@ use super::{is_pddl, read_domain};
 use crate::files::{Finder, Shelf};
 use crate::{Derivation, Planner};
 use clap::Args;
-use clay_laws::testing::Verdict;
+use clay_laws::testing::{Effort, Verdict};
 use clay_runtime::host;
 use clay_runtime::pddl::planner::{UNSOLVABLE, UNSUPPORTED};
 use clay_syntax::{Error, Item, Result, Source, count};
@@ -120,10 +120,9 @@ impl Check {
         if is_pddl(&source) {
             return Ok(format!("ok, {}", count(read_domain(&source)?.actions.len(), "action")));
         } else if source.name.ends_with(".deriv") {
-            return Ok(format!(
-                "ok, {}",
-                count(Derivation::of(&source, Vec::new(), &finder)?.steps().len(), "step")
-            ));
+            let derivation = Derivation::of(&source, Vec::new(), &finder)?;
+            derivation.warnings().for_each(Error::warn);
+            return Ok(format!("ok, {}", count(derivation.steps().len(), "step")));
         }
         let items = finder.items(&source)?;
         if items.iter().any(|item| matches!(item, Item::Rule(_))) {
@@ -133,12 +132,10 @@ impl Check {
         }
         let (theory, mut tested) = (Theory::new(items)?, 0);
         for law in &theory.laws {
-            match crate::verdicts::test(&theory, law)? {
-                Verdict::Tested(_) => tested += 1,
-                verdict => host::remark(&format!(
-                    "warning: {}",
-                    Error::at(&law.span, format!("{} is {verdict}", law.name))
-                )),
+            let verdict = crate::verdicts::test(&theory, law, Effort::Thorough)?;
+            tested += usize::from(verdict.cases().is_some());
+            if !matches!(verdict, Verdict::Tested(_)) {
+                Error::at(&law.span, format!("{} is {verdict}", law.name)).warn();
             }
         }
         Ok(format!(

@@ -3,6 +3,7 @@
 use crate::files::{Finder, Shelf};
 use clap::Args;
 use clay_laws::Deriver;
+use clay_laws::testing::Effort;
 use clay_rewrite::{Form, Need};
 use clay_runtime::host;
 use clay_syntax::{Error, Name, Result, Span, Type};
@@ -55,7 +56,9 @@ impl Laws {
         let (mut theory, mut deriver) = (written.clone(), Deriver::load(&finder)?);
         needs.iter().try_for_each(|need| deriver.supply(&mut theory, need))?;
 
-        deriver.laws().try_for_each(|law| crate::verdicts::test(&theory, law).map(drop))?;
+        deriver
+            .laws()
+            .try_for_each(|law| crate::verdicts::test(&theory, law, Effort::Thorough).map(drop))?;
 
         let crosses =
             theory.functions.values().skip(written.functions.len()).map(ToString::to_string);

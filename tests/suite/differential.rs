@@ -7,7 +7,7 @@ use crate::support::{Sandbox, read, repo};
 use crate::workshop::{Workshop, runner};
 use clay_derive::{Replay, Script, Step};
 use clay_ir::Stop;
-use clay_laws::testing::{self, Evaluator, Random, Verdict, show};
+use clay_laws::testing::{self, Effort, Evaluator, Random, Verdict, show};
 use clay_runtime::value::Value;
 use clay_syntax::{Binder, Error, Law, Source, Span, Term, Type};
 use clay_theory::Theory;
@@ -169,7 +169,7 @@ impl Harness {
         let (theory, mut suggested) = self.grammar.theory(&mut random);
         let (files, mut script) = (Workshop(theory), "import t\nfocus F\n".to_owned());
         *log = format!("{}\n{script}", files.0);
-        let test = |theory: &Theory, law: &Law| test_once(&self.verdicts, theory, law);
+        let test = |theory: &Theory, law: &Law, _| test_once(&self.verdicts, theory, law);
         let start = Script::parse(&Source::new("d.deriv", &script), &files).unwrap();
         let mut replay = match Replay::new(&start, Vec::new(), &files, &test) {
             Ok(replay) => replay,
@@ -226,7 +226,7 @@ fn test_once(
     if let Some(known) = verdicts.borrow().get(&hasher.finish()) {
         return Ok(known.clone());
     }
-    let verdict = testing::test(theory, law)?;
+    let verdict = testing::test(theory, law, Effort::Quick)?;
     verdicts.borrow_mut().insert(hasher.finish(), verdict.clone());
     Ok(verdict)
 }

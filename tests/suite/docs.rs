@@ -1,7 +1,7 @@
 //! The manual's examples.
 //!
 //! In a `console` block, each `$` line is run, and must print the lines after it, where `...` stands
-//! for any text. It must fail if those show an error, and else succeed. A block whose first line is the comment `%% NAME.EXTENSION` is saved as that file.
+//! for any text. It must fail if those show an error or no plan, and else succeed. A block whose first line is the comment `%% NAME.EXTENSION` is saved as that file.
 
 use crate::support::{Outcome, ROOT, Sandbox, entries, read, repo};
 use std::path::Path;
@@ -39,7 +39,9 @@ pub fn run_page(sandbox: &Sandbox, path: &str) -> usize {
                 matches(expected.trim_end(), printed.trim_end()),
                 "{path}: `{command}` printed\n{printed}"
             );
-            let shows_error = expected.lines().any(|line| line.starts_with("error"));
+            let shows_error = expected
+                .lines()
+                .any(|line| line.starts_with("error") || line.starts_with("no plan"));
             assert_eq!(code != 0, shows_error, "{path}: `{command}` ended with {code}\n{printed}");
             count += 1;
         }

@@ -75,7 +75,7 @@ impl Sample {
                 (Workshop(renamed(self.theory)), format!("import t\n{}", renamed(self.steps)));
             let result = Script::parse(&Source::new("d.deriv", &script), &files)
                 .and_then(|script| {
-                    clay_derive::replay(&script, Vec::new(), &files, &|_, _| {
+                    clay_derive::replay(&script, Vec::new(), &files, &|_, _, _| {
                         Ok(Verdict::Tested(99))
                     })
                 })

@@ -3,7 +3,7 @@
 use crate::assert_contains;
 use crate::support::{Sandbox, body, clay, entries, function, read, repo};
 use clay_derive::Script;
-use clay_laws::testing::{self, Evaluator, Verdict};
+use clay_laws::testing::{self, Effort, Evaluator, Verdict};
 use clay_runtime::value::Value;
 use clay_syntax::{Error, Law, Op, Prim, Source, Span, Term, Type, parse};
 use clay_theory::{Files, Theory};
@@ -228,10 +228,14 @@ fn every_false_mutant_of_a_shipped_law_is_caught() {
     for path in ["base/laws", "planning/progression", "planning/regression"] {
         let theory = clay_theory::load(&Library, path, &Span::default()).unwrap();
         for law in &theory.laws {
-            assert!(matches!(testing::test(&theory, law), Ok(Verdict::Tested(_))), "{}", law.name);
+            assert!(
+                matches!(testing::test(&theory, law, Effort::Thorough), Ok(Verdict::Tested(_))),
+                "{}",
+                law.name
+            );
             for statement in mutants(&law.statement) {
                 let mutant = Law { statement, ..(**law).clone() };
-                match testing::test(&theory, &mutant) {
+                match testing::test(&theory, &mutant, Effort::Thorough) {
                     Ok(_) => survivors.push((theory.clone(), mutant)),
                     Err(_) => caught += 1,
                 }
@@ -300,7 +304,7 @@ fn verify_passes_the_library_and_names_a_broken_step() {
 /// A library derivation up to its first program, with one thing in that program's text changed.
 fn verify_broken(name: &str, old: &str, new: &str) -> String {
     let script = Script::parse(&Library.find(&Span::default(), name, "deriv").unwrap(), &Library);
-    let mut steps = clay_derive::replay(&script.unwrap(), Vec::new(), &Library, &|_, _| {
+    let mut steps = clay_derive::replay(&script.unwrap(), Vec::new(), &Library, &|_, _, _| {
         Ok(Verdict::Tested(99))
     })
     .unwrap();

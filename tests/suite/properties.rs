@@ -3,7 +3,7 @@
 use crate::laws::Library;
 use crate::support::check_property;
 use clay_laws::Deriver;
-use clay_laws::testing::{self, Evaluator, Verdict};
+use clay_laws::testing::{self, Effort, Evaluator, Verdict};
 use clay_rewrite::{Context, Form, Need};
 use clay_runtime::value::Value;
 use clay_syntax::{Source, Span, Term, parse};
@@ -96,7 +96,7 @@ fn the_laws_derived_for_formulas_of_the_fragment_are_true() {
             }
             prop_assert!(deriver.laws().any(|law| &*law.name == "F-OF-APPEND"));
             for law in deriver.laws() {
-                let verdict = testing::test(&theory, law)
+                let verdict = testing::test(&theory, law, Effort::Quick)
                     .map_err(|error| TestCaseError::fail(format!("{law}\n{error}")))?;
                 prop_assert!(matches!(verdict, Verdict::Tested(_)), "{law} {verdict}");
             }

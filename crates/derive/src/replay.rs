@@ -1,7 +1,7 @@
 //! Running a script.
 
 use crate::place::abridged;
-use crate::state::{State, Test};
+use crate::state::{State, Test, effort_for};
 use crate::{Script, steps};
 use clay_laws::testing::Verdict;
 use clay_rewrite::{Link, Reason};
@@ -103,8 +103,12 @@ impl<'a> Replay<'a> {
         script.imports.iter().try_for_each(|path| loader.import(path.text(), path))?;
         let (items, renamed) = loader.link(Keeper::User);
         let state = State::new(Theory::new([items, extra].concat())?, renamed, files, test)?;
-        let verdicts =
-            state.theory.laws.iter().map(|law| test(&state.theory, law)).collect::<Result<_>>()?;
+        let verdicts = state
+            .theory
+            .laws
+            .iter()
+            .map(|law| test(&state.theory, law, effort_for(&law.span)))
+            .collect::<Result<_>>()?;
         let mut replay = Self { state, verdicts, steps: Vec::new() };
         for line in &script.steps {
             steps::take(&mut replay.state, line)?;

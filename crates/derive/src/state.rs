@@ -3,7 +3,7 @@
 use crate::args::Args;
 use crate::generics;
 use crate::place::abridged;
-use clay_laws::testing::Verdict;
+use clay_laws::testing::{Effort, Verdict};
 use clay_laws::{Deriver, Obstacle};
 use clay_rewrite::{Context, Form, Need, Reason, Simplifier, Tidier};
 use clay_syntax::{Error, Function, Law, Name, Op, Result, Span, Term, Word};
@@ -14,7 +14,12 @@ use indexmap::{IndexMap, IndexSet};
 use std::sync::Arc;
 
 /// Tests a law. One that is false is an error.
-pub type Test<'a> = &'a dyn Fn(&Theory, &Law) -> Result<Verdict>;
+pub type Test<'a> = &'a dyn Fn(&Theory, &Law, Effort) -> Result<Verdict>;
+
+/// What the library states, or does in a script of its own, has had the thorough test with the library.
+pub(crate) fn effort_for(place: &Span) -> Effort {
+    if is_in_library(place) { Effort::Quick } else { Effort::Thorough }
+}
 
 #[derive(Clone)]
 pub(crate) struct State<'a> {
@@ -225,7 +230,7 @@ impl<'a> State<'a> {
 
     /// Tests an axiom as a written law is tested, and records it for the step.
     pub fn test_axiom(&mut self, theory: &Theory, axiom: Law) -> Result<Verdict> {
-        let verdict = (self.test)(theory, &axiom)
+        let verdict = (self.test)(theory, &axiom, effort_for(&self.line))
             .map_err(|error| error.note(&self.line, "it is an axiom of this step"))?;
         self.axioms.push((axiom.into(), verdict.clone()));
         Ok(verdict)

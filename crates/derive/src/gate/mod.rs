@@ -6,7 +6,7 @@
 mod ending;
 mod steering;
 
-use crate::state::State;
+use crate::state::{State, effort_for};
 use clay_rewrite::Reason;
 use clay_syntax::{Error, Function, Name, Result, Span, Term};
 use clay_theory::{CallGraph, Theory};
@@ -65,7 +65,7 @@ fn test_derived_laws(state: &mut State) -> Result<()> {
     let is_used = |law: &&Arc<_>| state.reasons.contains(&Reason::Law(Arc::clone(law)));
     for law in Vec::from_iter(state.deriver.laws().filter(is_used).cloned()) {
         if state.tested.insert(law.statement.clone()) {
-            (state.test)(&state.theory, &law).map_err(|error| {
+            (state.test)(&state.theory, &law, effort_for(&state.line)).map_err(|error| {
                 error
                     .note(&state.line, "Clay derived it for this step, which is a fault in Clay")
                     .help("state the right law, and that is used instead")

@@ -7,7 +7,6 @@
 
 use crate::args::Args;
 use crate::place;
-use crate::recursion::may_not_end;
 use crate::state::State;
 use clay_rewrite::Tidier;
 use clay_syntax::{Binder, Error, Name, Op, Prim, Result, Term, Type, Var, Word};
@@ -55,7 +54,6 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
                     || other_set(c, &name).is_some_and(|(_, set)| totality.is_defined(set)))
         };
         let tests = Term::and(conjuncts.extract_if(.., moves));
-        state.may_stop_ending |= may_not_end(&state.theory, &tests);
         let mut tidier = Tidier::new(&totality, &state.named);
         let cut = |set: Term, test: &Term| {
             let (prim, other) = other_set(test, &name).expect("it was moved as one");

@@ -89,6 +89,8 @@ impl Goal {
     /// Zero if these conjuncts hold. Each that fails counts for much, and the gap between its sides for a
     /// little more.
     pub fn distance(&mut self, conjuncts: &[usize], values: &[Value]) -> u64 {
+        // Setting up an evaluation takes as long as several calls.
+        self.evaluator.work += 10 * conjuncts.len() as u64;
         let mut total = 0;
         for i in conjuncts {
             let Conjunct { test, sides } = self.conjuncts[*i];

@@ -65,12 +65,20 @@ impl fmt::Display for Verdict {
     }
 }
 
+/// How hard to look for a counterexample.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Effort {
+    /// On small values only: for what has had the thorough test before, with other definitions under it.
+    Quick,
+    Thorough,
+}
+
 /// Tests each claim of a law. A false law is an error that gives a small counterexample.
-pub fn test(theory: &Theory, law: &Law) -> Result<Verdict> {
+pub fn test(theory: &Theory, law: &Law, effort: Effort) -> Result<Verdict> {
     let mut verdict = Verdict::Tested(0);
     for clause in Clause::of(&with_integers(&law.statement)) {
         verdict = verdict.and(match Trial::new(theory, &clause) {
-            Ok(trial) => trial.run(law)?,
+            Ok(trial) => trial.run(law, effort)?,
             Err(error) => Verdict::Untested(error.message().to_owned()),
         });
     }
@@ -80,7 +88,10 @@ pub fn test(theory: &Theory, law: &Law) -> Result<Verdict> {
 /// Gives a hasher everything that a verdict depends on, apart from the tester itself.
 pub fn fingerprint(theory: &Theory, law: &Law, hasher: &mut impl Hasher) {
     law.statement.hash(hasher);
-    theory.types.values().for_each(|def| def.to_string().hash(hasher));
+    for ty in theory.types.keys().cloned().map(Type::Named) {
+        (&ty, theory.fields(&ty)).hash(hasher);
+        theory.constructors(&ty).iter().for_each(|case| (&case.name, &case.params).hash(hasher));
+    }
     let mut called = Vec::from_iter(law.statement.callees());
     for examples in &theory.examples {
         (&theory.functions[&examples.function.name].params, &examples.values).hash(hasher);

@@ -8,7 +8,7 @@
 
 use super::draw::{Draw, Style};
 use super::goal::{FAILS, Goal, Hint};
-use super::values::{Cases, Random, collection};
+use super::values::{Cases, Random, collection, making};
 use clay_runtime::shape::Shape;
 use clay_runtime::value::Value;
 use clay_syntax::{Result, Term, Var};
@@ -25,7 +25,7 @@ pub struct Search {
 
 /// How far to go with one variable.
 #[derive(Clone, Copy)]
-struct Effort {
+struct Limits {
     /// How many values to try, and how many that meet its conjuncts to look for.
     tries: usize,
     wanted: usize,
@@ -55,15 +55,16 @@ impl Search {
         let style = [Style::Small, Style::Regular][self.random.below(2)];
         let style = if self.random.below(6) == 0 { Style::Large } else { style };
         let mut cases = vec![self.cases.draw(style, &mut self.random)];
+        self.goal.evaluator.work += making(&cases[0]);
         for stage in 0..self.goal.stages.len() {
-            let effort = Effort {
+            let limits = Limits {
                 tries: if style == Style::Large { 100 } else { 300 },
                 wanted: 12,
                 fuel: if style == Style::Small { 50_000 } else { 25_000 },
                 detour: [0, FAILS / 2, FAILS / 2, u64::MAX][self.random.below(4)],
                 goes_deep: self.random.below(2) == 0,
             };
-            cases = cases.iter().flat_map(|case| self.mend(stage, case, effort)).collect();
+            cases = cases.iter().flat_map(|case| self.mend(stage, case, limits)).collect();
             self.random.shuffle(&mut cases);
             cases.truncate(if stage + 1 == self.goal.stages.len() { MAX_CASES } else { 1 });
         }
@@ -76,9 +77,9 @@ impl Search {
         case[..given.len()].clone_from_slice(given);
         let mut found = IndexSet::new();
         for (detour, goes_deep) in [(0, true), (u64::MAX, false)] {
-            let effort =
-                Effort { tries, wanted: tries, fuel: 200 * tries as u64, detour, goes_deep };
-            found.extend(self.mend(0, &case, effort).into_iter().filter_map(|mut case| case.pop()));
+            let limits =
+                Limits { tries, wanted: tries, fuel: 200 * tries as u64, detour, goes_deep };
+            found.extend(self.mend(0, &case, limits).into_iter().filter_map(|mut case| case.pop()));
         }
         found.into_iter().collect()
     }
@@ -90,7 +91,7 @@ impl Search {
     }
 
     /// Cases like this one, in which one variable meets the conjuncts of its stage.
-    fn mend(&mut self, stage: usize, case: &[Value], effort: Effort) -> Vec<Vec<Value>> {
+    fn mend(&mut self, stage: usize, case: &[Value], limits: Limits) -> Vec<Vec<Value>> {
         let variable = self.goal.stages[stage].variable;
         let conjuncts = self.goal.stages[stage].conjuncts.clone();
         let with = |value: &Value| {
@@ -98,11 +99,11 @@ impl Search {
         };
         let is_met = self.goal.distance(&conjuncts, case) == 0;
         let mut values = self.hinted(stage, case);
-        values.truncate(effort.tries);
+        values.truncate(limits.tries);
         values.retain(|value| self.goal.distance(&conjuncts, &with(value)) == 0);
         let is_made_of = |(hint, _): &(Hint, _)| *hint == Hint::IsMadeOf;
         if values.is_empty() && (!is_met || self.goal.stages[stage].hints.iter().any(is_made_of)) {
-            values = self.grow(stage, case, effort);
+            values = self.grow(stage, case, limits);
         }
         values.extend(is_met.then(|| case[variable].clone()));
         if values.is_empty() {
@@ -110,7 +111,7 @@ impl Search {
                 case.to_vec(),
                 &[variable],
                 &conjuncts,
-                effort.tries / 4,
+                limits.tries / 4,
             ));
         }
         values.iter().map(with).collect()
@@ -137,7 +138,7 @@ impl Search {
     }
 
     /// Best-first search over the collections that can be made by adding one element after another.
-    fn grow(&mut self, stage: usize, case: &[Value], effort: Effort) -> Vec<Value> {
+    fn grow(&mut self, stage: usize, case: &[Value], limits: Limits) -> Vec<Value> {
         let variable = self.goal.stages[stage].variable;
         let conjuncts = self.goal.stages[stage].conjuncts.clone();
         let shape = self.cases.variables[variable].1.clone();
@@ -145,20 +146,20 @@ impl Search {
         let (mut case, mut seen, mut found) = (case.to_vec(), IndexSet::new(), Vec::new());
         // Each entry is a collection, and the position of the next element to add to it.
         let mut queue = BinaryHeap::new();
-        let limit = self.work() + effort.fuel;
+        let limit = self.work() + limits.fuel;
         let mut candidate = Some((Vec::new(), u64::MAX));
         while let Some((parts, to_beat)) = candidate.take() {
             if let Some(value) = collection(&shape, &parts).filter(|v| seen.insert(v.clone())) {
                 case[variable] = value;
                 let distance = self.goal.distance(&conjuncts, &case);
                 found.extend((distance == 0).then(|| case[variable].clone()));
-                if distance <= to_beat.saturating_add(effort.detour) && !elements.is_empty() {
-                    let depth = if effort.goes_deep { 1 } else { -1 } * parts.len() as i64;
+                if distance <= to_beat.saturating_add(limits.detour) && !elements.is_empty() {
+                    let depth = if limits.goes_deep { 1 } else { -1 } * parts.len() as i64;
                     queue.push((Reverse(distance), depth, seen.len(), 0, parts));
                 }
             }
-            if seen.len() < effort.tries
-                && found.len() < effort.wanted
+            if seen.len() < limits.tries
+                && found.len() < limits.wanted
                 && self.work() < limit
                 && let Some((distance, depth, number, next, parts)) = queue.pop()
             {

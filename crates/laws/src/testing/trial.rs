@@ -2,7 +2,8 @@
 
 use super::draw::Style;
 use super::goal::compared;
-use super::{Cases, Evaluator, Random, Search, Verdict, show, shrink};
+use super::values::making;
+use super::{Cases, Effort, Evaluator, Random, Search, Verdict, show, shrink};
 use clay_rewrite::Clause;
 use clay_runtime::value::Value;
 use clay_syntax::{Error, Law, Result, Span, Term, Type, Var};
@@ -73,8 +74,8 @@ impl<'a> Trial<'a> {
         })
     }
 
-    pub fn run(mut self, law: &Law) -> Result<Verdict> {
-        if let Err(counterexample) = self.rounds() {
+    pub fn run(mut self, law: &Law, effort: Effort) -> Result<Verdict> {
+        if let Err(counterexample) = self.rounds(effort) {
             return Err(self.refutation(law, counterexample));
         }
         Ok(match self.met {
@@ -84,16 +85,18 @@ impl<'a> Trial<'a> {
         })
     }
 
-    fn rounds(&mut self) -> Round {
+    fn rounds(&mut self, effort: Effort) -> Round {
         let cases = self.cases.clone();
         self.round(cases.clone().take(SMALLEST_CASES, 0))?;
         if self.vars.is_empty() {
             return Ok(());
         }
         let mut random = Random::new(1);
-        for (style, count) in [(Style::Small, RANDOM_CASES), (Style::Large, LARGE_CASES)] {
-            self.round((0..count).map(|_| cases.draw(style, &mut random)))?;
+        self.round((0..RANDOM_CASES).map(|_| cases.draw(Style::Small, &mut random)))?;
+        if effort == Effort::Quick && self.met >= HANDFUL {
+            return Ok(());
         }
+        self.round((0..LARGE_CASES).map(|_| cases.draw(Style::Large, &mut random)))?;
         self.round(cases.sweep().into_iter())?;
         let is_rare = |count: usize, among: usize| count < among / 2;
         let mut goals = Vec::new();
@@ -154,6 +157,7 @@ impl<'a> Trial<'a> {
     }
 
     fn attempt(&mut self, case: Vec<Value>) -> Round {
+        self.evaluator.work += making(&case);
         if !self.tried.insert(case.clone()) {
             return Ok(());
         }

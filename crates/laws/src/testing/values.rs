@@ -266,3 +266,13 @@ pub(super) fn part_shapes<'a>(
         _ => Box::new(std::iter::empty()),
     }
 }
+
+/// About what it costs to make some values and to compare them, in calls and turns of loops.
+pub(super) fn making(values: &[Value]) -> u64 {
+    const FOR_A_PART: u64 = 4;
+    let inside = |value: &Value| match value {
+        Value::Map(map) => 2 * FOR_A_PART * map.size() as u64,
+        _ => making(value.parts()),
+    };
+    values.iter().map(|value| FOR_A_PART + inside(value)).sum()
+}
