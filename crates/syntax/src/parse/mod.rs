@@ -34,6 +34,12 @@ pub fn is_name(text: &str) -> bool {
     Grammar::parse(Rule::name, text).is_ok_and(|pairs| pairs.as_str() == text)
 }
 
+/// Whether a name means something else in some places, as `in` and `type` do.
+pub fn is_keyword(name: &str) -> bool {
+    let kinds = [Rule::infix_word, Rule::clause_word, Rule::connective, Rule::item_word];
+    kinds.into_iter().any(|kind| Grammar::parse(kind, name).is_ok())
+}
+
 pub(crate) fn signature(text: &str) -> (Vec<Type>, Type) {
     let tree = Tree::parse(Rule::signature, &Span::whole(&Source::new("signature", text)));
     let types = tree.and_then(|tree| tree.children().map(items::ty).collect());
