@@ -29,10 +29,10 @@ pub fn read_every_way(bytes: &[u8]) -> usize {
     let outcomes: [Result<()>; 6] = [
         parse::file(&source).and_then(Theory::new).map(drop),
         parse::file(&source)
-            .and_then(|rules| clay_pddl::translate(&domain, Some(rules), &[]))
+            .and_then(|rules| clay_pddl::translate(&domain, Some(rules), &Default::default()))
             .map(drop),
         Domain::parse(&source)
-            .and_then(|domain| clay_pddl::translate(&domain, None, &[]))
+            .and_then(|domain| clay_pddl::translate(&domain, None, &Default::default()))
             .map(drop),
         Problem::parse(&domain, &source)
             .map(|problem| drop(reach::examine(&domain, &problem, reach::GLANCE))),

@@ -3,16 +3,23 @@
 use crate::Derivation;
 use crate::error::{Error, api};
 use crate::files::{Finder, Shelf};
+use clay_derive::Script;
 use clay_ir::Interpreter;
-use clay_pddl::Search;
+use clay_pddl::{Library, Search};
 use clay_runtime::host;
 use clay_runtime::pddl::domain::Domain;
 use clay_runtime::pddl::planner;
 use clay_runtime::pddl::problem::Problem;
 use clay_runtime::words::MAX_TUPLE;
 use clay_syntax::{Name, Source, Span};
-use clay_theory::Files;
+use clay_theory::{Files, Loader};
+use std::cell::RefCell;
 use std::path::Path;
+use std::sync::Arc;
+
+/// The scripts that derive a planner, one for each kind of search.
+const SCRIPTS: [&str; 4] =
+    ["steps/pddl-in-place", "steps/pddl", "steps/pddl-best-first", "steps/pddl-novel-first"];
 
 /// A planner, derived for one PDDL domain.
 #[derive(Clone, Debug)]
@@ -61,33 +68,31 @@ impl Planner {
     /// The library's control that speaks of nothing but this domain's actions and predicates.
     pub(crate) fn fitting_control(domain: &Domain) -> Vec<String> {
         let finder = Finder::default();
+        let Ok(library) = library() else { return Vec::new() };
         let fits = |name: &String| {
             let rules = Shelf::Control.entry(name).and_then(|source| finder.items(&source).ok());
-            rules.is_some_and(|rules| clay_pddl::translate(domain, Some(rules), &[]).is_ok())
+            rules.is_some_and(|rules| clay_pddl::translate(domain, Some(rules), &library).is_ok())
         };
         Shelf::Control.names().into_iter().filter(fits).collect()
     }
 
     pub(crate) fn of(domain: Domain, control: Option<&Path>) -> clay_syntax::Result<Self> {
         let finder = Finder::default();
-        let library = |path, extension| finder.find(&Span::default(), path, extension);
         let rules = control
             .map(|control| finder.items(&finder.open(control, Shelf::Control)?))
             .transpose()?;
-        let translation = clay_pddl::translate(
-            &domain,
-            rules,
-            &finder.items(&library("planning/pddl", "refine")?)?,
-        )?;
+        let translation = clay_pddl::translate(&domain, rules, &library()?)?;
         let fits_store = domain.predicates.iter().all(|p| p.parameters.len() <= MAX_TUPLE);
+        let [in_place, copying, best_first, novel_first] = SCRIPTS;
         let script = match translation.search {
-            Search::DepthFirst if fits_store => "steps/pddl-in-place",
-            Search::DepthFirst => "steps/pddl",
-            Search::BestFirst => "steps/pddl-best-first",
-            Search::NovelFirst => "steps/pddl-novel-first",
+            Search::DepthFirst if fits_store => in_place,
+            Search::DepthFirst => copying,
+            Search::BestFirst => best_first,
+            Search::NovelFirst => novel_first,
         };
+        let script = finder.find(&Span::default(), script, "deriv")?;
         Ok(Self {
-            derivation: Derivation::of(&library(script, "deriv")?, translation.items, &finder)?,
+            derivation: Derivation::of(&script, translation.items, &finder)?,
             host: planner::Planner {
                 domain,
                 actions: translation.actions,
@@ -95,5 +100,31 @@ impl Planner {
             },
             rules: translation.rules,
         })
+    }
+}
+
+/// All that the scripts say, include and import.
+fn library() -> clay_syntax::Result<Library> {
+    let files = Recorder::default();
+    let mut loader = Loader::new(&files);
+    for path in SCRIPTS {
+        let script = Script::parse(&files.find(&Span::default(), path, "deriv")?, &files)?;
+        script.imports.iter().try_for_each(|path| loader.import(path.text(), path))?;
+    }
+    Ok(Library::new(loader.finish(), files.found.borrow().iter().map(|source| &*source.text)))
+}
+
+/// Keeps each file that is asked for.
+#[derive(Default)]
+struct Recorder {
+    finder: Finder,
+    found: RefCell<Vec<Arc<Source>>>,
+}
+
+impl Files for Recorder {
+    fn find(&self, from: &Span, path: &str, extension: &str) -> clay_syntax::Result<Arc<Source>> {
+        let source = self.finder.find(from, path, extension)?;
+        self.found.borrow_mut().push(source.clone());
+        Ok(source)
     }
 }

@@ -14,6 +14,7 @@ mod inputs;
 mod language;
 mod laws;
 mod meaning;
+mod names;
 mod paper;
 mod pddl;
 mod planners;

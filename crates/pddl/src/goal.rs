@@ -1,19 +1,17 @@
 //! The goal test, and what a best-first search asks about a state.
 
 use crate::terms::{
-    self, OBJECT, STATE, TASK, bind, call, constructor, function, holds, named, node, param, prim,
-    var, vars,
+    self, CONDITION, OBJECT, STATE, TASK, bind, call, constructor, function, holds, named, node,
+    param, prim, var, vars,
 };
 use crate::vocabulary::Vocabulary;
 use clay_runtime::pddl::domain::Kind;
 use clay_runtime::pddl::task::{self, CONNECTIVES, Field};
 use clay_syntax::{Binder, Function, Item, Name, Op, Prim, Term, Type, TypeBody, Var};
 
-pub const CONDITION: &str = "CONDITION";
-
 /// The type of the goal's further conditions, the function that evaluates one, `IS-GOAL`,
-/// `OPEN-GOALS` and `FACTS`.
-pub(crate) fn test(words: &mut Vocabulary) -> (Item, [Function; 4]) {
+/// `OPEN-FACTS`, `OPEN-CONDITIONS` and `FACTS`.
+pub(crate) fn test(words: &mut Vocabulary) -> (Item, [Function; 5]) {
     let domain = words.domain;
     let (meets, connectives) = (words.global("meets"), CONNECTIVES.map(|name| words.global(name)));
     let facts: Vec<Name> =
@@ -24,6 +22,12 @@ pub(crate) fn test(words: &mut Vocabulary) -> (Item, [Function; 4]) {
     let among = prim(Prim::InSeq, vars(&[part.clone(), parts.clone()]));
     let quantified = |binder, body| bind(binder, std::slice::from_ref(&part), [body]);
     let any = quantified(Binder::Exists, Term::and([among.clone(), met(var(&part.name))]));
+    let unmet = Term::and([among.clone(), met(var(&part.name)).negated()]);
+    let unmet = bind(Binder::SetOf, std::slice::from_ref(&part), [var(&part.name), unmet]);
+    let unmet = prim(Prim::Count, [unmet]);
+    let whole = prim(Prim::Last, [words.task(Field::Conditions)]);
+    let all_of = bind(Binder::Arm(connectives[0].clone()), std::slice::from_ref(&parts), [unmet]);
+    let open_conditions = node(Op::Case, [whole, all_of, Term::int(0)]);
     let meanings = [
         quantified(Binder::Forall, Term::implies(among, met(var(&part.name)))),
         any.clone(),
@@ -59,14 +63,15 @@ pub(crate) fn test(words: &mut Vocabulary) -> (Item, [Function; 4]) {
         [
             function(&meets, params, Type::Bool, evaluate),
             is_goal,
-            open_goals(words),
+            open_facts(words),
+            function("OPEN-CONDITIONS", [TASK, STATE].map(param), Type::Int, open_conditions),
             self::facts(words),
         ],
     )
 }
 
 /// How many of the goal's facts are false.
-fn open_goals(words: &Vocabulary) -> Function {
+fn open_facts(words: &Vocabulary) -> Function {
     let count = |predicate: usize| {
         let (arguments, wanted) = (arguments(words, predicate), words.task(Field::Goal(predicate)));
         let open = Term::and([
@@ -84,7 +89,7 @@ fn open_goals(words: &Vocabulary) -> Function {
     let changing = (0..words.domain.predicates.len())
         .filter(|p| words.domain.predicates[*p].kind != Kind::Static);
     function(
-        "OPEN-GOALS",
+        "OPEN-FACTS",
         [TASK, STATE].map(param),
         Type::Int,
         terms::sum(&Vec::from_iter(changing.map(count))),

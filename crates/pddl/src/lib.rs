@@ -4,6 +4,7 @@
 mod control;
 mod dynamics;
 mod goal;
+mod library;
 mod plan;
 mod relax;
 mod starter;
@@ -12,6 +13,7 @@ mod translate;
 mod validate;
 mod vocabulary;
 
+pub use library::Library;
 pub use plan::{Plan, Step, read_plan};
 pub use starter::starter;
 pub use translate::{Search, Translation, translate};

@@ -10,7 +10,11 @@ use clay_theory::generator::unranged;
 pub const TASK: &str = "TASK";
 pub const STATE: &str = "STATE";
 pub const ACTION: &str = "ACTION";
+
+/// The types that a translation adds.
 pub const OBJECT: &str = "OBJECT";
+pub const CONDITION: &str = "CONDITION";
+pub const FACTS: &str = "FACTS";
 
 pub fn node(op: Op, args: impl IntoIterator<Item = Term>) -> Term {
     Term::build(op, args, Type::Unknown)
@@ -131,4 +135,15 @@ pub fn type_def(name: &str, body: TypeBody) -> Item {
 pub fn constructor(name: &Name, types: impl IntoIterator<Item = Type>) -> Constructor {
     let params = types.into_iter().map(|ty| Var::new("_".into(), ty)).collect();
     Constructor { name: name.clone(), params, span: Span::default() }
+}
+
+/// The functions and constructors that an item defines.
+pub fn defined_names(item: &Item) -> Vec<Name> {
+    match item {
+        Item::Function(function) => vec![function.name.clone()],
+        Item::Type(TypeDef { body: TypeBody::Variant(constructors), .. }) => {
+            constructors.iter().map(|constructor| constructor.name.clone()).collect()
+        }
+        _ => Vec::new(),
+    }
 }

@@ -1,9 +1,11 @@
 //! The theory of one domain under one control, which completes `planning/relational`.
 
-use crate::control::Control;
+use crate::Library;
+use crate::control::{self, Control, Own};
 use crate::relax;
 use crate::terms::{
-    self, ACTION, OBJECT, STATE, TASK, constructor, field, function, named, param, type_def, var,
+    self, ACTION, CONDITION, FACTS, OBJECT, STATE, TASK, constructor, field, function, named,
+    param, type_def, var,
 };
 use crate::vocabulary::Vocabulary;
 use crate::{dynamics, goal};
@@ -33,11 +35,10 @@ pub enum Search {
 /// It forbids nothing, so the planner is complete.
 const NO_CONTROL: &str = "search novel-first by relaxed-cost";
 
-/// `beside` holds the items of the theories that the result will be read with.
 pub fn translate(
     domain: &Domain,
     control: Option<Vec<Item>>,
-    beside: &[Item],
+    library: &Library,
 ) -> Result<Translation> {
     let control =
         control.map_or_else(|| parse::file(&Source::new("<no control>", NO_CONTROL)), Ok)?;
@@ -48,10 +49,9 @@ pub fn translate(
             other => items.push(other),
         }
     }
-    let defined =
-        beside.iter().chain(&items).flat_map(defined_names).chain(["RANK", "FACTS"].map(Name::new));
-    let mut words = Vocabulary::new(domain, defined);
-    let own: Vec<Name> = items.iter().flat_map(defined_names).collect();
+    let mut words = Vocabulary::new(domain, library, control::variables(&items));
+    let own = Own::new(&mut words, &items, &library.items);
+    let mut items = Vec::from_iter(items.into_iter().map(|item| own.item(&words, item)));
     let control = Control::new(&mut words, &rules, &own)?;
     let (condition, goal_test) = goal::test(&mut words);
     items.extend(types(&mut words, &control).into_iter().chain([condition]));
@@ -95,21 +95,7 @@ pub(crate) fn inductive(mut functions: Vec<Function>) -> Vec<Function> {
     functions
 }
 
-fn defined_names(item: &Item) -> Vec<Name> {
-    match item {
-        Item::Function(function) => vec![function.name.clone()],
-        Item::Type(def) => match &def.body {
-            TypeBody::Variant(constructors) => {
-                constructors.iter().map(|c| c.name.clone()).collect()
-            }
-            _ => Vec::new(),
-        },
-        _ => Vec::new(),
-    }
-}
-
 fn types(words: &mut Vocabulary, control: &Control) -> Vec<Item> {
-    const FACTS: &str = "FACTS";
     let fluents = task::predicates(words.domain, Kind::Fluent);
     let facts: Vec<Var> =
         fluents.map(|p| Var::new(words.predicates[p].clone(), words.relation_type(p))).collect();
@@ -124,7 +110,7 @@ fn types(words: &mut Vocabulary, control: &Control) -> Vec<Item> {
             },
             Field::HasCosts => Type::Bool,
             Field::Init => named(if remembers { FACTS } else { STATE }),
-            Field::Conditions => Type::seq(named(goal::CONDITION)),
+            Field::Conditions => Type::seq(named(CONDITION)),
         };
         Var::new(name.clone(), ty)
     };

@@ -1,11 +1,16 @@
 //! The theory's names for a domain's words, and its facts as terms.
 
-use crate::terms::{self, ACTION, OBJECT, STATE, TASK, call, field, holds, named, prim, var};
+use crate::Library;
+use crate::terms::{self, ACTION, CONDITION, FACTS, OBJECT, STATE, TASK};
+use crate::terms::{call, field, holds, named, prim, var};
 use clay_runtime::pddl::domain::{self, Domain, Kind};
 use clay_runtime::pddl::formula::{Argument, Formula, Variable};
 use clay_runtime::pddl::task::{self, Field};
 use clay_syntax::{Binder, Name, Op, Prim, Term, Type, Var, parse};
 use indexmap::IndexSet;
+
+/// What the language has beside its built-in functions, and writes like them.
+pub(crate) const FORMS: [&str; 4] = ["defined?", "image", "filter", "reduce"];
 
 pub(crate) struct Vocabulary<'a> {
     pub domain: &'a Domain,
@@ -17,27 +22,37 @@ pub(crate) struct Vocabulary<'a> {
     pub fields: Vec<(Field, Name)>,
     /// Every function and constructor.
     globals: IndexSet<Name>,
+    /// What else no function or constructor may be called: the types, and others' variables.
+    reserved: IndexSet<Name>,
 }
 
 impl<'a> Vocabulary<'a> {
-    /// `taken` holds the names that the theories beside this one define.
-    pub fn new(domain: &'a Domain, taken: impl IntoIterator<Item = Name>) -> Self {
-        let built_in = Prim::all()
-            .flat_map(Prim::spellings)
-            .chain(["image", "filter", "reduce", TASK, STATE, ACTION]);
-        let mut globals: IndexSet<Name> = built_in.map(Name::new).chain(taken).collect();
+    /// `variables` are those of the control's own functions and laws.
+    pub fn new(domain: &'a Domain, library: &Library, variables: IndexSet<Name>) -> Self {
+        let built_in = Prim::all().flat_map(Prim::spellings).chain(FORMS);
+        let given = built_in.chain([TASK, STATE, ACTION]).map(Name::new);
+        let types = [OBJECT, CONDITION, FACTS].map(Name::new);
+        let mut words = Self {
+            domain,
+            predicates: Vec::new(),
+            constants: Vec::new(),
+            actions: Vec::new(),
+            fields: Vec::new(),
+            globals: given.chain(library.items.iter().flat_map(terms::defined_names)).collect(),
+            reserved: library.words.iter().cloned().chain(types).chain(variables).collect(),
+        };
+        words.actions = domain.actions.names().map(|name| words.global(name)).collect();
+        words.constants = domain.constants.names().map(|name| words.global(name)).collect();
         let mut members = IndexSet::new();
-        let actions = domain.actions.names().map(|name| claim(&mut globals, name)).collect();
-        let constants = domain.constants.names().map(|name| claim(&mut globals, name)).collect();
         let predicate = |(name, signature): (&str, &domain::Signature)| match signature.kind {
-            Kind::Derived { .. } => claim(&mut globals, name),
+            Kind::Derived { .. } => words.global(name),
             _ => claim(&mut members, name),
         };
-        let predicates: Vec<Name> =
+        words.predicates =
             domain.predicates.names().zip(domain.predicates.iter()).map(predicate).collect();
         let name = |field: Field| match field {
             Field::Objects(ty) => (field, claim(&mut members, domain.types.name(ty))),
-            Field::Static(predicate) => (field, predicates[predicate].clone()),
+            Field::Static(predicate) => (field, words.predicates[predicate].clone()),
             Field::Goal(predicate) => {
                 (field, claim(&mut members, &format!("goal-{}", domain.predicates.name(predicate))))
             }
@@ -48,19 +63,31 @@ impl<'a> Vocabulary<'a> {
             }
             Field::HasCosts => (field, claim(&mut members, "has-costs")),
         };
-        let fields = task::layout(domain).into_iter().map(name).collect();
-        Self { domain, predicates, constants, actions, fields, globals }
+        words.fields = task::layout(domain).into_iter().map(name).collect();
+        words
     }
 
-    /// A name for a new function or constructor.
+    /// A name for a new function, constructor, type or law.
     pub fn global(&mut self, word: &str) -> Name {
-        claim(&mut self.globals, word)
+        let is_taken = |name: &Name| self.is_meant(name) || self.reserved.contains(name);
+        let name = spelling(word).fresh(is_taken);
+        self.globals.insert(name.clone());
+        name
+    }
+
+    /// The domain's constant that a control may mean by a name.
+    pub fn constant(&self, name: &Name) -> Option<usize> {
+        self.domain.constants.number(&name.to_lowercase())
     }
 
     /// A name for a variable, which hides nothing.
     pub fn local(&self, word: &str, scope: &[Var]) -> Name {
         spelling(word)
-            .fresh(|name| self.globals.contains(name) || scope.iter().any(|var| var.name == *name))
+            .fresh(|name| self.is_meant(name) || scope.iter().any(|var| var.name == *name))
+    }
+
+    fn is_meant(&self, name: &Name) -> bool {
+        self.globals.contains(name) || parse::is_keyword(name)
     }
 
     pub fn task(&self, wanted: Field) -> Term {

@@ -3,7 +3,7 @@
 use super::expand::{Derived, Expander, Scope, World};
 use super::successor;
 use crate::terms::{self, STATE, TASK, bind, call, holds, prim, var};
-use crate::vocabulary::Vocabulary;
+use crate::vocabulary::{FORMS, Vocabulary};
 use clay_runtime::pddl::domain::Kind;
 use clay_runtime::pddl::task::Field;
 use clay_syntax::{Binder, Error, Name, Op, Prim, Result, Term, count, parse};
@@ -42,7 +42,10 @@ impl Expander<'_, '_> {
             (_, [object], Some(ty), _) => {
                 Ok(holds(self.words.task(Field::Objects(ty)), vec![self.term(object, scope)?]))
             }
-            _ if self.own.contains(name) => Ok(term.with_args(self.terms(&term.args, scope)?)),
+            _ if let Some(own) = self.own.values.get(name) => {
+                let op = if term.as_var().is_some() { Op::Var } else { Op::Call };
+                Ok(terms::node(op(own.clone()), self.terms(&term.args, scope)?))
+            }
             ("distance", ..) => self.distance(term, scope),
             ("open-goals" | "relaxed-cost", [], ..) => {
                 Ok(call(name, [var(TASK), self.state(term, scope)?]))
@@ -56,7 +59,8 @@ impl Expander<'_, '_> {
                 ))
             }
             ("reduce", [operator, rest @ ..], ..) if operator.as_var().is_some() => {
-                Ok(term.with_args([operator.clone()].into_iter().chain(self.terms(rest, scope)?)))
+                let operator = operator.as_var().map(|name| var(&self.own.name(name)));
+                Ok(term.with_args(operator.into_iter().chain(self.terms(rest, scope)?)))
             }
             _ if term.callee().is_some() && is_built_in(&word) => {
                 Ok(term.with_args(self.terms(&term.args, scope)?))
@@ -71,7 +75,7 @@ impl Expander<'_, '_> {
         domain.predicates.number(&word).is_some_and(|p| domain.predicates[p].parameters.is_empty())
             || domain.constants.number(&word).is_some()
             || self.derived.get(name).is_some_and(|derived| derived.arity == 0)
-            || self.own.contains(name)
+            || self.own.values.contains_key(name)
             || matches!(&*word, "open-goals" | "relaxed-cost")
     }
 
@@ -194,8 +198,12 @@ impl Expander<'_, '_> {
         let domain = self.words.domain;
         let declared =
             domain.predicates.names().chain(domain.types.names()).chain(domain.constants.names());
-        let own =
-            self.derived.keys().chain(scope.variables.keys()).chain(self.own).map(|name| &**name);
+        let own = self
+            .derived
+            .keys()
+            .chain(scope.variables.keys())
+            .chain(self.own.values.keys())
+            .map(|name| &**name);
         let message = match term.as_var() {
             Some(name) => format!("unknown name `{name}`"),
             None => format!("the domain has no predicate `{word}`, and the control defines none"),
@@ -224,8 +232,7 @@ pub(super) fn reads_state(
 }
 
 fn is_built_in(word: &str) -> bool {
-    !Prim::spelt(word).is_empty()
-        || matches!(word, "<=>" | "defined?" | "image" | "filter" | "reduce")
+    !Prim::spelt(word).is_empty() || word == "<=>" || FORMS.contains(&word)
 }
 
 fn check_arity(term: &Term, name: &str, arity: usize) -> Result<()> {

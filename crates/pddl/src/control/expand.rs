@@ -1,6 +1,6 @@
 //! A term in a domain's words, as a term of its theory.
 
-use super::{Monitor, last_if_undefined};
+use super::{Monitor, Own, last_if_undefined};
 use crate::terms::{
     self, OBJECT, STATE, TASK, bind, call, function, named, node, param, prim, var, vars,
 };
@@ -13,10 +13,11 @@ use indexmap::{IndexMap, IndexSet};
 pub(super) struct Expander<'a, 'd> {
     pub words: &'a mut Vocabulary<'d>,
     pub derived: IndexMap<Name, Derived>,
-    /// The ordinary functions and constructors of the control's files.
-    pub own: &'a [Name],
+    pub own: &'a Own,
     pub helpers: Vec<Function>,
     pub monitors: Vec<Monitor>,
+    /// Whether the search is, and so changes one state in place.
+    pub is_depth_first: bool,
     /// For each relation that distances are taken over, the function that gives them.
     pub distances: IndexMap<Term, Name>,
 }
@@ -107,6 +108,13 @@ impl Expander<'_, '_> {
         let expanded = match &term.op {
             Op::Var(name) if scope.variables.contains_key(name) => scope.variables[name].0.clone(),
             Op::Var(name) | Op::Call(name) => self.application(name, term, scope)?,
+            Op::Update(_)
+                if let Some(record) = self.own.record_type(term)
+                    && !scope.variables.contains_key(record) =>
+            {
+                let values = self.terms(&term.args[1..], scope)?;
+                term.with_args([var(&self.own.types[record])].into_iter().chain(values))
+            }
             Op::Bind(binder, _) => self.binder(binder, term, scope)?,
             Op::And => Term::and(self.terms(&term.args, scope)?),
             _ => term.with_args(self.terms(&term.args, scope)?),
@@ -152,7 +160,10 @@ impl Expander<'_, '_> {
         let last = args.len() - 1;
         match binder {
             Binder::Forall => return Ok(self.words.forall(&declared, guards, &args[0])),
-            Binder::Lambda | Binder::Arm(_) => {}
+            Binder::Arm(name) => {
+                return Ok(bind(Binder::Arm(self.own.name(name)), &declared, args));
+            }
+            Binder::Lambda => {}
             _ => args[last] = self.words.ranging(&declared, args[last].conjuncts(), guards),
         }
         Ok(bind(binder.clone(), &declared, args))
@@ -192,7 +203,7 @@ impl Expander<'_, '_> {
             Type::Named(name) if self.words.domain.types.number(&name.to_lowercase()).is_some() => {
                 named(OBJECT)
             }
-            _ => leaf.clone(),
+            _ => self.own.ty(self.words, leaf),
         })
     }
 

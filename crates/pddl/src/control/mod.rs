@@ -2,6 +2,7 @@
 
 mod atoms;
 mod expand;
+mod own;
 mod temporal;
 
 use crate::dynamics::{Schema, by_action};
@@ -13,6 +14,7 @@ use clay_syntax::{
 };
 use expand::{Derived, Expander, Scope};
 use indexmap::IndexMap;
+pub(crate) use own::{Own, variables};
 
 pub(crate) struct Control {
     /// The domain's actions, in order of preference.
@@ -44,8 +46,7 @@ pub(crate) struct Check {
 }
 
 impl Control {
-    /// `own` names the ordinary functions and constructors that stand among the rules.
-    pub fn new(words: &mut Vocabulary, rules: &[Rule], own: &[Name]) -> Result<Self> {
+    pub fn new(words: &mut Vocabulary, rules: &[Rule], own: &Own) -> Result<Self> {
         let mut schemas: Vec<Schema> =
             (0..words.domain.actions.len()).map(|action| Schema::new(words, action)).collect();
         let derived = declare(words, rules)?;
@@ -55,6 +56,7 @@ impl Control {
             own,
             helpers: Vec::new(),
             monitors: Vec::new(),
+            is_depth_first: !rules.iter().any(|rule| matches!(rule.kind, RuleKind::Search { .. })),
             distances: IndexMap::new(),
         };
         let (mut checks, mut preferred, mut rank) = (Vec::new(), Vec::new(), None);

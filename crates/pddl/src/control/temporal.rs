@@ -3,11 +3,20 @@
 //! A temporal formula asks something of the present state, and leaves something owed by the next.
 //! What is owed is kept in the state, as a set of argument tuples for each temporal operator. So two
 //! states count as the same only if they owe the same, and skipping a seen state loses nothing.
+//!
+//! `always fa (P) (mown(P) & ~here(P) => next ~here(P))` owes `{P | mown(P) & ~here(P)}`. A search that
+//! changes its state in place does not make that set again at each step. It takes what was owed,
+//! ```text
+//! less  {P | P in OWED & ~mown(P)}  and  {P | P in OWED & here(P)},
+//! with  {P | mown(P) & ~here(P) & ~(P in OWED)},
+//! ```
+//! three small sets that the step `maintain` keeps up to date.
 
 use super::Monitor;
 use super::expand::{Expander, Scope, World};
 use crate::terms::{self, STATE, bind, field, named, node, prim, tuple, var, vars};
 use clay_syntax::{Binder, Error, Name, Op, Prim, Result, Term, Type, Var};
+use clay_theory::generator::components;
 
 /// The variables and the conditions under which a part of a rule is in force.
 #[derive(Clone, Default)]
@@ -58,7 +67,11 @@ impl Expander<'_, '_> {
                 self.progress(body, &inner)
             }
             (_, "NEXT", [then]) => {
-                let (_, due) = self.owe(then, when)?;
+                let (monitor, due) = self.owe(then, when)?;
+                if self.is_depth_first && !due.variables.is_empty() {
+                    let lapses = self.lapses(&due, when);
+                    self.monitors[monitor].next = self.changed(monitor, &due, when, lapses);
+                }
                 self.progress(then, &due)
             }
             (_, "ALWAYS", [claim]) => self.until(formula, claim, &Term::bool(false), when),
@@ -81,9 +94,8 @@ impl Expander<'_, '_> {
         let fresh = self.given(&release.negated(), when)?;
         let (monitor, due) = self.owe(whole, &fresh)?;
         let still = self.given(&release.negated(), &due)?;
-        let again = self.owed(&due.variables, &still);
-        self.monitors[monitor].next =
-            prim(Prim::Union, [self.monitors[monitor].next.clone(), again]);
+        let released = self.term(release, &due.scope)?;
+        self.monitors[monitor].next = self.changed(monitor, &due, &fresh, [released]);
         Ok(Term::and([self.progress(claim, &fresh)?, self.progress(claim, &still)?]))
     }
 
@@ -117,6 +129,36 @@ impl Expander<'_, '_> {
             self.monitors.len() - 1,
             When { variables, conditions: vec![is_due], scope: when.scope.clone() },
         ))
+    }
+
+    /// What a monitor holds now, less what meets one of `endings`, with what is newly in force.
+    fn changed(
+        &self,
+        monitor: usize,
+        due: &When,
+        in_force: &When,
+        endings: impl IntoIterator<Item = Term>,
+    ) -> Term {
+        let those = |when: &When, condition: Term| {
+            let mut when = when.clone();
+            when.conditions.extend_from_slice(condition.conjuncts());
+            self.owed(&due.variables, &when)
+        };
+        let mut owed = field(var(STATE), &self.monitors[monitor].field.name);
+        for ending in endings.into_iter().filter(|ending| ending.as_bool() != Some(false)) {
+            owed = prim(Prim::Difference, [owed, those(due, ending)]);
+        }
+        prim(Prim::Union, [owed, those(in_force, Term::and(due.conditions.clone()).negated())])
+    }
+
+    /// The ways in which a part of a rule can cease to be in force, for values that it was in force for.
+    fn lapses(&self, due: &When, in_force: &When) -> Vec<Term> {
+        let mut hidden = in_force.variables.clone();
+        hidden.retain(|variable| !due.variables.contains(variable));
+        let condition = self.words.ranging(&hidden, &in_force.conditions, Vec::new());
+        let parts = components(&hidden, condition.conjuncts()).into_iter();
+        let parts = parts.map(|(hidden, conjuncts)| Term::exists(&hidden, Term::and(conjuncts)));
+        parts.filter(|part| part.mentions(&STATE.into())).map(|part| part.negated()).collect()
     }
 
     /// The values of some variables for which a part of a rule is in force.

@@ -4,6 +4,7 @@
 pub mod decimal;
 pub mod domain;
 pub mod formula;
+pub mod goal;
 pub mod problem;
 pub mod sexp;
 pub mod symbols;
@@ -27,6 +28,6 @@ pub mod units;
 
 sources! {
     /// The name and source text of each of these.
-    SOURCES: blame, closure, contradiction, decimal, domain, formula, planner, problem, reach,
+    SOURCES: blame, closure, contradiction, decimal, domain, formula, goal, planner, problem, reach,
         relaxation, sexp, slips, symbols, task, typing, units, warnings;
 }

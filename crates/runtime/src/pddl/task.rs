@@ -3,10 +3,10 @@
 //! The translation declares that type from [`layout`], and [`encode`] fills it from the same list.
 //! Objects are numbered from 1 in order of declaration.
 
-use super::super::error::{Error, Result};
+use super::super::error::Result;
 use super::super::words::MAX_TUPLE;
 use super::domain::{Domain, Kind};
-use super::formula::{Atom, Formula};
+use super::goal::{Condition, Goal};
 use super::problem::{Facts, Problem};
 
 /// A field of `TASK`.
@@ -16,7 +16,7 @@ pub enum Field {
     Objects(usize),
     /// The facts of a static predicate.
     Static(usize),
-    /// The facts of a predicate that the goal's top-level conjuncts require.
+    /// The facts of a predicate that the goal requires.
     Goal(usize),
     /// The initial state: a record of the fluent predicates' facts.
     Init,
@@ -31,9 +31,6 @@ pub enum Field {
 
 /// The constructors of `CONDITION` that come before the one for each predicate.
 pub const CONNECTIVES: [&str; 3] = ["ALL-OF", "ANY-OF", "NONE-OF"];
-
-/// The most parts that a goal may have once its quantifiers are expanded.
-const MAX_CONDITIONS: usize = 10_000_000;
 
 pub fn layout(domain: &Domain) -> Vec<Field> {
     let mut fields: Vec<Field> = (0..domain.types.len()).map(Field::Objects).collect();
@@ -60,20 +57,9 @@ pub fn tuple<T>(mut parts: Vec<T>, join: &dyn Fn(Vec<T>) -> T) -> T {
 }
 
 pub fn encode(domain: &Domain, problem: &Problem) -> Result<Vec<i64>> {
-    let (mut goals, mut others) = (vec![Facts::default(); domain.predicates.len()], Vec::new());
-    for conjunct in problem.goal.conjuncts() {
-        match conjunct {
-            Formula::Atom(atom) => goals[atom.symbol].push(&atom.ground(&[])),
-            other => others.push(other.clone()),
-        }
-    }
-    let mut conditions = Conditions { domain, problem, words: Vec::new(), count: 0 };
-    conditions.add(&Formula::And(others), &mut Vec::new());
-    if conditions.count > MAX_CONDITIONS {
-        return Err(Error::new(format!(
-            "the goal's quantifiers expand to more than {MAX_CONDITIONS} parts"
-        )));
-    }
+    let goal = Goal::new(domain, problem)?;
+    let mut conditions = Conditions::default();
+    conditions.add(&Condition::All(goal.conditions));
     let relation = |words: &mut Vec<i64>, predicate: usize, facts: &[Facts]| {
         let (facts, arity) = (&facts[predicate], domain.predicates[predicate].parameters.len());
         words.push(if arity == 0 { facts.count.min(1) } else { facts.count } as i64);
@@ -88,11 +74,11 @@ pub fn encode(domain: &Domain, problem: &Problem) -> Result<Vec<i64>> {
                 words.extend(objects);
             }
             Field::Static(predicate) => relation(&mut words, predicate, &problem.init),
-            Field::Goal(predicate) => relation(&mut words, predicate, &goals),
+            Field::Goal(predicate) => relation(&mut words, predicate, &goal.facts),
             Field::Init => predicates(domain, Kind::Fluent)
                 .for_each(|p| relation(&mut words, p, &problem.init)),
             Field::Conditions => {
-                words.push(conditions.count as i64);
+                words.push(conditions.count);
                 words.append(&mut conditions.words);
             }
             Field::Valued(function) => {
@@ -114,46 +100,36 @@ pub fn number(object: i64) -> usize {
     object as usize - 1
 }
 
-struct Conditions<'a> {
-    domain: &'a Domain,
-    problem: &'a Problem,
+/// The words of a sequence of `CONDITION`s.
+#[derive(Default)]
+struct Conditions {
     words: Vec<i64>,
-    count: usize,
+    count: i64,
 }
 
-impl Conditions<'_> {
-    /// Adds a formula after its parts, and gives its index.
-    fn add(&mut self, formula: &Formula, bindings: &mut Vec<usize>) -> i64 {
+impl Conditions {
+    /// Adds a condition after its parts, and gives its index.
+    fn add(&mut self, condition: &Condition) -> i64 {
         let [all, any, none] = [0, 1, 2];
-        let mut each =
-            |parts: &[Formula]| parts.iter().map(|part| self.add(part, bindings)).collect();
-        let (connective, parts): (_, Vec<i64>) = match formula {
-            Formula::Atom(atom) => return self.fact(atom, bindings),
-            Formula::Equal(a, b) => {
-                (if a.value(bindings) == b.value(bindings) { all } else { any }, vec![])
-            }
-            Formula::Not(inner) => (none, each(std::slice::from_ref(inner))),
-            Formula::And(parts) => (all, each(parts)),
-            Formula::Or(parts) => (any, each(parts)),
-            Formula::Exists(variables, body) | Formula::Forall(variables, body) => {
-                let mut parts = Vec::new();
-                self.problem.any_binding(self.domain, variables, bindings, &mut |bindings| {
-                    parts.push(self.add(body, bindings));
-                    self.count > MAX_CONDITIONS
-                });
-                (if let Formula::Forall(..) = formula { all } else { any }, parts)
+        let mut each = |parts: &[Condition]| parts.iter().map(|part| self.add(part)).collect();
+        let (connective, parts): (_, Vec<i64>) = match condition {
+            Condition::All(parts) => (all, each(parts)),
+            Condition::Any(parts) => (any, each(parts)),
+            Condition::Fact { predicate, objects, holds } => {
+                let tag = CONNECTIVES.len() + predicate;
+                let fact = self.push(tag, objects.iter().copied().map(object));
+                if *holds {
+                    return fact;
+                }
+                (none, vec![fact])
             }
         };
         self.push(connective, [parts.len() as i64].into_iter().chain(parts))
     }
 
-    fn fact(&mut self, atom: &Atom, bindings: &[usize]) -> i64 {
-        self.push(CONNECTIVES.len() + atom.symbol, atom.ground(bindings).into_iter().map(object))
-    }
-
     fn push(&mut self, tag: usize, arguments: impl Iterator<Item = i64>) -> i64 {
         self.words.extend([tag as i64].into_iter().chain(arguments));
         self.count += 1;
-        self.count as i64
+        self.count
     }
 }
