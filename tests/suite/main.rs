@@ -1,5 +1,6 @@
 //! The tests, as one binary. They use Clay as its users do: by its command line, or its API.
 
+mod adl;
 mod blocksworld;
 mod browser;
 mod cache;
