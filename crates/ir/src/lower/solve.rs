@@ -101,6 +101,20 @@ impl<'a> Lowerer<'a> {
         goal
     }
 
+    /// Does the same inside a conjunct's disjunctions and existentials.
+    fn unfolded(&self, vars: &[Var], conjunct: &Term) -> Term {
+        let vars = [vars, conjunct.bound()].concat();
+        let part = |part: &Term| match part.callee() {
+            Some(_) => Term::and(self.goal(&vars, std::slice::from_ref(part)).conjuncts),
+            None => self.unfolded(&vars, part),
+        };
+        match conjunct.op {
+            Op::And => Term::and(conjunct.args.iter().map(part)),
+            Op::Or | Op::Bind(Binder::Exists, _) => conjunct.map_args(part),
+            _ => conjunct.clone(),
+        }
+    }
+
     /// Where a scan would come next, but a disjunction or an existential can be solved by lookups
     /// alone, makes a generator of that and puts it first.
     fn avoid_scan(&self, goal: &mut Goal, order: &Order) {
@@ -209,7 +223,8 @@ impl<'a> Lowerer<'a> {
         {
             Some(i) if !matches!(order, Order::Written(_)) => self.open(goal, i, order, found),
             _ => {
-                let bounded = with_intervals(&goal.unbound, &goal.conjuncts);
+                let unfolded = goal.conjuncts.iter().map(|c| self.unfolded(&goal.unbound, c));
+                let bounded = with_intervals(&goal.unbound, &Vec::from_iter(unfolded));
                 if bounded == goal.conjuncts {
                     return Err(self.no_values(&goal, order));
                 }
