@@ -7,7 +7,7 @@ use super::Lowerer;
 use super::solve::{Found, Goal, Order, components, guarded};
 use super::stored::Move;
 use crate::Stmt;
-use clay_syntax::{Prim, Result, Term, Type, Var};
+use clay_syntax::{Binder, Prim, Result, Term, Type, Var};
 use clay_theory::generator::Generator;
 
 /// The code that follows a choice is repeated for each former, so this bounds its growth.
@@ -55,24 +55,34 @@ impl<'a> Lowerer<'a> {
         self.generate(&part.projection(&key[..leading]), rest, &order, found)
     }
 
-    /// The formers of a union whose members can be found in ascending order, one former at a time.
-    pub(super) fn lazy_formers<'t>(&self, set: &'t Term) -> Option<Vec<&'t Term>> {
+    /// The parts of a union whose members can be found in ascending order, one part at a time. A part is
+    /// one former, or the union of several that apply the same constructor.
+    pub(super) fn lazy_formers(&self, set: &Term) -> Option<Vec<Term>> {
         let formers = set.operands(Prim::Union);
         let is_small =
             |former: &&Term| self.is_plain_former(former) && former.bound().len() <= MAX_VARIABLES;
         let takes_all = self.source.recursion.best_first.is_some();
-        if takes_all || formers.len() > MAX_FORMERS || !formers.iter().all(is_small) {
+        if takes_all || formers.iter().any(|former| former.binder() != Some(&Binder::SetOf)) {
             return None;
+        } else if let [only] = &formers[..] {
+            return is_small(only).then(|| vec![(*only).clone()]);
         }
-        let tags: Option<Vec<usize>> =
-            formers.iter().map(|former| self.theory.tag(&former.args[0])).collect();
-        (formers.len() == 1 || tags?.is_sorted_by(|a, b| a < b)).then_some(formers)
+        let tag = |former: &Term| self.theory.tag(&former.args[0]);
+        let parts = Vec::from_iter(formers.chunk_by(|a, b| tag(a) == tag(b)));
+        let tags: Vec<usize> = parts.iter().map(|part| tag(part[0])).collect::<Option<_>>()?;
+        let is_lazy = (2..=MAX_FORMERS).contains(&parts.len())
+            && tags.is_sorted()
+            && formers.iter().all(is_small);
+        let union = |part: &&[&Term]| {
+            part.iter().copied().cloned().reduce(|a, b| Term::prim(Prim::Union, [a, b]))
+        };
+        is_lazy.then(|| parts.iter().filter_map(union).collect())
     }
 
     /// Matches the pattern with each member of each former in turn.
     pub(super) fn choices(
         &mut self,
-        formers: &[&Term],
+        formers: &[Term],
         pattern: &Term,
         goal: &Goal,
         order: &Order,
@@ -80,6 +90,11 @@ impl<'a> Lowerer<'a> {
     ) -> Result<Vec<Stmt>> {
         let mut statements = Vec::new();
         for former in formers {
+            if former.binder().is_none() {
+                let member = Term::member(pattern.clone(), former.clone());
+                statements.extend(self.generate(&member, goal.clone(), order, found)?);
+                continue;
+            }
             let former = former.avoiding(|name| self.is_taken(name, &goal.unbound));
             let (vars, element, conjuncts) =
                 (former.bound(), &former.args[0], former.args[1].conjuncts());
