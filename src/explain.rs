@@ -5,7 +5,7 @@ use clay_ir::Interpreter;
 use clay_laws::testing::Evaluator;
 use clay_pddl::Step;
 use clay_runtime::pddl::domain::Kind;
-use clay_runtime::pddl::formula::Formula;
+use clay_runtime::pddl::goal::{Condition, Goal};
 use clay_runtime::pddl::problem::Problem;
 use clay_runtime::pddl::task;
 use clay_runtime::value::Value;
@@ -15,6 +15,8 @@ use std::collections::HashSet;
 
 /// A report takes about a second at most, however long the search did.
 const FUEL: u64 = 10_000_000;
+/// A plan is checked however long that takes.
+const WHOLE_PLAN: u64 = 1 << 56;
 const MAX_STATES: usize = 100_000;
 const MAX_LISTED: usize = 20;
 
@@ -48,7 +50,7 @@ impl<'a> Explainer<'a> {
             &theory.functions[&Name::new(FUNCTIONS[RESULT])].params,
             &calls,
         )?;
-        let words = task::encode(&planner.host.domain, problem)?;
+        let words = planner.host.encode(problem)?;
         let task = Value::read(&evaluator.variables[0].1, &mut &words[..]);
         Ok(Self { planner, problem, task, evaluator })
     }
@@ -61,9 +63,9 @@ impl<'a> Explainer<'a> {
             )
         };
         let mut state = self
-            .ask(START, &Value::Undefined, &Value::Undefined, u64::MAX)
+            .ask(START, &Value::Undefined, &Value::Undefined, WHOLE_PLAN)
             .ok_or_else(unfinished)?;
-        if self.ask(VIABLE, &state, &Value::Undefined, u64::MAX).ok_or_else(unfinished)?
+        if self.ask(VIABLE, &state, &Value::Undefined, WHOLE_PLAN).ok_or_else(unfinished)?
             == Value::Bool(false)
         {
             return Err(Error::new(
@@ -72,7 +74,7 @@ impl<'a> Explainer<'a> {
         }
         for (i, step) in plan.iter().enumerate() {
             let action = self.action(step);
-            if let Some(rule) = self.refusal(&state, &action, u64::MAX).ok_or_else(unfinished)? {
+            if let Some(rule) = self.refusal(&state, &action, WHOLE_PLAN).ok_or_else(unfinished)? {
                 let message = format!(
                     "the plan is valid, but the control forbids step {}, {}",
                     i + 1,
@@ -81,7 +83,7 @@ impl<'a> Explainer<'a> {
                 return Err(Error::at(&step.span, message)
                     .note(&self.planner.rules[rule].0, "this is the rule"));
             }
-            state = self.ask(RESULT, &state, &action, u64::MAX).ok_or_else(unfinished)?;
+            state = self.ask(RESULT, &state, &action, WHOLE_PLAN).ok_or_else(unfinished)?;
         }
         Ok(())
     }
@@ -138,34 +140,18 @@ impl<'a> Explainer<'a> {
                 format!(", of its first {} states,", visits.len())
             },
         );
-        let wanted = self
-            .problem
-            .goal
-            .conjuncts()
-            .into_iter()
-            .filter_map(|goal| if let Formula::Atom(atom) = goal { Some(atom) } else { None });
-        let is_unchanging =
-            |atom: &&clay_runtime::pddl::formula::Atom| match self.planner.host.domain.predicates
-                [atom.symbol]
-                .kind
-            {
-                Kind::Fluent => false,
-                Kind::Static => {
-                    self.problem.init[atom.symbol].iter().any(|fact| fact == atom.ground(&[]))
-                }
-                Kind::Derived { .. } => true,
-            };
-        let wanted = wanted
-            .filter(|atom| !is_unchanging(atom))
-            .map(|atom| self.show_fact(atom.symbol, &atom.ground(&[])));
-        let known: HashSet<&String> = facts.iter().collect();
-        let open: Vec<String> = wanted.filter(|goal| !known.contains(goal)).collect();
+        let goal = Goal::new(&self.planner.host.domain, self.problem)?;
+        let open = self.open_goals(&goal, &facts);
         let mut report = format!(
             "The search got furthest{among} after {}, in this state:\n  {}",
             count(*depth, "step"),
             listed(&facts, " ", 3 * MAX_LISTED)
         );
         report += &format!("\nOpen goals:\n  {}", listed(&open, " ", MAX_LISTED));
+        if goal.conditions.iter().any(|condition| matches!(condition, Condition::Any(_))) {
+            report += "\nThe goal also leaves a choice, by `or` or `exists`. No fact of that is \
+                       required, so `goal` sees none.";
+        }
         let Some(applicable) = self.ask(APPLICABLE, state, &Value::Undefined, FUEL) else {
             return Ok(report + "\nToo many actions apply there to list.");
         };
@@ -230,17 +216,35 @@ impl<'a> Explainer<'a> {
 
     /// No rule looks at an action's keys, so any will do.
     fn action(&self, step: &Step) -> Value {
-        let actions = &self.planner.host.actions;
-        let tag = actions.iter().position(|(action, _)| *action == step.actions[0]);
-        let tag = tag.expect("all are listed");
-        let objects = step.arguments.iter().copied().map(task::object);
-        let parts = std::iter::repeat_n(0, actions[tag].1).chain(objects);
-        Value::Variant(tag as u32, parts.map(Value::Int).collect())
+        let words = self.planner.host.encoding.action(step.actions[0], &step.arguments);
+        Value::read(&self.evaluator.variables[2].1, &mut &words[..])
     }
 
     fn decode(&self, action: &Value) -> (usize, Vec<usize>) {
-        let (words, mut arguments) = (Value::words(std::slice::from_ref(action)), Vec::new());
-        (self.planner.host.decode(&mut &words[..], &mut arguments), arguments)
+        let host = &self.planner.host;
+        let words = Value::words(std::slice::from_ref(action));
+        let mut arguments = Vec::new();
+        (host.encoding.decode(&host.domain, &mut &words[..], &mut arguments), arguments)
+    }
+
+    /// What the goal asks for that a state lacks. Of derived facts and of choices it lists none.
+    fn open_goals(&self, goal: &Goal, facts: &[String]) -> Vec<String> {
+        let known: HashSet<&String> = facts.iter().collect();
+        let mut open = Vec::new();
+        let denied = goal.denied();
+        for (predicate, signature) in self.planner.host.domain.predicates.iter().enumerate() {
+            let given: HashSet<&[usize]> = match signature.kind {
+                Kind::Fluent => HashSet::new(),
+                Kind::Static => self.problem.init[predicate].iter().collect(),
+                Kind::Derived { .. } => continue,
+            };
+            let show = |objects| self.show_fact(predicate, objects);
+            let wanted = goal.facts[predicate].iter().filter(|objects| !given.contains(objects));
+            open.extend(wanted.map(show).filter(|fact| !known.contains(fact)));
+            let unwanted = denied[predicate].iter().map(show).filter(|fact| known.contains(fact));
+            open.extend(unwanted.map(|fact| format!("(not {fact})")));
+        }
+        open
     }
 
     fn facts(&self, state: &Value) -> Vec<String> {

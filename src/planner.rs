@@ -5,7 +5,7 @@ use crate::error::{Error, api};
 use crate::files::{Finder, Shelf};
 use clay_derive::Script;
 use clay_ir::Interpreter;
-use clay_pddl::{Library, Search};
+use clay_pddl::{Library, Search, Translation};
 use clay_runtime::host;
 use clay_runtime::pddl::domain::Domain;
 use clay_runtime::pddl::planner;
@@ -32,6 +32,7 @@ pub struct Planner {
 
 impl Planner {
     /// Derives the planner for a domain file. `control` is a file, or a name in the library.
+    /// Warnings about it go to standard error.
     pub fn derive(domain: impl AsRef<Path>, control: Option<&Path>) -> Result<Self, Error> {
         let domain = domain.as_ref();
         api(|| Self::of(Domain::parse(&host::read(domain)?)?, control))
@@ -76,12 +77,31 @@ impl Planner {
         Shelf::Control.names().into_iter().filter(fits).collect()
     }
 
+    /// Derives a planner, and warns of the slips in its control.
     pub(crate) fn of(domain: Domain, control: Option<&Path>) -> clay_syntax::Result<Self> {
+        Self::new(domain, control, clay_syntax::Error::warn)
+    }
+
+    /// One whose warnings have been given already.
+    pub(crate) fn again(domain: Domain, control: Option<&Path>) -> clay_syntax::Result<Self> {
+        Self::new(domain, control, |_| {})
+    }
+
+    /// Only warns, for a planner that has been derived before.
+    pub(crate) fn warn(domain: &Domain, control: &Path) -> clay_syntax::Result<()> {
+        let translation = translate(domain, Some(control), &Finder::default())?;
+        translation.warnings.iter().for_each(clay_syntax::Error::warn);
+        Ok(())
+    }
+
+    fn new(
+        domain: Domain,
+        control: Option<&Path>,
+        warn: fn(&clay_syntax::Error),
+    ) -> clay_syntax::Result<Self> {
         let finder = Finder::default();
-        let rules = control
-            .map(|control| finder.items(&finder.open(control, Shelf::Control)?))
-            .transpose()?;
-        let translation = clay_pddl::translate(&domain, rules, &library()?)?;
+        let translation = translate(&domain, control, &finder)?;
+        translation.warnings.iter().for_each(warn);
         let fits_store = domain.predicates.iter().all(|p| p.parameters.len() <= MAX_TUPLE);
         let [in_place, copying, best_first, novel_first] = SCRIPTS;
         let script = match translation.search {
@@ -95,12 +115,21 @@ impl Planner {
             derivation: Derivation::of(&script, translation.items, &finder)?,
             host: planner::Planner {
                 domain,
-                actions: translation.actions,
+                encoding: translation.encoding,
                 is_complete: translation.rules.is_empty(),
             },
             rules: translation.rules,
         })
     }
+}
+
+fn translate(
+    domain: &Domain,
+    control: Option<&Path>,
+    finder: &Finder,
+) -> clay_syntax::Result<Translation> {
+    let items = control.map(|control| finder.items(&finder.open(control, Shelf::Control)?));
+    clay_pddl::translate(domain, items.transpose()?, &library()?)
 }
 
 /// All that the scripts say, include and import.

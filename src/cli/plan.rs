@@ -113,11 +113,16 @@ impl Plan {
         let choices = format!("{:?}", (&self.control, self.step));
         let (sources, mut is_derived) =
             ([vec![domain.source.clone()], finder.sources()].concat(), true);
+        let mut is_cached = true;
         let binary = native::remembered(&choices, &sources, || {
+            is_cached = false;
             let (planner, program) =
                 self.derive(domain.clone()).inspect_err(|_| is_derived = false)?;
             native::build(&program, &clay_rust::Main::Planner(&planner.host))
         });
+        if let Some(control) = self.control.as_deref().filter(|_| is_cached) {
+            Planner::warn(domain, control)?;
+        }
         limits::lift();
         let code = match binary
             .and_then(|binary| native::execute(&binary, self.arguments(start.elapsed())))
@@ -131,7 +136,8 @@ impl Plan {
         };
         self.report().print(code, || {
             let problem = Problem::parse(domain, &host::read(&self.problem)?)?;
-            Ok(Arc::new((Planner::of(domain.clone(), self.control.as_deref())?, problem)))
+            let planner = Planner::again(domain.clone(), self.control.as_deref())?;
+            Ok(Arc::new((planner, problem)))
         });
         Ok(code)
     }

@@ -5,7 +5,7 @@ use crate::report::{Entry, Work, html, json, text};
 use clap::{Args, ValueEnum};
 use clay_runtime::function::Interface;
 use clay_runtime::host;
-use clay_runtime::pddl::{problem::Problem, task};
+use clay_runtime::pddl::problem::Problem;
 use clay_runtime::value::Value;
 use clay_syntax::{Result, Source};
 use std::path::PathBuf;
@@ -84,6 +84,6 @@ fn arguments(derived: &Derived, input: &Arc<Source>, interface: &Interface) -> R
         return Ok(clay_runtime::json::read_input(input, &interface.parameters)?.arguments);
     };
     let domain = &planner.host.domain;
-    let words = task::encode(domain, &Problem::parse(domain, input)?)?;
+    let words = planner.host.encode(&Problem::parse(domain, input)?)?;
     Ok(Value::read_all(&interface.parameters, &mut &words[..]))
 }

@@ -23,6 +23,8 @@ mod plans;
 mod properties;
 mod puzzles;
 mod released;
+mod rule_costs;
+mod rules;
 mod shell;
 mod steps;
 mod support;

@@ -229,7 +229,7 @@ fn a_domain_may_use_the_words_of_control() {
         (:action $name :parameters (?$name) :precondition ($name ?$name)
           :effect (and (not ($name $name)) (done))))";
     let problem = "(define (problem p) (:domain d) (:init ($name $name)) (:goal (done)))";
-    for name in ["next", "goal", "distance", "case", "false", "type", "in"] {
+    for name in ["next", "goal", "distance", "relaxed-cost", "case", "false", "type", "in"] {
         let naming = Naming([("$name".into(), name.into())].into());
         let sandbox = Sandbox::new(&[("d.pddl", &naming.fill(domain))]);
         let planner = Planner::derive(sandbox.path("d.pddl"), None).unwrap();

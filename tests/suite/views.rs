@@ -191,7 +191,8 @@ fn theory(program: &str) -> Theory {
 fn search(sandbox: &Sandbox, program: &str, fuel: u64) -> Option<(Value, u64)> {
     let read = |name| clay_runtime::host::read(&sandbox.path(name)).unwrap();
     let domain = Domain::parse(&read("d.pddl")).unwrap();
-    let words = task::encode(&domain, &Problem::parse(&domain, &read("p.pddl")).unwrap()).unwrap();
+    let words =
+        task::encode(&domain, &Problem::parse(&domain, &read("p.pddl")).unwrap(), &[]).unwrap();
     let lowered = clay_ir::lower(&theory(program), &"PLANNER".into());
     let lowered = lowered.unwrap_or_else(|error| panic!("{error}\n{program}"));
     let task = Value::read_all(&lowered.interface.parameters, &mut &words[..]);

@@ -1,8 +1,9 @@
 //! A domain's actions and axioms, as functions.
 
+use crate::actions::{Actions, Choice, Schema};
 use crate::control::Control;
 use crate::terms::{
-    self, ACTION, STATE, TASK, bind, call, function, named, node, param, prim, tuple, var, vars,
+    self, ACTION, STATE, TASK, bind, function, named, node, param, prim, tuple, var, vars,
 };
 use crate::vocabulary::Vocabulary;
 use clay_runtime::pddl::domain::{Action, Kind};
@@ -10,44 +11,8 @@ use clay_runtime::pddl::formula::{Atom, Effect};
 use clay_runtime::pddl::task::{self, Field};
 use clay_syntax::{Binder, Function, Op, Prim, Term, Type, Var};
 
-/// One constructor of `ACTION`, with variables for its arguments.
-pub(crate) struct Schema {
-    pub action: usize,
-    /// The keys by which the control orders its instances. They come first, so they count most.
-    pub ranks: Vec<(Var, Term)>,
-    pub params: Vec<Var>,
-    /// The conjuncts that state the parameters' types.
-    pub guards: Vec<Term>,
-}
-
-impl Schema {
-    pub fn new(words: &Vocabulary, action: usize) -> Self {
-        let (params, guards) =
-            words.declare(&words.domain.actions[action].parameters, &mut Vec::new());
-        Self { action, ranks: Vec::new(), params, guards }
-    }
-
-    pub fn variables(&self) -> Vec<Var> {
-        self.ranks.iter().map(|(rank, _)| rank).chain(&self.params).cloned().collect()
-    }
-
-    pub fn arm(&self, words: &Vocabulary, body: Term) -> Term {
-        bind(Binder::Arm(words.actions[self.action].clone()), &self.variables(), [body])
-    }
-}
-
-/// `case ACTION of` these arms, and `otherwise` for any constructor that has none.
-pub(crate) fn by_action(arms: Vec<Term>, total: usize, otherwise: Term) -> Term {
-    let rest = (arms.len() < total).then(|| otherwise.clone());
-    if arms.is_empty() {
-        otherwise
-    } else {
-        node(Op::Case, [var(ACTION)].into_iter().chain(arms).chain(rest))
-    }
-}
-
-pub(crate) fn applicable(words: &Vocabulary, schemas: &[Schema]) -> Function {
-    let instances = |schema: &Schema| {
+pub(crate) fn applicable(words: &Vocabulary, actions: &Actions) -> Function {
+    let instances = |choice: &Choice, schema: &Schema| {
         let action = &words.domain.actions[schema.action];
         let has_value = |term: &Atom| {
             let arguments = words.arguments(&term.arguments, &schema.params);
@@ -59,18 +24,15 @@ pub(crate) fn applicable(words: &Vocabulary, schemas: &[Schema]) -> Function {
             Term::and([stated].into_iter().chain(action.cost_terms().map(has_value)));
         let condition =
             words.ranging(&schema.params, precondition.conjuncts(), schema.guards.clone());
-        let ranks = schema
-            .ranks
-            .iter()
-            .map(|(rank, value)| prim(Prim::Equal, [var(&rank.name), value.clone()]));
-        let action = call(&words.actions[schema.action], vars(&schema.variables()));
-        bind(
-            Binder::SetOf,
-            &schema.variables(),
-            [action, Term::and([condition].into_iter().chain(ranks))],
-        )
+        let (keys, values): (Vec<Var>, Vec<Term>) = schema.keys.iter().cloned().unzip();
+        let ranks =
+            vars(&keys).into_iter().zip(values).map(|(key, value)| prim(Prim::Equal, [key, value]));
+        let condition = Term::and([condition].into_iter().chain(ranks));
+        bind(Binder::SetOf, &schema.variables(), [choice.instance(schema, vars(&keys)), condition])
     };
-    let body = terms::union(&Vec::from_iter(schemas.iter().map(instances)));
+    let each =
+        |choice: &Choice| Vec::from_iter(choice.schemas().iter().map(|s| instances(choice, s)));
+    let body = terms::union(&Vec::from_iter(actions.0.iter().flat_map(each)));
     function("APPLICABLE", [TASK, STATE].map(param), Type::set(named(ACTION)), body)
 }
 
@@ -87,13 +49,9 @@ pub(crate) fn result(words: &Vocabulary, control: &Control) -> Function {
             )
         });
         let fields: Vec<_> = fields.collect();
-        (!fields.is_empty()).then(|| schema.arm(words, terms::update(var(STATE), fields)))
+        (!fields.is_empty()).then(|| terms::update(var(STATE), fields))
     };
-    let mut body = by_action(
-        control.schemas.iter().filter_map(arm).collect(),
-        control.schemas.len(),
-        var(STATE),
-    );
+    let mut body = control.actions.case(arm, &var(STATE));
     if !control.monitors.is_empty() {
         body = terms::update(
             body,

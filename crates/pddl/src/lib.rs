@@ -1,6 +1,7 @@
 //! A PDDL domain and its control as a theory, and a validator for plans. Internal: the stable API is
 //! the `clay` crate. Nothing here searches, and the validator shares only the reader with planners.
 
+mod actions;
 mod control;
 mod dynamics;
 mod goal;

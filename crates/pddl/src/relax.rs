@@ -1,6 +1,7 @@
 //! The domain with nothing ever deleted, from which distances to the goal are estimated.
 
-use crate::dynamics::{Schema, parts};
+use crate::actions::Schema;
+use crate::dynamics::parts;
 use crate::terms::{self, STATE, TASK, bind, call, function, named, node, param, prim, var};
 use crate::vocabulary::Vocabulary;
 use clay_runtime::pddl::domain::Kind;

@@ -2,7 +2,7 @@
 
 use clay_runtime::pddl::domain::{Domain, Kind};
 use clay_runtime::pddl::formula::Variable;
-use clay_syntax::parse;
+use clay_syntax::{Name, parse};
 
 pub fn starter(domain: &Domain) -> String {
     let mut text = format!(
@@ -23,10 +23,16 @@ pub fn starter(domain: &Domain) -> String {
         section(
             title,
             chosen
-                .map(|(name, signature)| head(name, &signature.parameters, Some(domain)))
+                .map(|(name, signature)| head(domain, name, &signature.parameters, true))
                 .collect(),
         );
     }
+    let functions = domain.functions.names().zip(domain.functions.iter());
+    let readable = functions.filter(|(name, _)| *name != "total-cost");
+    section(
+        "Numbers",
+        readable.map(|(name, own)| head(domain, name, &own.parameters, true)).collect(),
+    );
     text += "\n%% Name the ideas that your rules need:\n%% derived IN-PLACE(X) = ...\n\n\
              %% Say when each action is worth taking. A good plan can check them: clay validate --control\n";
     let is_usable =
@@ -34,7 +40,10 @@ pub fn starter(domain: &Domain) -> String {
     let actions: Vec<(usize, &str)> =
         domain.actions.names().enumerate().filter(is_usable).collect();
     for (i, name) in &actions {
-        text += &format!("allow {} when true\n", head(name, &domain.actions[*i].parameters, None));
+        text += &format!(
+            "allow {} when true\n",
+            head(domain, name, &domain.actions[*i].parameters, false)
+        );
     }
     let names: Vec<&str> = actions.iter().map(|(_, name)| *name).collect();
     text.extend(
@@ -46,21 +55,24 @@ pub fn starter(domain: &Domain) -> String {
             search novel-first by relaxed-cost\n"
 }
 
-/// `name(X, Y)`, with types if the domain is given.
-fn head(name: &str, parameters: &[Variable], domain: Option<&Domain>) -> String {
+/// `name(X, Y)`, perhaps with types. No variable is named like a constant, or like another.
+fn head(domain: &Domain, name: &str, parameters: &[Variable], has_types: bool) -> String {
+    let mut names: Vec<Name> = Vec::new();
     let one = |(i, parameter): (usize, &Variable)| {
-        let name = if parse::is_name(&parameter.name) {
-            parameter.name.to_uppercase()
-        } else {
-            format!("X{}", i + 1)
-        };
-        match domain.filter(|domain| domain.types.len() > 1) {
-            Some(domain) => format!(
+        let is_usable = parse::is_name(&parameter.name) && !parse::is_keyword(&parameter.name);
+        let name =
+            Name::new(&if is_usable { parameter.name.clone() } else { format!("X{}", i + 1) });
+        let name = name.fresh(|name| {
+            names.contains(name) || domain.constants.number(&name.to_lowercase()).is_some()
+        });
+        names.push(name.clone());
+        match has_types && domain.types.len() > 1 {
+            true => format!(
                 "{name}: {}",
                 Vec::from_iter(parameter.types.iter().map(|ty| domain.types.name(*ty)))
                     .join(" or ")
             ),
-            None => name,
+            false => name.to_string(),
         }
     };
     let parameters: Vec<String> = parameters.iter().enumerate().map(one).collect();

@@ -3,6 +3,7 @@
 use clay_runtime::pddl::task;
 use clay_syntax::{
     Binder, Constructor, Function, Item, Name, Op, Prim, Span, Term, Type, TypeBody, TypeDef, Var,
+    Word,
 };
 use clay_theory::generator::unranged;
 
@@ -126,6 +127,13 @@ pub fn function(
 ) -> Function {
     let span = body.span.clone();
     Function::new(name.into(), params.into_iter().collect(), result, body, &span)
+}
+
+/// A function whose results are remembered for as long as these parameters stay the same.
+pub fn memoized(mut function: Function, context: &[&str]) -> Function {
+    let word = |name: &&str| Word { name: Name::new(name), span: Span::default() };
+    function.recursion.memoized = Some(context.iter().map(word).collect());
+    function
 }
 
 pub fn type_def(name: &str, body: TypeBody) -> Item {

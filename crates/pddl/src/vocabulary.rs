@@ -20,6 +20,8 @@ pub(crate) struct Vocabulary<'a> {
     pub actions: Vec<Name>,
     /// The fields of `TASK`.
     pub fields: Vec<(Field, Name)>,
+    /// The fields of `TASK` and `STATE`.
+    members: IndexSet<Name>,
     /// Every function and constructor.
     globals: IndexSet<Name>,
     /// What else no function or constructor may be called: the types, and others' variables.
@@ -38,6 +40,7 @@ impl<'a> Vocabulary<'a> {
             constants: Vec::new(),
             actions: Vec::new(),
             fields: Vec::new(),
+            members: IndexSet::new(),
             globals: given.chain(library.items.iter().flat_map(terms::defined_names)).collect(),
             reserved: library.words.iter().cloned().chain(types).chain(variables).collect(),
         };
@@ -50,21 +53,39 @@ impl<'a> Vocabulary<'a> {
         };
         words.predicates =
             domain.predicates.names().zip(domain.predicates.iter()).map(predicate).collect();
-        let name = |field: Field| match field {
-            Field::Objects(ty) => (field, claim(&mut members, domain.types.name(ty))),
-            Field::Static(predicate) => (field, words.predicates[predicate].clone()),
-            Field::Goal(predicate) => {
-                (field, claim(&mut members, &format!("goal-{}", domain.predicates.name(predicate))))
-            }
-            Field::Init => (field, claim(&mut members, "init")),
-            Field::Conditions => (field, claim(&mut members, "conditions")),
-            Field::Valued(function) => {
-                (field, claim(&mut members, &format!("has-{}", domain.functions.name(function))))
-            }
-            Field::HasCosts => (field, claim(&mut members, "has-costs")),
-        };
-        words.fields = task::layout(domain).into_iter().map(name).collect();
+        words.members = members;
+        task::layout(domain).into_iter().for_each(|field| words.add_field(field));
         words
+    }
+
+    /// A field of `TASK` that only some controls need, which is added if it is new.
+    pub fn extra(&mut self, field: Field) -> Term {
+        if self.fields.iter().all(|(known, _)| *known != field) {
+            self.add_field(field);
+        }
+        self.task(field)
+    }
+
+    pub fn extras(&self) -> Vec<Field> {
+        self.fields[task::layout(self.domain).len()..].iter().map(|(field, _)| *field).collect()
+    }
+
+    fn add_field(&mut self, field: Field) {
+        let Domain { types, predicates, functions, .. } = self.domain;
+        let word = match field {
+            Field::Static(predicate) => {
+                return self.fields.push((field, self.predicates[predicate].clone()));
+            }
+            Field::Objects(ty) => types.name(ty).into(),
+            Field::Goal(predicate) => format!("goal-{}", predicates.name(predicate)),
+            Field::Denied(predicate) => format!("goal-not-{}", predicates.name(predicate)),
+            Field::Init => "init".into(),
+            Field::Conditions => "conditions".into(),
+            Field::Valued(function) => format!("has-{}", functions.name(function)),
+            Field::HasCosts => "has-costs".into(),
+            Field::Values { function, .. } => functions.name(function).into(),
+        };
+        self.fields.push((field, claim(&mut self.members, &word)));
     }
 
     /// A name for a new function, constructor, type or law.

@@ -78,6 +78,12 @@ impl Error {
         _ = io::stderr().write_all(format!("warning: {self}\n").as_bytes());
     }
 
+    /// The same error, with its message in other words.
+    pub fn map_message(mut self, reword: impl FnOnce(&str) -> String) -> Self {
+        self.0.message = reword(&self.0.message);
+        self
+    }
+
     pub fn is_unsupported(&self) -> bool {
         self.0.unsupported
     }

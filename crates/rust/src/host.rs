@@ -35,11 +35,17 @@ pub(crate) fn main(names: &Names, main: &Main) -> String {
             format!("{MAIN}rt::function::main(&mut Derived, &interface())\n}}\n\n{}", interface())
         }
         Main::Embedded => interface(),
-        Main::Planner(Planner { domain, actions, is_complete }) => format!(
+        Main::Planner(Planner { domain, encoding, is_complete }) => format!(
             "{MAIN}let domain = rt::source::Source::new({:?}, {:?});\n\
-             let planner = rt::pddl::planner::Planner::of(&domain, vec!{actions:?}, {is_complete});\n\
+             use rt::pddl::task::{{Encoding, Field::{{Denied, Values}}, Slot::{{Action, Group}}}};\n\
+             let encoding = Encoding {{\nextras: vec!{:?},\nslots: vec!{:?},\nmembers: vec!{:?},\n}};\n\
+             let planner = rt::pddl::planner::Planner::of(&domain, encoding, {is_complete});\n\
              rt::pddl::planner::main(&mut Derived, &planner)\n}}\n",
-            domain.source.name, domain.source.text
+            domain.source.name,
+            domain.source.text,
+            encoding.extras,
+            encoding.slots,
+            encoding.members
         ),
     };
     let count = counted.len();

@@ -111,10 +111,10 @@ pub struct Rule {
 pub enum RuleKind {
     /// `derived NAME(X, Y): TYPE = BODY`
     Derived { head: Head, result: Type, body: Term },
-    /// `allow ACTION(X, Y) when CONDITION`. `forbid` negates the condition.
-    Allow { action: Head, condition: Term },
-    /// `prefer ACTION, ACTION(X, Y) by RANK, ...`
-    Prefer(Vec<(Head, Option<Term>)>),
+    /// `allow ACTION(X, Y), ... when CONDITION`. `forbid` negates the condition.
+    Allow { actions: Vec<Head>, condition: Term },
+    /// `prefer ACTION, ACTION(X, Y) or ACTION(X) by RANK, ...`
+    Prefer(Vec<(Vec<Head>, Option<Term>)>),
     /// `always FORMULA`
     Always(Term),
     /// `search best-first by RANK`, or `search breadth-first`, whose rank is a constant.
@@ -122,7 +122,7 @@ pub enum RuleKind {
     Search { rank: Term, by_novelty: bool },
 }
 
-/// A name, with variables for its arguments if it is given any.
+/// A name, in which `*` may stand for any characters, with names for its arguments if it is given any.
 #[derive(Clone, Debug)]
 pub struct Head {
     pub word: Word,
@@ -235,25 +235,31 @@ impl TypeDef {
 impl Rule {
     /// Changes every name that could be a word of the domain: all but those of variables.
     pub fn rename(&mut self, rename: &mut dyn FnMut(&Name) -> Name) {
-        let mut parts: Vec<(Option<&mut Head>, Option<&mut Term>)> = Vec::new();
+        let mut parts: Vec<(&mut [Head], Option<&mut Term>)> = Vec::new();
         match &mut self.kind {
-            RuleKind::Derived { head, body: term, .. }
-            | RuleKind::Allow { action: head, condition: term } => {
-                parts.push((Some(head), Some(term)))
+            RuleKind::Derived { head, body, .. } => {
+                parts.push((std::slice::from_mut(head), Some(body)))
             }
+            RuleKind::Allow { actions, condition } => parts.push((actions, Some(condition))),
             RuleKind::Prefer(list) => {
-                parts.extend(list.iter_mut().map(|(h, t)| (Some(h), t.as_mut())))
+                parts.extend(list.iter_mut().map(|(heads, key)| (&mut heads[..], key.as_mut())))
             }
             RuleKind::Always(term) | RuleKind::Search { rank: term, .. } => {
-                parts.push((None, Some(term)))
+                parts.push((&mut [], Some(term)))
             }
         }
-        for (head, term) in parts {
+        for (heads, term) in parts {
             let mut scope = Vec::new();
-            if let Some(Head { word, params }) = head {
+            for Head { word, params } in heads {
                 word.name = rename(&word.name);
-                params.iter_mut().flatten().for_each(|var| *var = rename_type(var, rename));
-                scope = params.clone().unwrap_or_default();
+                for param in params.iter_mut().flatten() {
+                    *param = rename_type(param, rename);
+                    // With no capital, it may be a constant.
+                    match param.span.text().contains(char::is_uppercase) {
+                        true => scope.push(param.clone()),
+                        false => param.name = rename(&param.name),
+                    }
+                }
             }
             if let Some(term) = term {
                 *term = rename_words(term, &scope, rename);

@@ -20,18 +20,19 @@ use std::time::{Duration, Instant};
 use task::{Problem, Rule};
 
 /// The number of domains in a run with no `CLAY_SECONDS`.
-const DOMAINS: u64 = 5;
+const DOMAINS: u64 = 20;
 const PROBLEMS_PER_DOMAIN: usize = 30;
 /// Of this many domains, one has a planner compiled.
-const NATIVE_SAMPLE: u64 = 11;
+const NATIVE_SAMPLE: u64 = 13;
 
 const BREADTH_FIRST: &str = "search breadth-first";
 
 /// `None` is no control at all. Those with no `search` go depth first.
-const SEARCHES: [Option<&str>; 6] = [
+const SEARCHES: [Option<&str>; 7] = [
     None,
     Some(""),
     Some("prefer act2, act1(X0, _) by size({Y | pair(X0, Y)})"),
+    Some("prefer act1(X0, X0), act2 or act3 by next open-goals"),
     Some(BREADTH_FIRST),
     Some("search best-first by open-goals"),
     Some("search novel-first by <open-goals, relaxed-cost>"),

@@ -1,82 +1,52 @@
-//! What a name means in a rule: a predicate, a type, a constant, a modality or a function.
+//! A name applied to arguments, as a term of the theory.
 
-use super::expand::{Derived, Expander, Scope, World};
+use super::expand::{Expander, Scope, World};
+use super::meaning::Meaning;
+use super::sorts::Sort;
 use super::successor;
-use crate::terms::{self, STATE, TASK, bind, call, holds, prim, var};
-use crate::vocabulary::{FORMS, Vocabulary};
+use crate::terms::{self, STATE, TASK, bind, call, holds, node, prim, var, vars};
 use clay_runtime::pddl::domain::Kind;
 use clay_runtime::pddl::task::Field;
-use clay_syntax::{Binder, Error, Name, Op, Prim, Result, Term, count, parse};
-use indexmap::IndexMap;
-
-const WORDS: [&str; 6] = ["goal", "initially", "next", "distance", "open-goals", "relaxed-cost"];
+use clay_syntax::{Binder, Error, Name, Op, Prim, Result, Span, Term, Type, Var, count, parse};
 
 impl Expander<'_, '_> {
-    /// A name, with the arguments that it has.
     pub(super) fn application(&mut self, name: &Name, term: &Term, scope: &Scope) -> Result<Term> {
-        let (domain, word) = (self.words.domain, name.to_lowercase());
-        if let Some(world) = self.modality(term, scope) {
-            return self.modal(world, term, scope);
-        } else if term.args.len() == 1 && is_built_in(&word) && self.is_set(&term.args[0], scope) {
-            // Some domains have a predicate `empty`, or a type `size`.
-            return Ok(term.with_args(self.terms(&term.args, scope)?));
-        } else if let Some(predicate) = domain.predicates.number(&word) {
-            return self.atom(predicate, term, scope);
-        } else if let Some(Derived { function, arity, is_static, span, .. }) =
-            self.derived.get(name)
-        {
-            check_arity(term, &word, *arity)
-                .map_err(|error| error.note(span, "it is defined here"))?;
-            let (function, state) =
-                (function.clone(), (!is_static).then(|| self.state(term, scope)).transpose()?);
-            return self.with_wildcards(term, scope, |_, arguments| {
-                Ok(call(&function, [var(TASK)].into_iter().chain(state).chain(arguments)))
-            });
+        let meaning = self.meaning(term, scope);
+        self.check_arguments(&meaning, name, term, scope)?;
+        match meaning {
+            Meaning::Variable(_) => Ok(self.variable(name, term, scope)),
+            Meaning::Index(_) => {
+                let index = self.term(&term.args[0], scope)?;
+                Ok(prim(Prim::At, [scope.variables[name].value.clone(), index]))
+            }
+            Meaning::Modal(world) => self.modal(world, term, scope),
+            Meaning::Predicate(predicate) => self.atom(predicate, term, scope),
+            Meaning::Function(function) => {
+                let is_whole = self.number == Type::Int;
+                let values = self.words.extra(Field::Values { function, is_whole });
+                let arguments = term.args.iter().map(|argument| self.object(argument, scope));
+                Ok(prim(Prim::Lookup, [values, terms::tuple(arguments.collect::<Result<_>>()?)]))
+            }
+            Meaning::Constant(constant) => Ok(call(&self.words.constants[constant], [])),
+            Meaning::Type(ty) => {
+                let objects = self.words.task(Field::Objects(ty));
+                self.with_wildcards(term, scope, |arguments| holds(objects, arguments))
+            }
+            Meaning::Derived(_) => {
+                let derived = &self.derived[name];
+                let function = derived.function.clone();
+                let state = (!derived.is_static).then(|| self.state(term, scope)).transpose()?;
+                self.with_wildcards(term, scope, |arguments| {
+                    call(&function, [var(TASK)].into_iter().chain(state).chain(arguments))
+                })
+            }
+            Meaning::Own(_) => Ok(call(&self.own.values[name], self.terms(&term.args, scope)?)),
+            Meaning::Distance => self.distance(term, scope),
+            Meaning::Estimate => Ok(call(name, [var(TASK), self.state(term, scope)?])),
+            Meaning::Sum => self.sum(term, scope),
+            Meaning::BuiltIn(_) => self.built_in(name, term, scope),
+            Meaning::Unknown => Err(self.unknown(name, term, scope)),
         }
-        match (&*word, &term.args[..], domain.types.number(&word), domain.constants.number(&word)) {
-            (_, [], _, Some(constant)) => Ok(call(&self.words.constants[constant], [])),
-            (_, [_], ..) if scope.variables.contains_key(name) => Ok(prim(
-                Prim::At,
-                [scope.variables[name].0.clone(), self.term(&term.args[0], scope)?],
-            )),
-            (_, [object], Some(ty), _) => {
-                Ok(holds(self.words.task(Field::Objects(ty)), vec![self.term(object, scope)?]))
-            }
-            _ if let Some(own) = self.own.values.get(name) => {
-                let op = if term.as_var().is_some() { Op::Var } else { Op::Call };
-                Ok(terms::node(op(own.clone()), self.terms(&term.args, scope)?))
-            }
-            ("distance", ..) => self.distance(term, scope),
-            ("open-goals" | "relaxed-cost", [], ..) => {
-                Ok(call(name, [var(TASK), self.state(term, scope)?]))
-            }
-            ("=", ..) => Ok(prim(Prim::Equal, self.terms(&term.args, scope)?)),
-            (parse::MEMBERSHIP, ..) => Ok(prim(Prim::InSet, self.terms(&term.args, scope)?)),
-            ("always" | "until" | "eventually", ..) => {
-                Err(Error::at(&term.span, format!("`{word}` cannot stand here")).help(
-                    "a temporal formula goes in an `always` rule, under `&`, `fa`, \
-                 `next` or the right of `=>`",
-                ))
-            }
-            ("reduce", [operator, rest @ ..], ..) if operator.as_var().is_some() => {
-                let operator = operator.as_var().map(|name| var(&self.own.name(name)));
-                Ok(term.with_args(operator.into_iter().chain(self.terms(rest, scope)?)))
-            }
-            _ if term.callee().is_some() && is_built_in(&word) => {
-                Ok(term.with_args(self.terms(&term.args, scope)?))
-            }
-            _ => Err(self.unknown(&word, term, scope)),
-        }
-    }
-
-    /// Whether a name on its own means something other than a variable.
-    pub(super) fn knows(&self, name: &Name) -> bool {
-        let (domain, word) = (self.words.domain, name.to_lowercase());
-        domain.predicates.number(&word).is_some_and(|p| domain.predicates[p].parameters.is_empty())
-            || domain.constants.number(&word).is_some()
-            || self.derived.get(name).is_some_and(|derived| derived.arity == 0)
-            || self.own.values.contains_key(name)
-            || matches!(&*word, "open-goals" | "relaxed-cost")
     }
 
     /// The state in which a term's facts are looked up.
@@ -92,81 +62,64 @@ impl Expander<'_, '_> {
         }
     }
 
-    /// `goal F`, `initially F` or `next F`. A domain's predicate of that name has an object instead.
-    pub(super) fn modality(&self, term: &Term, scope: &Scope) -> Option<World> {
-        let (name, [operand]) = (term.callee()?, &term.args[..]) else { return None };
-        let is_object = operand.as_var().is_some_and(|name| {
-            scope.variables.contains_key(name)
-                || &**name == "_"
-                || self.words.domain.constants.number(&name.to_lowercase()).is_some()
-        });
-        match &**name {
-            _ if is_object => None,
-            "GOAL" => Some(World::Goal),
-            "INITIALLY" => Some(World::Initial),
-            "NEXT" => Some(World::Next),
-            _ => None,
+    /// `ex (S) (road(s, S))` hardly means `road(S, S)`, if the domain has a constant `s`.
+    fn variable(&mut self, name: &Name, term: &Term, scope: &Scope) -> Term {
+        let variable = &scope.variables[name];
+        let is_respelt = !term.span.text().contains(variable.span.text());
+        if is_respelt && self.words.constant(name).is_some() {
+            self.warn_of_doubt(name, &term.span, false);
         }
+        variable.value.clone()
     }
 
     fn modal(&mut self, world: World, term: &Term, scope: &Scope) -> Result<Term> {
+        let operand = &term.args[0];
         if world == World::Next && !(scope.has_next && scope.world == World::Current) {
             return Err(Error::at(&term.span, "`next` cannot stand here").help(
-                "use it once in an `allow` or `forbid` rule, or in an `always` \
-                 rule under `&`, `fa` or the right of `=>`",
+                "use it once in an `allow` or `forbid` rule or the key of a `prefer`, or in an \
+                 `always` rule under `&`, `fa` or the right of `=>`",
             ));
+        } else if world == World::Goal && operand.op == Op::Not {
+            return self.denied_goal(&operand.args[0], scope);
+        } else if world == World::Goal
+            && let Some(denial) = operand.subterms().find(|part| part.op == Op::Not)
+        {
+            self.warn(
+                Error::at(&denial.span, "inside `goal (...)`, this says that the goal does not ask for the fact")
+                    .help("write `~goal FACT` for that, or `goal ~FACT` if the goal asks that it be false"),
+            );
         }
-        if world == World::Goal && term.args[0].op == Op::Not {
-            return Err(Error::at(
-                &term.span,
-                "control sees only the facts that the goal requires",
-            )
-            .help("for a fact that it does not require, write `~goal FACT`"));
-        }
-        self.term(&term.args[0], &Scope { world, ..scope.clone() })
+        self.term(operand, &Scope { world, ..scope.clone() })
+    }
+
+    /// `goal ~FACT`.
+    fn denied_goal(&mut self, fact: &Term, scope: &Scope) -> Result<Term> {
+        let meaning @ Meaning::Predicate(predicate) = self.meaning(fact, scope) else {
+            return Err(Error::at(&fact.span, "`goal ~` applies to one fact of the domain")
+                .help("for a fact that the goal does not ask for, write `~goal FACT`"));
+        };
+        let name = Name::new(self.words.domain.predicates.name(predicate));
+        self.check_arguments(&meaning, &name, fact, scope)?;
+        let denied = self.words.extra(Field::Denied(predicate));
+        self.with_wildcards(fact, scope, |arguments| holds(denied, arguments))
     }
 
     fn atom(&mut self, predicate: usize, term: &Term, scope: &Scope) -> Result<Term> {
-        let domain = self.words.domain;
-        let (name, signature) = (domain.predicates.name(predicate), &domain.predicates[predicate]);
-        check_arity(term, name, signature.parameters.len())
-            .map_err(|e| e.note(&signature.span, "it is declared here"))?;
-        for (argument, parameter) in term.args.iter().zip(&signature.parameters) {
-            let Some(word) = argument.as_var() else { continue };
-            let constant =
-                || Some(&domain.constants[domain.constants.number(&word.to_lowercase())?].types);
-            let Some(own) =
-                scope.variables.get(word).map_or_else(constant, |(_, types)| types.as_ref())
-            else {
-                continue;
-            };
-            let is_under =
-                |above: &[usize], types: &[usize]| above.iter().any(|ty| types.contains(ty));
-            if !domain
-                .types
-                .iter()
-                .any(|above| is_under(above, own) && is_under(above, &parameter.types))
-            {
-                let show = |types: &[usize]| {
-                    Vec::from_iter(types.iter().map(|ty| domain.types.name(*ty))).join(" or ")
-                };
-                let message = format!(
-                    "`{name}` takes a {} here, but `{word}` is a {}",
-                    show(&parameter.types),
-                    show(own)
-                );
-                return Err(
-                    Error::at(&argument.span, message).note(&signature.span, "it is declared here")
-                );
-            }
-        }
-        self.with_wildcards(term, scope, |this, arguments| match (scope.world, signature.kind) {
-            (World::Goal, _) => Ok(holds(this.words.task(Field::Goal(predicate)), arguments)),
+        let kind = self.words.domain.predicates[predicate].kind;
+        let relation = match (scope.world, kind) {
+            (World::Goal, _) => self.words.task(Field::Goal(predicate)),
             (World::Initial, Kind::Fluent) => {
-                Ok(this.words.fact(predicate, arguments, &this.words.task(Field::Init)))
+                self.words.relation(predicate, &self.words.task(Field::Init))
             }
-            _ => Ok(this.words.fact(predicate, arguments, &this.state(term, scope)?)),
-        })
+            (_, Kind::Derived { .. }) => {
+                let function = self.words.predicates[predicate].clone();
+                let context = [var(TASK), self.state(term, scope)?];
+                let fact = |arguments| call(&function, context.into_iter().chain(arguments));
+                return self.with_wildcards(term, scope, fact);
+            }
+            _ => self.words.relation(predicate, &self.state(term, scope)?),
+        };
+        self.with_wildcards(term, scope, |arguments| holds(relation, arguments))
     }
 
     /// Builds an atom from its arguments, where `_` is some object or other.
@@ -174,69 +127,150 @@ impl Expander<'_, '_> {
         &mut self,
         term: &Term,
         scope: &Scope,
-        build: impl FnOnce(&Self, Vec<Term>) -> Result<Term>,
+        build: impl FnOnce(Vec<Term>) -> Term,
     ) -> Result<Term> {
-        let (mut arguments, mut taken) = (Vec::new(), scope.taken.clone());
+        let mut arguments = Vec::new();
+        let mut taken = scope.taken.clone();
         for argument in &term.args {
             if argument.as_var().is_some_and(|name| &**name == "_") {
-                taken.push(terms::object(self.words.local("any", &taken)));
-                arguments.push(var(&taken[taken.len() - 1].name));
+                let any = terms::object(self.words.local("any", &taken));
+                arguments.push(var(&any.name));
+                taken.push(any);
             } else {
-                arguments.push(self.term(argument, scope)?);
+                arguments.push(self.object(argument, scope)?);
             }
         }
-        let (atom, any) =
-            (build(self, arguments)?.with_span(&term.span), &taken[scope.taken.len()..]);
-        Ok(if any.is_empty() {
-            atom
-        } else {
-            bind(Binder::Exists, any, [self.words.ranging(any, &[atom], Vec::new())])
+        let atom = build(arguments).with_span(&term.span);
+        Ok(match &taken[scope.taken.len()..] {
+            [] => atom,
+            any => bind(Binder::Exists, any, [self.words.ranging(any, &[atom], Vec::new())]),
         })
     }
 
-    fn unknown(&self, word: &str, term: &Term, scope: &Scope) -> Error {
-        let domain = self.words.domain;
-        let declared =
-            domain.predicates.names().chain(domain.types.names()).chain(domain.constants.names());
-        let own = self
-            .derived
-            .keys()
-            .chain(scope.variables.keys())
-            .chain(self.own.values.keys())
-            .map(|name| &**name);
-        let message = match term.as_var() {
-            Some(name) => format!("unknown name `{name}`"),
-            None => format!("the domain has no predicate `{word}`, and the control defines none"),
+    /// An argument, where a domain's constants `true` and `false` keep their meaning.
+    fn object(&mut self, argument: &Term, scope: &Scope) -> Result<Term> {
+        match argument
+            .as_bool()
+            .and_then(|value| self.words.constant(&value.to_string()[..].into()))
+        {
+            Some(constant) => {
+                Ok(call(&self.words.constants[constant], []).with_span(&argument.span))
+            }
+            None => self.term(argument, scope),
+        }
+    }
+
+    /// Over a former, each solution counts, although several may give the same number.
+    fn sum(&mut self, term: &Term, scope: &Scope) -> Result<Term> {
+        let [numbers] = &term.args[..] else {
+            return Err(Error::at(&term.span, "expected `sum({NUMBER | (X, ...) CONDITION})`"));
         };
-        Error::at(&term.span, message).suggest(word, declared.chain(own).chain(WORDS))
+        let mut numbers = self.term(numbers, scope)?;
+        if numbers.binder() == Some(&Binder::SetOf) && !numbers.bound().is_empty() {
+            let [number, condition] = [0, 1].map(|i| numbers.args[i].clone());
+            let tagged = node(Op::Tuple, [number, terms::tuple(vars(numbers.bound()))]);
+            let pairs = prim(Prim::Ascending, [numbers.with_args([tagged, condition])]);
+            let pair = Var::new(self.words.local("pair", &scope.taken), Type::Unknown);
+            let first = node(Op::Project(1), [var(&pair.name)]).with_span(&numbers.args[0].span);
+            numbers = call("image", [bind(Binder::Lambda, &[pair], [first]), pairs]);
+        }
+        Ok(call("reduce", [var("+").with_span(&term.span), numbers]))
+    }
+
+    fn built_in(&mut self, name: &Name, term: &Term, scope: &Scope) -> Result<Term> {
+        Ok(match (&**name, &term.args[..]) {
+            ("=", sides) => {
+                let is_object = |side| matches!(self.sort(side, scope), Sort::Object(_));
+                let expand = if sides.iter().any(is_object) { Self::object } else { Self::term };
+                let sides = sides.iter().map(|side| expand(self, side, scope));
+                prim(Prim::Equal, sides.collect::<Result<Vec<_>>>()?)
+            }
+            (parse::MEMBERSHIP, sides) => prim(Prim::InSet, self.terms(sides, scope)?),
+            ("IMAGE" | "FILTER" | "REDUCE", [function, rest @ ..])
+                if let Some(function) =
+                    function.as_var().map(|own| (self.own.name(own), &function.span)) =>
+            {
+                let function = var(&function.0).with_span(function.1);
+                term.with_args([function].into_iter().chain(self.terms(rest, scope)?))
+            }
+            (_, arguments) => term.with_args(self.terms(arguments, scope)?),
+        })
+    }
+
+    /// Checks the number of some arguments, and that their types in the domain could suit.
+    fn check_arguments(
+        &mut self,
+        meaning: &Meaning,
+        name: &Name,
+        term: &Term,
+        scope: &Scope,
+    ) -> Result<()> {
+        let domain = self.words.domain;
+        let (declaration, verb) = match meaning {
+            Meaning::Predicate(predicate) => {
+                (domain.predicates[*predicate].span.clone(), "declared")
+            }
+            Meaning::Function(function) => (domain.functions[*function].span.clone(), "declared"),
+            Meaning::Derived(name) => (self.derived[name].span.clone(), "defined"),
+            Meaning::BuiltIn(_) => return Ok(self.check_comparison(name, term, scope)),
+            _ => return Ok(()),
+        };
+        let word =
+            if verb == "defined" { declaration.text().to_owned() } else { name.to_lowercase() };
+        let fault = |span: &Span, message: String| {
+            Error::at(span, format!("`{word}` takes {message}"))
+                .note(&declaration, format!("it is {verb} here"))
+        };
+        let takes = self.takes(meaning).unwrap_or_default();
+        if takes.len() != term.args.len() {
+            let expected = count(takes.len(), "argument");
+            return Err(fault(&term.span, format!("{expected}, but is given {}", term.args.len())));
+        }
+        for (argument, wanted) in term.args.iter().zip(takes) {
+            let given = self.sort(argument, scope);
+            if !given.excludes(&wanted, domain) {
+                continue;
+            }
+            let [wanted, given] = [wanted, given].map(|sort| sort.describe(domain));
+            let slip = fault(
+                &argument.span,
+                format!("{wanted} here, but {} is {given}", quoted(argument)),
+            );
+            let is_certain = match self.meaning(argument, scope) {
+                Meaning::Variable(name) => scope.variables[&name].is_declared,
+                other => matches!(other, Meaning::Constant(_)),
+            };
+            if is_certain && matches!(meaning, Meaning::Predicate(_)) {
+                return Err(slip);
+            }
+            self.warn(slip);
+        }
+        Ok(())
+    }
+
+    /// Warns of `X = Y`, `X ~= Y` or `X in S` where the types alone decide it.
+    fn check_comparison(&mut self, operator: &Name, term: &Term, scope: &Scope) {
+        let ("=" | "~=" | parse::MEMBERSHIP, [left, right]) = (&**operator, &term.args[..]) else {
+            return;
+        };
+        let domain = self.words.domain;
+        let [this, that] = [left, right].map(|side| self.sort(side, scope));
+        let compared = if &**operator == parse::MEMBERSHIP { that.element() } else { that.clone() };
+        if this.excludes(&compared, domain) {
+            let message = format!(
+                "this is always {}, since {} is {} and {} is {}",
+                &**operator == "~=",
+                quoted(left),
+                this.describe(domain),
+                quoted(right),
+                that.describe(domain)
+            );
+            self.warn(Error::at(&term.span, message));
+        }
     }
 }
 
-/// Whether a derived predicate's body can differ from state to state.
-pub(super) fn reads_state(
-    words: &Vocabulary,
-    derived: &IndexMap<Name, Derived>,
-    term: &Term,
-) -> bool {
-    let (Op::Var(name) | Op::Call(name)) = &term.op else {
-        return term.args.iter().any(|a| reads_state(words, derived, a));
-    };
-    let predicate = words.domain.predicates.number(&name.to_lowercase());
-    if matches!(&**name, "GOAL" | "INITIALLY") && predicate.is_none() {
-        return false;
-    }
-    predicate.is_some_and(|predicate| words.domain.predicates[predicate].kind != Kind::Static)
-        || derived.get(name).is_some_and(|other| !other.is_static)
-        || matches!(&**name, "OPEN-GOALS" | "RELAXED-COST")
-        || term.args.iter().any(|arg| reads_state(words, derived, arg))
-}
-
-fn is_built_in(word: &str) -> bool {
-    !Prim::spelt(word).is_empty() || word == "<=>" || FORMS.contains(&word)
-}
-
-fn check_arity(term: &Term, name: &str, arity: usize) -> Result<()> {
-    let message =
-        || format!("`{name}` takes {}, but is given {}", count(arity, "argument"), term.args.len());
-    if term.args.len() == arity { Ok(()) } else { Err(Error::at(&term.span, message())) }
+/// A term's text for a message, on one line.
+fn quoted(term: &Term) -> String {
+    format!("`{}`", Vec::from_iter(term.span.text().split_whitespace()).join(" "))
 }

@@ -20,6 +20,10 @@ use indexmap::{IndexMap, IndexSet};
 pub(crate) struct Own {
     /// Functions and constructors.
     pub values: IndexMap<Name, Name>,
+    /// By the names that the control uses: the number of parameters of each of those, and the
+    /// functions' result types.
+    pub arities: IndexMap<Name, usize>,
+    pub results: IndexMap<Name, Type>,
     pub types: IndexMap<Name, Name>,
     /// Variables that are named like a function of the library, which a former would not bind.
     variables: IndexMap<Name, Name>,
@@ -30,12 +34,21 @@ impl Own {
     pub fn new(words: &mut Vocabulary, items: &[Item], library: &[Item]) -> Self {
         let mut own = Self::default();
         for item in items {
-            let (names, claimed) = match item {
-                Item::Type(def) => (vec![def.name.clone()], &mut own.types),
-                Item::Law(law) => (vec![law.name.clone()], &mut own.laws),
-                _ => continue,
-            };
-            claim_each(words, names, claimed);
+            match item {
+                Item::Type(def) => {
+                    claim_each(words, [def.name.clone()], &mut own.types);
+                    if let TypeBody::Variant(constructors) = &def.body {
+                        own.arities
+                            .extend(constructors.iter().map(|c| (c.name.clone(), c.params.len())));
+                    }
+                }
+                Item::Function(function) => {
+                    own.arities.insert(function.name.clone(), function.params.len());
+                    own.results.insert(function.name.clone(), function.result.ty.clone());
+                }
+                Item::Law(law) => claim_each(words, [law.name.clone()], &mut own.laws),
+                _ => {}
+            }
         }
         claim_each(words, items.iter().flat_map(defined_names), &mut own.values);
         let theirs: IndexSet<Name> = library.iter().flat_map(defined_names).collect();

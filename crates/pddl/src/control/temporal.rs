@@ -14,7 +14,8 @@
 
 use super::Monitor;
 use super::expand::{Expander, Scope, World};
-use crate::terms::{self, STATE, bind, field, named, node, prim, tuple, var, vars};
+use super::meaning::Meaning;
+use crate::terms::{self, STATE, bind, field, node, prim, tuple, var, vars};
 use clay_syntax::{Binder, Error, Name, Op, Prim, Result, Term, Type, Var};
 use clay_theory::generator::components;
 
@@ -44,7 +45,7 @@ impl Expander<'_, '_> {
                 self.words.forall(&when.variables, Vec::new(), &claim)
             });
         }
-        let name = formula.callee().map_or("", |name| name);
+        let name = self.operator(formula, &when.scope).unwrap_or_default();
         match (&formula.op, name, &formula.args[..]) {
             (Op::And, _, parts) => Ok(Term::and(
                 parts.iter().map(|p| self.progress(p, when)).collect::<Result<Vec<_>>>()?,
@@ -62,6 +63,7 @@ impl Expander<'_, '_> {
             (Op::Bind(Binder::Forall, written), _, [body]) => {
                 let mut inner = when.clone();
                 let (declared, guards) = self.declare(written, &mut inner.scope)?;
+                self.narrow(&Term::and(body.refutation()), written, &mut inner.scope);
                 inner.variables.extend(declared);
                 inner.conditions.extend(guards);
                 self.progress(body, &inner)
@@ -109,16 +111,14 @@ impl Expander<'_, '_> {
             when.scope
                 .variables
                 .iter()
-                .any(|(own, (ours, _))| ours.as_var() == Some(&v.name) && formula.mentions(own))
+                .any(|(own, ours)| ours.value.as_var() == Some(&v.name) && formula.mentions(own))
         };
         let variables: Vec<Var> = when.variables.iter().filter(is_used).cloned().collect();
         let is_taken = |name: &Name| {
             self.words.predicates.contains(name)
                 || self.monitors.iter().any(|m| m.field.name == *name)
         };
-        let types = variables
-            .iter()
-            .map(|v| if v.ty == Type::Unknown { named(terms::OBJECT) } else { v.ty.clone() });
+        let types = variables.iter().map(|variable| when.scope.typed(variable).ty);
         let monitor = Var::new(
             Name::new("OWED").fresh(is_taken),
             Type::set(terms::tuple_type(types.collect())),
@@ -179,18 +179,19 @@ impl Expander<'_, '_> {
         Ok(inner)
     }
 
+    /// The operator that a term applies, unless that name is the domain's or the control's own here.
+    fn operator<'t>(&self, term: &'t Term, scope: &Scope) -> Option<&'t str> {
+        let name = term.callee().filter(|name| matches!(&***name, "NEXT" | "ALWAYS" | "UNTIL"))?;
+        // A name that means nothing else is a variable, bound further in.
+        let has_object = || term.args[0].as_var().is_some_and(|name| !self.knows(name));
+        match self.meaning(term, scope) {
+            Meaning::Modal(World::Next) if !has_object() => Some(name),
+            Meaning::Unknown => Some(name),
+            _ => None,
+        }
+    }
+
     fn is_temporal(&self, formula: &Term, scope: &Scope) -> bool {
-        let is_operator = |part: &Term| match part
-            .callee()
-            .map(|name| (&**name, self.words.domain.predicates.number(&name.to_lowercase())))
-        {
-            Some(("NEXT", Some(_))) => {
-                self.modality(part, scope) == Some(World::Next)
-                    && part.args[0].as_var().is_none_or(|name| self.knows(name))
-            }
-            Some(("NEXT" | "ALWAYS" | "UNTIL", None)) => true,
-            _ => false,
-        };
-        formula.subterms().any(is_operator)
+        formula.subterms().any(|part| self.operator(part, scope).is_some())
     }
 }

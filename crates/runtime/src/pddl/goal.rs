@@ -57,6 +57,17 @@ impl Goal {
         }
         Ok(Self { facts, conditions })
     }
+
+    /// For each predicate, the facts that must be false.
+    pub fn denied(&self) -> Vec<Facts> {
+        let mut denied = vec![Facts::default(); self.facts.len()];
+        for condition in &self.conditions {
+            if let Condition::Fact { predicate, objects, .. } = condition {
+                denied[*predicate].push(objects);
+            }
+        }
+        denied
+    }
 }
 
 impl Condition {

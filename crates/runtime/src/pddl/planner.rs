@@ -8,6 +8,7 @@ use super::decimal::Decimal;
 use super::domain::Domain;
 use super::problem::Problem;
 use super::reach::{self, Goal};
+use super::task::Encoding;
 use super::{task, units};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -24,8 +25,7 @@ pub const UNSUPPORTED: u8 = 34;
 #[derive(Clone, Debug)]
 pub struct Planner {
     pub domain: Domain,
-    /// For each constructor of `ACTION`, the domain's action, and how many keys precede its arguments.
-    pub actions: Vec<(usize, usize)>,
+    pub encoding: Encoding,
     /// Whether finding no plan proves that there is none.
     pub is_complete: bool,
 }
@@ -39,10 +39,10 @@ pub struct PlanOptions {
 
 impl Planner {
     /// For compiled code, which carries the text of a domain that has been read before.
-    pub fn of(domain: &Arc<Source>, actions: Vec<(usize, usize)>, is_complete: bool) -> Self {
+    pub fn of(domain: &Arc<Source>, encoding: Encoding, is_complete: bool) -> Self {
         Self {
             domain: Domain::parse(domain).expect("it was read when this was compiled"),
-            actions,
+            encoding,
             is_complete,
         }
     }
@@ -71,13 +71,13 @@ impl Planner {
         problem: &Problem,
         stats: bool,
     ) -> Result<Option<String>> {
-        let Some(plan) = host::timed(program, &task::encode(&self.domain, problem)?, stats)? else {
+        let Some(plan) = host::timed(program, &self.encode(problem)?, stats)? else {
             return Ok(None);
         };
         let (mut steps, mut arguments) = (&plan[1..], Vec::new());
         let (mut text, mut cost) = (String::with_capacity(8 * plan.len()), Decimal::default());
         while !steps.is_empty() {
-            let action = self.decode(&mut steps, &mut arguments);
+            let action = self.encoding.decode(&self.domain, &mut steps, &mut arguments);
             problem.add_cost(&self.domain, &self.domain.actions[action], &arguments, &mut cost)?;
             problem.write(&mut text, self.domain.actions.name(action), &arguments);
             text.push('\n');
@@ -85,14 +85,9 @@ impl Planner {
         Ok(Some(text + &format!("; cost = {}\n", problem.show_cost(&self.domain, &cost))))
     }
 
-    /// Takes the words of a value of `ACTION`. Gives the domain's action, and sets its arguments.
-    pub fn decode(&self, words: &mut &[i64], arguments: &mut Vec<usize>) -> usize {
-        let (action, keys) = self.actions[words[0] as usize];
-        let (own, rest) = words[1 + keys..].split_at(self.domain.actions[action].parameters.len());
-        arguments.clear();
-        own.iter().for_each(|object| arguments.push(task::number(*object)));
-        *words = rest;
-        action
+    /// The words of the program's input.
+    pub fn encode(&self, problem: &Problem) -> Result<Vec<i64>> {
+        task::encode(&self.domain, problem, &self.encoding.extras)
     }
 
     /// Reads a problem, and warns of its slips.

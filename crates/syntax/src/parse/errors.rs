@@ -43,6 +43,15 @@ pub(super) fn explain(error: &pest::error::Error<Rule>, whole: &Span) -> Error {
     let error = Error::at(&whole.slice(at, at + found.len()), message);
     match found {
         "!" => error.help("write `~` for not, and `~=` for unequal"),
+        "?" => error.help("a variable is written `X`, and a fact `on(X, Y)`"),
+        ";" | "#" => error.help("a comment starts with `%`"),
+        _ if whole.text()[..at]
+            .rsplit('\n')
+            .next()
+            .is_some_and(|line| line.contains("forall ")) =>
+        {
+            error.help("a quantifier is written `fa (X) (CONDITION)`")
+        }
         "|" if after_operand => error.help("write `or` between alternatives"),
         _ if expected.contains(DECLARATION) => error.suggest(found, ITEM_WORDS),
         _ => error,
@@ -66,6 +75,7 @@ pub(super) fn token(rule: Rule) -> Option<&'static str> {
         Rule::t_best_first => "`best-first`",
         Rule::t_breadth_first => "`breadth-first`",
         Rule::t_by => "`by`",
+        Rule::t_or => "`or`",
         Rule::t_when => "`when`",
         Rule::t_then => "`then`",
         Rule::t_else | Rule::t_otherwise => "`else`",
@@ -157,8 +167,9 @@ fn describe(rule: Rule) -> &'static str {
         Rule::path => "the path of a theory",
         Rule::name | Rule::word | Rule::var | Rule::typed_var | Rule::renaming => "a name",
         Rule::constructor | Rule::head | Rule::preference | Rule::arm => "a name",
+        Rule::family | Rule::slot => "a name",
         Rule::ty | Rule::type_var | Rule::record | Rule::variant => "a type",
-        Rule::vars | Rule::no_vars | Rule::group => "`(`",
+        Rule::vars | Rule::slots | Rule::no_vars | Rule::group => "`(`",
         Rule::invariant | Rule::former => "`|`",
         Rule::interval => "`..`",
         Rule::result => "`:`",

@@ -202,7 +202,7 @@ fn primary(tree: &Tree) -> Result<Term> {
         }
         Rule::quantified => {
             let binder = match &*parts.take_one().name() {
-                "FA" => Binder::Forall,
+                "FA" | "FORALL" => Binder::Forall,
                 "SOME" => Binder::Some,
                 "EX" | "EXISTS" => Binder::Exists,
                 _ => Binder::First,

@@ -180,19 +180,15 @@ fn rule(tree: &Tree) -> Result<RuleKind> {
             RuleKind::Derived { head, result, body: expr(parts.take_one())? }
         }
         Rule::allow => {
-            RuleKind::Allow { action: head(parts.take_one())?, condition: expr(parts.take_one())? }
+            let (actions, condition) = heads_and_term(tree)?;
+            RuleKind::Allow { actions, condition: condition.expect("the grammar requires it") }
         }
         Rule::forbid => {
-            let action = head(parts.take_one())?;
-            let condition = parts.next().map_or(Ok(constant(Op::Bool(true))), expr)?;
-            RuleKind::Allow { action, condition: condition.negated() }
+            let (actions, condition) = heads_and_term(tree)?;
+            let condition = condition.unwrap_or(constant(Op::Bool(true)));
+            RuleKind::Allow { actions, condition: condition.negated() }
         }
-        Rule::prefer => {
-            let preference = |tree: &Tree| {
-                Ok((head(&tree.children[0])?, tree.children.get(1).map(expr).transpose()?))
-            };
-            RuleKind::Prefer(parts.map(preference).collect::<Result<_>>()?)
-        }
+        Rule::prefer => RuleKind::Prefer(parts.map(heads_and_term).collect::<Result<_>>()?),
         Rule::always => RuleKind::Always(expr(parts.take_one())?),
         _ => {
             let by_novelty = parts.take_if(Rule::novel_first).is_some();
@@ -202,6 +198,13 @@ fn rule(tree: &Tree) -> Result<RuleKind> {
             }
         }
     })
+}
+
+/// Some heads, and the condition or the key that follows them.
+fn heads_and_term(tree: &Tree) -> Result<(Vec<Head>, Option<Term>)> {
+    let heads = tree.children().filter(|part| part.rule == Rule::head).map(head);
+    let term = tree.children().find(|part| part.rule == Rule::expr).map(expr);
+    Ok((heads.collect::<Result<_>>()?, term.transpose()?))
 }
 
 fn head(tree: &Tree) -> Result<Head> {

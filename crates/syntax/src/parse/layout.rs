@@ -178,9 +178,11 @@ impl<'a> Node<'a> {
             (_, t_comma, _) | (_, _, t_comma | t_colon) => Within(Doc::nil()),
             (operand, not | modal, _) if previous.word != "~" => Within(Doc::space()),
             (operand, ..) => Within(Doc::nil()),
-            (ty | constructor | head | record | variant | arm, _, t_open | vars | no_vars) => {
-                Within(Doc::nil())
-            }
+            (
+                ty | constructor | head | record | variant | arm,
+                _,
+                t_open | vars | slots | no_vars,
+            ) => Within(Doc::nil()),
             (function, _, t_open) | (conditional, _, t_then) => Within(Doc::line()),
             (function, _, result) => Within(Doc::line_()),
             (_, _, result) => Within(Doc::nil()),
