@@ -42,6 +42,19 @@ fn a_law_is_used_only_under_the_input_conditions_of_what_it_calls() {
 }
 
 #[test]
+fn an_equation_that_holds_outside_the_input_conditions_needs_none() {
+    let theory = "function PICKED (W: seq(integer), Z: seq(integer) | range(Z) subset domain(W)): seq(integer) = [W(I) | I in Z]
+        function F (W: seq(integer), Z: seq(integer), I: integer): seq(integer) = PICKED(W, append(Z, I))\n";
+    let law = "law MORE: fa (W, Z, I) (PICKED(W, append(Z, I)) = concat(PICKED(W, Z), [W(I)]))";
+    check(&format!("{theory}{law}"), "simplify", "concat(PICKED(W, Z), [W(I)])");
+    assert_contains!(body(&replay(theory, "simplify").ok(), "F"), "concat(PICKED(W, Z), ");
+    let inside_only = "function UP (N: integer | N >= 0): integer = abs(N) + 1
+        law PLAIN: fa (N) (UP(N) = N + 1)
+        function F (N: integer): integer = UP(N)";
+    check(inside_only, "simplify", "UP(N)");
+}
+
+#[test]
 fn a_law_about_any_type_does_not_reach_booleans_that_would_be_undefined() {
     let theory = "function HAS-LAST (S: seq('A)): boolean = DEFINED?([last(S)])
         law NEEDS-ONE: fa (S: seq('A)) (HAS-LAST(S) <=> size(S) > 0)
@@ -364,4 +377,14 @@ fn a_law_that_fits_in_too_many_ways_is_reported() {
     let account = sandbox(&theory, "simplify in-context", "").clay(&["replay", "d", "--diff"]).ok();
     assert_contains!(account, "a law fits Q(N) in more ways than were tried");
     assert_eq!(body(&replay(&theory, "simplify in-context").ok(), "F"), "Q(N)");
+}
+
+#[test]
+fn a_printed_program_keeps_the_types_of_what_has_become_empty() {
+    let theory = "function G (N: integer, P: set(tuple(integer, integer)), B: seq(boolean) | empty(P) or min(P).1 < N)
+          : seq(boolean) = if N > 0 then [B(N)] else []
+        function F (N: integer): seq(boolean) = G(N, {}, [])";
+    let printed = replay(theory, "partial-evaluate G").ok();
+    let sandbox = Sandbox::new(&[("printed.refine", &printed)]);
+    assert_eq!(sandbox.clay(&["eval", "printed.refine", "F(1)"]).ok(), "[false]\n");
 }

@@ -102,13 +102,18 @@ impl<'a> Replay<'a> {
         let mut loader = Loader::new(files);
         script.imports.iter().try_for_each(|path| loader.import(path.text(), path))?;
         let (items, renamed) = loader.link(Keeper::User);
-        let state = State::new(Theory::new([items, extra].concat())?, renamed, files, test)?;
+        let mut state = State::new(Theory::new([items, extra].concat())?, renamed, files, test)?;
         let verdicts = state
             .theory
             .laws
             .iter()
             .map(|law| test(&state.theory, law, effort_for(&law.span)))
             .collect::<Result<_>>()?;
+        for law in &state.theory.laws {
+            state.deriver.look_into(&state.theory, law, |theory, law| {
+                test(theory, law, effort_for(&law.span))
+            });
+        }
         let mut replay = Self { state, verdicts, steps: Vec::new() };
         for line in &script.steps {
             steps::take(&mut replay.state, line)?;

@@ -1,6 +1,7 @@
 //! Laws that are derived from definitions, and tests of the laws that people write. Internal: the
 //! stable API is the `clay` crate.
 
+mod conditions;
 mod derive;
 pub mod testing;
 

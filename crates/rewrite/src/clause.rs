@@ -14,13 +14,14 @@ pub struct Clause {
     pub conclusion: Term,
 }
 
-/// How a law came to be believed.
+/// Whose input conditions must be shown wherever a law is used.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Origin {
-    /// It was tested, and only on arguments that meet the input conditions of what it calls.
-    Written,
-    /// It follows from a function's body, whatever the arguments.
-    Derived,
+pub enum Needs {
+    /// Those of all its calls, since it has been shown only where they hold.
+    All,
+    /// Those of the calls that it would put into the code.
+    NewCalls,
+    Nothing,
 }
 
 impl Clause {
@@ -51,15 +52,18 @@ impl Clause {
         given.flat_map(Term::unconditional_calls).cloned().collect()
     }
 
-    /// The input conditions that must be shown wherever it is used, beside its premises: those that it
-    /// was tested under, and those of the calls that it would put into the code.
-    pub fn conditions(&self, theory: &Theory, origin: Origin) -> Vec<Term> {
+    /// The input conditions that must be shown wherever it is used, beside its premises.
+    pub fn conditions(&self, theory: &Theory, needs: Needs) -> Vec<Term> {
         let of = |calls: Vec<Term>| -> IndexSet<Term> {
             calls.iter().flat_map(|call| theory.conditions_at(call)).collect()
         };
         let given = of(self.given_calls());
         let made = of(self.sides().1.unconditional_calls().into_iter().cloned().collect());
-        let mut needed = if origin == Origin::Written { &given | &made } else { &made - &given };
+        let mut needed = match needs {
+            Needs::All => &given | &made,
+            Needs::NewCalls => &made - &given,
+            Needs::Nothing => IndexSet::new(),
+        };
         needed.retain(|condition| !self.premises.contains(condition));
         needed.into_iter().collect()
     }

@@ -15,7 +15,7 @@ mod rules;
 mod simplify;
 mod tidy;
 
-pub use clause::{Clause, Origin};
+pub use clause::{Clause, Needs};
 pub use context::Context;
 pub use matching::Match;
 pub use need::{Form, Need};

@@ -1,7 +1,7 @@
 //! Laws, as rules.
 
 use crate::linear::is_comparison;
-use crate::{Clause, Match, Origin};
+use crate::{Clause, Match, Needs};
 use clay_syntax::{Law, Name, Op, Prim, Term, Type, Var};
 use clay_theory::{Theory, Totality};
 use indexmap::IndexSet;
@@ -31,11 +31,11 @@ pub(crate) struct Rule {
 
 impl Rules {
     /// Earlier laws are tried first.
-    pub fn new<'a>(theory: &Theory, laws: impl Iterator<Item = (&'a Arc<Law>, Origin)>) -> Self {
+    pub fn new<'a>(theory: &Theory, laws: impl Iterator<Item = (&'a Arc<Law>, Needs)>) -> Self {
         let (mut rules, totality) = (Self::default(), Totality::new(theory));
-        for (law, origin) in laws {
+        for (law, needs) in laws {
             for clause in Clause::of(&law.statement) {
-                let conditions = clause.conditions(theory, origin);
+                let conditions = clause.conditions(theory, needs);
                 rules.add(law, &clause, &conditions, clause.not_boolean(theory, &totality));
             }
         }

@@ -17,7 +17,8 @@ pub(crate) fn printable(theory: &Theory) -> Theory {
     for function in theory.functions.clone().values() {
         let mut function = with_distinct_parameters(&theory, function);
         let name = function.name.clone();
-        let plain = &mut |term: Term| with_distinct_variables(&choice(&calls, &name, term));
+        let plain =
+            &mut |term: Term| with_distinct_variables(&with_types(choice(&calls, &name, term)));
         function.terms_mut().for_each(|term| *term = term.rewrite(plain));
         theory.define(function);
     }
@@ -35,6 +36,37 @@ fn choice(calls: &CallGraph, function: &Name, term: Term) -> Term {
             Term::prim(Prim::Least, [all])
         }
         _ => term,
+    }
+}
+
+/// `min({}).1` does not say what it selects from, and `first([])` would be read as an integer. A `let`
+/// says what their types are.
+fn with_types(term: Term) -> Term {
+    let typed = |value: &Term| {
+        let var = [Var::new("VALUE".into(), value.ty.clone())];
+        Term::build(Op::Let, [value.clone(), Term::lambda(&var, var[0].term())], value.ty.clone())
+    };
+    match (&term.op, &term.args[..]) {
+        (Op::Project(_) | Op::Field(_) | Op::Update(_), [base, rest @ ..]) if is_untyped(base) => {
+            term.with_args([&[typed(base)], rest].concat())
+        }
+        _ if term.ty == Type::Bool && is_untyped(&term) => typed(&term),
+        _ => term,
+    }
+}
+
+/// Whether nothing in a term's text settles its type.
+fn is_untyped(term: &Term) -> bool {
+    match &term.op {
+        Op::Undefined => true,
+        Op::Seq | Op::Set | Op::Map => term.args.iter().all(is_untyped),
+        Op::Prim(prim) => {
+            !prim.result().variables().is_empty() && {
+                let mut pairs = prim.params().iter().zip(&term.args);
+                pairs.all(|(param, arg)| param.variables().is_empty() || is_untyped(arg))
+            }
+        }
+        _ => false,
     }
 }
 

@@ -5,10 +5,9 @@ use crate::args::Args;
 use crate::place::{Site, abridged};
 use crate::recursion::may_not_end;
 use crate::state::State;
-use clay_rewrite::{Clause, Match, Origin, Reason};
+use clay_rewrite::{Clause, Match, Needs, Reason};
 use clay_syntax::{Error, Name, Result, Term, Type, Var, Word};
 use clay_theory::Totality;
-use std::sync::Arc;
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let Word { name, span } = args.name("the name of a law")?;
@@ -58,9 +57,8 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
         return Err(state
             .refuse(format!("{name} has not been shown for booleans, which are never undefined")));
     }
-    let is_written = state.theory.laws.iter().any(|written| Arc::ptr_eq(written, &law));
-    let origin = if is_written || is_reversed { Origin::Written } else { Origin::Derived };
-    let conditions = clause.conditions(&state.theory, origin);
+    let needs = if is_reversed { Needs::All } else { state.deriver.needs(&law) };
+    let conditions = clause.conditions(&state.theory, needs);
     let premises = clause.premises.iter().chain(&conditions).map(|premise| found.apply(premise));
     for needed in found.terms.values().map(Term::defined).chain(premises) {
         site.require(state, &needed, &format!("{name} needs"))?;

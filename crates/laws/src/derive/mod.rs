@@ -11,8 +11,10 @@ mod ranges;
 mod recursion;
 mod shape;
 
+use crate::conditions;
+use crate::testing::Verdict;
 use clay_rewrite::linear::Linear;
-use clay_rewrite::{Clause, Context, Form, Match, Need, Origin, Reason, Rules, Simplifier, Tidier};
+use clay_rewrite::{Clause, Context, Form, Match, Need, Needs, Reason, Rules, Simplifier, Tidier};
 use clay_syntax::{Error, Function, Law, Name, Op, Prim, Result, Span, Term, Type, Var};
 use clay_theory::{CallGraph, Files, Theory, Totality};
 use indexmap::{IndexMap, IndexSet};
@@ -50,6 +52,8 @@ pub struct Deriver {
     outcomes: IndexMap<Need, Option<std::result::Result<Arc<Law>, Obstacle>>>,
     /// The parameters that each function which those speak of had at the time.
     signatures: IndexMap<Name, Vec<Var>>,
+    /// By statement, for the laws that have been looked into. Any other needs all its conditions.
+    needs: IndexMap<Term, Needs>,
 }
 
 impl Deriver {
@@ -57,9 +61,23 @@ impl Deriver {
     pub fn load(files: &dyn Files) -> Result<Self> {
         let base = clay_theory::load(files, "base/laws", &Span::default())?;
         let base_rules =
-            Rules::new(&base, base.laws.iter().map(|law| (law, Origin::Written))).into();
-        let (unsettled, outcomes, signatures) = Default::default();
-        Ok(Self { unsettled, base: base.laws, base_rules, outcomes, signatures })
+            Rules::new(&base, base.laws.iter().map(|law| (law, Needs::Nothing))).into();
+        let (unsettled, outcomes, signatures, needs) = Default::default();
+        Ok(Self { unsettled, base: base.laws, base_rules, outcomes, signatures, needs })
+    }
+
+    /// Finds out which input conditions a written law can do without.
+    pub fn look_into(
+        &mut self,
+        theory: &Theory,
+        law: &Law,
+        test: impl Fn(&Theory, &Law) -> Result<Verdict>,
+    ) {
+        self.needs.insert(law.statement.clone(), conditions::of_written(theory, law, test));
+    }
+
+    pub fn needs(&self, law: &Law) -> Needs {
+        self.needs.get(&law.statement).copied().unwrap_or(Needs::All)
     }
 
     /// Drops what was worked out about a function whose parameters have changed since.
@@ -155,9 +173,8 @@ impl Deriver {
 
     /// Written laws first, so that they are tried first.
     pub fn rules(&self, theory: &Theory) -> Rules {
-        let written = theory.laws.iter().map(|law| (law, Origin::Written));
-        let derived = self.laws().map(|law| (law, Origin::Derived));
-        Rules::new(theory, written.chain(derived)).then(&self.base_rules)
+        let laws = theory.laws.iter().chain(self.laws());
+        Rules::new(theory, laws.map(|law| (law, self.needs(law)))).then(&self.base_rules)
     }
 
     /// Derives a law, unless the theory has one or it has been tried before.
@@ -169,7 +186,7 @@ impl Deriver {
         let function = theory.functions[&need.function].clone();
         self.signatures.insert(function.name.clone(), function.params.clone());
         let shape = Shape::new(theory, &function, need);
-        if written(theory, &shape.left_side(&function)).is_some() {
+        if self.written(theory, &shape.left_side(&function)).is_some() {
             return Ok(());
         }
         let law = |theory: &Theory, this: &Self, right: Term| {
@@ -198,7 +215,11 @@ impl Deriver {
             Ok(right) => {
                 let signature = |name: &Name| (name.clone(), theory.functions[name].params.clone());
                 self.signatures.extend(right.callees().map(signature));
-                Ok(law(theory, self, right).into())
+                // It follows from the function's body, whatever the arguments are.
+                let law = law(theory, self, right);
+                self.needs
+                    .insert(law.statement.clone(), conditions::of_unconditional(theory, &law));
+                Ok(law.into())
             }
             Err(subterm) => Err(Obstacle {
                 subterm,
@@ -216,7 +237,8 @@ impl Deriver {
         shape: &Shape,
         need: &Need,
     ) -> Result<std::result::Result<Term, Option<Term>>> {
-        if let Some(right) = shape.as_binary(function).and_then(|left| written(theory, &left)) {
+        if let Some(right) = shape.as_binary(function).and_then(|left| self.written(theory, &left))
+        {
             return self.simplified(theory, &right, shape).map(Ok);
         }
         let Some(body) = function
@@ -269,6 +291,18 @@ impl Deriver {
         Ok(Ok(name_cross_function(theory, function, shape, need.form, &right)))
     }
 
+    /// What a law of the theory says that a call is, if it says so with no premise and no condition.
+    fn written(&self, theory: &Theory, call: &Term) -> Option<Term> {
+        let says = |law: &Law, clause: Clause| {
+            let (left, right) = clause.sides();
+            let found = Match::of(&left, call, &clause.vars).filter(|_| left.callee().is_some())?;
+            let conditions = clause.conditions(theory, self.needs(law));
+            (clause.premises.is_empty() && conditions.is_empty()).then(|| found.apply(&right))
+        };
+        let clauses = |law: &Arc<Law>| Clause::of(&law.statement).into_iter();
+        theory.laws.iter().find_map(|law| clauses(law).find_map(|clause| says(law, clause)))
+    }
+
     fn simplified(&mut self, theory: &mut Theory, term: &Term, shape: &Shape) -> Result<Term> {
         let context = Context::over(&shape.variables);
         Ok(self.reason(theory, &[], None, |simplifier| simplifier.simplify(term, &context))?.0)
@@ -281,16 +315,6 @@ fn withhold(rules: &mut Rules, theory: &Theory, owner: &Name) -> Vec<Reason> {
     let mut withheld = rules.withhold(&theory.reaching(owner));
     withheld.retain(|(_, left)| code().any(|part| part.op == left.op));
     withheld.into_iter().map(|(law, _)| Reason::Withheld(law)).collect()
-}
-
-/// What a law of the theory says that a call is, if it says so with no premise and no condition.
-fn written(theory: &Theory, call: &Term) -> Option<Term> {
-    let clauses = theory.laws.iter().flat_map(|law| Clause::of(&law.statement));
-    clauses.filter(|clause| clause.premises.is_empty()).find_map(|clause| {
-        let (left, right) = clause.sides();
-        let found = Match::of(&left, call, &clause.vars).filter(|_| left.callee().is_some())?;
-        clause.conditions(theory, Origin::Written).is_empty().then(|| found.apply(&right))
-    })
 }
 
 fn is_search(theory: &Theory, need: &Need) -> bool {

@@ -87,12 +87,15 @@ impl Goal {
     }
 
     /// Zero if these conjuncts hold. Each that fails counts for much, and the gap between its sides for a
-    /// little more.
-    pub fn distance(&mut self, conjuncts: &[usize], values: &[Value]) -> u64 {
-        // Setting up an evaluation takes as long as several calls.
-        self.evaluator.work += 10 * conjuncts.len() as u64;
+    /// little more. It stops counting once it is past `most`.
+    pub fn distance(&mut self, conjuncts: &[usize], values: &[Value], most: u64) -> u64 {
         let mut total = 0;
         for i in conjuncts {
+            if total > most {
+                break;
+            }
+            // Setting up an evaluation takes as long as several calls.
+            self.evaluator.work += 5;
             let Conjunct { test, sides } = self.conjuncts[*i];
             if !self.evaluator.holds(test, values, FUEL) {
                 let sides =

@@ -60,7 +60,7 @@ impl Search {
             let limits = Limits {
                 tries: if style == Style::Large { 100 } else { 300 },
                 wanted: 12,
-                fuel: if style == Style::Small { 50_000 } else { 25_000 },
+                fuel: if style == Style::Small { 80_000 } else { 25_000 },
                 detour: [0, FAILS / 2, FAILS / 2, u64::MAX][self.random.below(4)],
                 goes_deep: self.random.below(2) == 0,
             };
@@ -97,10 +97,10 @@ impl Search {
         let with = |value: &Value| {
             [&case[..variable], std::slice::from_ref(value), &case[variable + 1..]].concat()
         };
-        let is_met = self.goal.distance(&conjuncts, case) == 0;
+        let is_met = self.goal.distance(&conjuncts, case, 0) == 0;
         let mut values = self.hinted(stage, case);
         values.truncate(limits.tries);
-        values.retain(|value| self.goal.distance(&conjuncts, &with(value)) == 0);
+        values.retain(|value| self.goal.distance(&conjuncts, &with(value), 0) == 0);
         let is_made_of = |(hint, _): &(Hint, _)| *hint == Hint::IsMadeOf;
         if values.is_empty() && (!is_met || self.goal.stages[stage].hints.iter().any(is_made_of)) {
             values = self.grow(stage, case, limits);
@@ -151,9 +151,10 @@ impl Search {
         while let Some((parts, to_beat)) = candidate.take() {
             if let Some(value) = collection(&shape, &parts).filter(|v| seen.insert(v.clone())) {
                 case[variable] = value;
-                let distance = self.goal.distance(&conjuncts, &case);
+                let most = to_beat.saturating_add(limits.detour);
+                let distance = self.goal.distance(&conjuncts, &case, most);
                 found.extend((distance == 0).then(|| case[variable].clone()));
-                if distance <= to_beat.saturating_add(limits.detour) && !elements.is_empty() {
+                if distance <= most && !elements.is_empty() {
                     let depth = if limits.goes_deep { 1 } else { -1 } * parts.len() as i64;
                     queue.push((Reverse(distance), depth, seen.len(), 0, parts));
                 }
@@ -218,7 +219,7 @@ impl Search {
         conjuncts: &[usize],
         tries: usize,
     ) -> Option<Vec<Value>> {
-        let mut distance = self.goal.distance(conjuncts, &case);
+        let mut distance = self.goal.distance(conjuncts, &case, u64::MAX);
         for _ in 0..tries {
             if distance == 0 {
                 break;
@@ -227,7 +228,7 @@ impl Search {
             let mut draw = Draw::new(&self.cases, Style::Small, &mut self.random);
             let mut changed = case.clone();
             changed[variable] = draw.nearby(&self.cases.variables[variable].1, &case[variable]);
-            let new = self.goal.distance(conjuncts, &changed);
+            let new = self.goal.distance(conjuncts, &changed, distance);
             if new <= distance {
                 (case, distance) = (changed, new);
             }

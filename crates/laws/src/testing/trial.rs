@@ -13,6 +13,7 @@ use std::collections::HashSet;
 /// The limits are on work, never on time, so that a verdict is the same on every machine.
 const FUEL_FOR_A_CASE: u64 = 20_000;
 const FUEL_FOR_A_ROUND: u64 = 400_000;
+const FUEL_FOR_A_LONG_ROUND: u64 = 2_000_000;
 
 const SMALLEST_CASES: usize = 1000;
 const RANDOM_CASES: usize = 2000;
@@ -87,17 +88,19 @@ impl<'a> Trial<'a> {
 
     fn rounds(&mut self, effort: Effort) -> Round {
         let cases = self.cases.clone();
-        self.round(cases.clone().take(SMALLEST_CASES, 0))?;
+        self.round(cases.clone().take(SMALLEST_CASES, 0), FUEL_FOR_A_ROUND)?;
         if self.vars.is_empty() {
             return Ok(());
         }
         let mut random = Random::new(1);
-        self.round((0..RANDOM_CASES).map(|_| cases.draw(Style::Small, &mut random)))?;
+        let small = (0..RANDOM_CASES).map(|_| cases.draw(Style::Small, &mut random));
+        self.round(small, FUEL_FOR_A_ROUND)?;
         if effort == Effort::Quick && self.met >= HANDFUL {
             return Ok(());
         }
-        self.round((0..LARGE_CASES).map(|_| cases.draw(Style::Large, &mut random)))?;
-        self.round(cases.sweep().into_iter())?;
+        let large = (0..LARGE_CASES).map(|_| cases.draw(Style::Large, &mut random));
+        self.round(large, FUEL_FOR_A_LONG_ROUND)?;
+        self.round(cases.sweep().into_iter(), FUEL_FOR_A_LONG_ROUND)?;
         let is_rare = |count: usize, among: usize| count < among / 2;
         let mut goals = Vec::new();
         if is_rare(self.met, self.tried.len()) {
@@ -111,27 +114,27 @@ impl<'a> Trial<'a> {
                 self.sides.iter().map(|side| Term::and([&self.premise, side].map(Term::clone))),
             );
         }
-        goals.iter().try_for_each(|goal| self.search(goal))?;
+        goals.iter().try_for_each(|goal| self.search(goal, effort))?;
         self.approach(&mut random)
     }
 
-    fn round(&mut self, mut cases: impl Iterator<Item = Vec<Value>>) -> Round {
-        let limit = self.evaluator.work + FUEL_FOR_A_ROUND;
+    fn round(&mut self, mut cases: impl Iterator<Item = Vec<Value>>, fuel: u64) -> Round {
+        let limit = self.evaluator.work + fuel;
         while let Some(case) = cases.next().filter(|_| self.evaluator.work < limit) {
             self.attempt(case)?;
         }
         Ok(())
     }
 
-    /// Tries cases that are made to meet a condition. It goes on for longer while it has only a few.
-    fn search(&mut self, goal: &Term) -> Round {
+    /// Tries cases that are made to meet a condition.
+    fn search(&mut self, goal: &Term, effort: Effort) -> Round {
         let Ok(mut search) = Search::new(self.theory, &self.vars, 0, goal.conjuncts()) else {
             return Ok(());
         };
-        let (work_before, met_before) = (self.evaluator.work, self.met);
+        let work_before = self.evaluator.work;
         for _ in 0..SEARCHES {
-            let rounds = if self.met - met_before < 5 * HANDFUL { 3 } else { 1 };
-            if search.work() + self.evaluator.work - work_before > rounds * FUEL_FOR_A_ROUND {
+            let work = search.work() + self.evaluator.work - work_before;
+            if work > FUEL_FOR_A_LONG_ROUND || effort == Effort::Quick && self.met >= HANDFUL {
                 break;
             }
             search.sample().into_iter().try_for_each(|case| self.attempt(case))?;
