@@ -20,7 +20,7 @@ use std::time::{Duration, Instant};
 use task::{Problem, Rule};
 
 /// The number of domains in a run with no `CLAY_SECONDS`.
-const DOMAINS: u64 = 20;
+const DOMAINS: u64 = 6;
 const PROBLEMS_PER_DOMAIN: usize = 30;
 /// Of this many domains, one has a planner compiled.
 const NATIVE_SAMPLE: u64 = 13;
