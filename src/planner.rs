@@ -11,7 +11,7 @@ use clay_runtime::pddl::domain::Domain;
 use clay_runtime::pddl::planner;
 use clay_runtime::pddl::problem::Problem;
 use clay_runtime::words::MAX_TUPLE;
-use clay_syntax::{Name, Source, Span};
+use clay_syntax::{Item, Name, Source, Span};
 use clay_theory::{Files, Loader};
 use std::cell::RefCell;
 use std::path::Path;
@@ -128,8 +128,15 @@ fn translate(
     control: Option<&Path>,
     finder: &Finder,
 ) -> clay_syntax::Result<Translation> {
-    let items = control.map(|control| finder.items(&finder.open(control, Shelf::Control)?));
-    clay_pddl::translate(domain, items.transpose()?, &library()?)
+    let source = control.map(|control| finder.open(control, Shelf::Control)).transpose()?;
+    let items = source.as_ref().map(|source| finder.items(source)).transpose()?;
+    let has_rules = items.iter().flatten().any(|item| matches!(item, Item::Rule(_)));
+    let mut translation = clay_pddl::translate(domain, items, &library()?)?;
+    if let Some(source) = source.filter(|_| !has_rules) {
+        let message = "this control has no rules, so the search goes depth first with no guidance";
+        translation.warnings.push(clay_syntax::Error::at(&Span::new(&source, 0, 0), message));
+    }
+    Ok(translation)
 }
 
 /// All that the scripts say, include and import.

@@ -56,6 +56,8 @@ fn a_distance_to_a_changing_set_stops_at_the_nearest_member() {
         "derived TODO: set(object) = {R | goal swept(R) & ~swept(R)}
          allow walk(A, B) when distance(B, TODO, door) < distance(A, TODO, door)",
         "prefer walk(_, B) by distance(B, {R | dusty(R)}, lambda (X, Y) door(X, Y) & ~locked(Y))",
+        "derived OPEN(X, Y) = door(X, Y) & ~locked(Y)
+         prefer walk(_, B) by distance(B, {R | dusty(R)}, OPEN)",
         "derived DIRTY: set(object) = {R | dusty(R)}
          derived LEFT(A: object): set(object) = DIRTY union {R | locked(R) & R ~= A}
          allow walk(A, B) when ~dusty(_) or next (~dusty(_) or distance(B, LEFT(A), door) <= 3)

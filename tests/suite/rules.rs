@@ -198,11 +198,13 @@ fn a_word_of_the_domain_does_not_hide_the_languages() {
     assert_eq!(steps(&plan), "(go a b) (go b c)");
 }
 
-/// The check of the initial state reads it as a value, where the views inside REST give no lookups.
+/// The check of the initial state reads it as a value, where the views inside AT-RISK give no lookups.
 #[test]
 fn a_predicate_that_is_split_into_views_runs_on_any_state() {
-    let control = "derived REST = ex (C) (sealed(C) & (stored(C, _) & ex (V) (moored(V, home)) or aboard(C, _)))
-        always ~REST forbid load";
+    let control =
+        "derived AT-RISK = ex (C) (sealed(C) & (fragile(C) & moored(_, home) or stored(C, home)))
+        always ~AT-RISK
+        forbid load when ~AT-RISK";
     check(LEAVE, &[(control, "(move-sail ant cove w)")], &[]);
 }
 
@@ -223,6 +225,7 @@ fn a_slip_that_can_run_gets_a_warning() {
         "forbid load(_, _, P) when ex (X) (stored(X, P) & moored(X, P))",
         "derived FULL: set(vessel) = {V | aboard(_, V)}\nforbid load(C, _, _) when C in FULL",
         "forbid load(C, _, _) when C > 2",
+        "%% forbid load",
         "forbid load(C, V, _) when goal (aboard(C, V) & ~sealed(C))",
     ];
     let report = |control: &&str| {

@@ -30,7 +30,7 @@ const BREADTH_FIRST: &str = "search breadth-first";
 /// `None` is no control at all. Those with no `search` go depth first.
 const SEARCHES: [Option<&str>; 7] = [
     None,
-    Some(""),
+    Some("prefer act0"),
     Some("prefer act2, act1(X0, _) by size({Y | pair(X0, Y)})"),
     Some("prefer act1(X0, X0), act2 or act3 by next open-goals"),
     Some(BREADTH_FIRST),

@@ -9,7 +9,8 @@
 //!     else if it has seen more objects than there are targets then the table's entry for FROM
 //!     else NEAREST(FROM, the objects one step on from LAYER, SEEN with those, STEPS + 1)
 //! ```
-//! Few targets that lie far away change seldom, so their table serves many steps.
+//! Few targets that lie far away change seldom, so their table serves many steps. A table is made too
+//! if the relation changes, and no one fact leads from an object to its neighbours.
 
 use super::expand::{Expander, Scope, World};
 use super::sorts::Sort;
@@ -22,6 +23,9 @@ use indexmap::IndexMap;
 
 /// A search outwards sees at least this many objects before it gives way to the table.
 const NEIGHBOURHOOD: i64 = 32;
+
+/// How far definitions are looked into.
+const MAX_DEPTH: usize = 6;
 
 /// The functions that have been made, each under its definition, so that none is made twice.
 #[derive(Default)]
@@ -106,7 +110,6 @@ impl Expander<'_, '_> {
 
     /// `object in set` without the set, if that is made of plain formers and so is always defined.
     fn membership(&self, object: &Term, set: &Term, depth: usize) -> Option<Term> {
-        const MAX_DEPTH: usize = 6;
         let within = |part: &Term| self.membership(object, part, depth + 1);
         match (&set.op, &set.args[..]) {
             (Op::Bind(Binder::SetOf, _), _) => {
@@ -131,10 +134,8 @@ impl Expander<'_, '_> {
             (Op::Call(name), [a, b]) if &**name == "SETDIFF" => {
                 Some(Term::and([within(a)?, within(b)?.negated()]))
             }
-            (Op::Call(name), arguments) if depth < MAX_DEPTH => {
-                let derived = self.helpers.iter().find(|helper| helper.name == *name)?;
-                arguments.iter().all(|argument| argument.as_var().is_some()).then_some(())?;
-                let mut body = derived.body.as_ref()?.assign(&derived.params, arguments);
+            (Op::Call(_), _) if depth < MAX_DEPTH => {
+                let mut body = self.unfolded(set)?;
                 let mut guard = Term::bool(true);
                 // If the whole is undefined there is no distance, just as if it were empty.
                 if depth == 0 && body.op == Op::If && body.args[2].op == Op::Undefined {
@@ -194,7 +195,9 @@ impl Expander<'_, '_> {
             |own: &Var| own.ty != Type::Unknown || matches!(scope.sort_of(own), Sort::Object(_));
         let is_closed = !targets.mentions(&ACTION.into())
             && scope.taken.iter().filter(|own| targets.mentions(&own.name)).all(has_type);
-        (is_closed && targets.mentions(&STATE.into())).then_some(())?;
+        let has_neighbours = !relation.params.contains(&param(STATE))
+            || self.links(&relation.edges.args[1], relation.edges.bound(), 0);
+        (is_closed && has_neighbours && targets.mentions(&STATE.into())).then_some(())?;
         let params = parameters(&[TASK, STATE], &[&relation.edges, targets], scope);
         let key = Term::lambda(&params, node(Op::Tuple, [relation.edges.clone(), targets.clone()]));
         let key = key.canonical();
@@ -203,6 +206,33 @@ impl Expander<'_, '_> {
             self.distances.searches.insert(key.clone(), name);
         }
         Some(call(&self.distances.searches[&key], vars(&params)))
+    }
+
+    /// Whether a condition requires a fact about both ends, so that a lookup leads from one to the other.
+    fn links(&self, condition: &Term, ends: &[Var], depth: usize) -> bool {
+        match &condition.op {
+            Op::And | Op::Bind(Binder::Exists, _) => {
+                condition.args.iter().any(|part| self.links(part, ends, depth))
+            }
+            Op::Prim(Prim::InSet) => ends.iter().all(|end| condition.args[0].mentions(&end.name)),
+            _ if depth < MAX_DEPTH
+                && let Some(body) = self.unfolded(condition) =>
+            {
+                self.links(&body, ends, depth + 1)
+            }
+            _ => false,
+        }
+    }
+
+    /// The body of a `derived` that has been defined, for a call whose arguments are variables.
+    fn unfolded(&self, call: &Term) -> Option<Term> {
+        let derived = self.helpers.iter().find(|helper| Some(&helper.name) == call.callee())?;
+        let is_plain = call.args.iter().all(|argument| argument.as_var().is_some());
+        derived
+            .body
+            .as_ref()
+            .filter(|_| is_plain)
+            .map(|body| body.assign(&derived.params, &call.args))
     }
 
     fn define_search(
