@@ -40,7 +40,7 @@ fn growth(control: &str, gap: fn(usize) -> usize) -> f64 {
         let words = task::encode(&domain, &problem.unwrap(), &[]).unwrap();
         let task = Value::read_all(&lowered.interface.parameters, &mut &words[..]);
         let mut interpreter = Interpreter::new(&lowered);
-        let plan = interpreter.evaluate(0, &task, u64::MAX).ok().expect("it ends");
+        let plan = interpreter.evaluate(0, &task, u64::MAX).unwrap();
         assert_eq!(plan.parts().len(), rooms, "{control}");
         interpreter.work() as f64
     });

@@ -226,6 +226,7 @@ fn a_slip_that_can_run_gets_a_warning() {
         "derived FULL: set(vessel) = {V | aboard(_, V)}\nforbid load(C, _, _) when C in FULL",
         "forbid load(C, _, _) when C > 2",
         "%% forbid load",
+        "forbid load(C, _, P) when distance(C, P, lane) > 1",
         "forbid load(C, V, _) when goal (aboard(C, V) & ~sealed(C))",
     ];
     let report = |control: &&str| {

@@ -59,7 +59,7 @@ pub fn starter(domain: &Domain) -> String {
 fn head(domain: &Domain, name: &str, parameters: &[Variable], has_types: bool) -> String {
     let mut names: Vec<Name> = Vec::new();
     let one = |(i, parameter): (usize, &Variable)| {
-        let is_usable = parse::is_name(&parameter.name) && !parse::is_keyword(&parameter.name);
+        let is_usable = parse::is_name(&parameter.name);
         let name =
             Name::new(&if is_usable { parameter.name.clone() } else { format!("X{}", i + 1) });
         let name = name.fresh(|name| {

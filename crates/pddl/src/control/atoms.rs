@@ -165,6 +165,10 @@ impl Expander<'_, '_> {
         let [numbers] = &term.args[..] else {
             return Err(Error::at(&term.span, "expected `sum({NUMBER | (X, ...) CONDITION})`"));
         };
+        if !Sort::Number.is_like(&self.sort(numbers, scope).element()) {
+            return Err(Error::at(&numbers.span, "`sum` adds up numbers, and these are none")
+                .help("to count, write `size({X | CONDITION})`"));
+        }
         let mut numbers = self.term(numbers, scope)?;
         if numbers.binder() == Some(&Binder::SetOf) && !numbers.bound().is_empty() {
             let [number, condition] = [0, 1].map(|i| numbers.args[i].clone());
@@ -212,7 +216,10 @@ impl Expander<'_, '_> {
             }
             Meaning::Function(function) => (domain.functions[*function].span.clone(), "declared"),
             Meaning::Derived(name) => (self.derived[name].span.clone(), "defined"),
-            Meaning::BuiltIn(_) => return Ok(self.check_comparison(name, term, scope)),
+            Meaning::BuiltIn(_) => {
+                self.check_comparison(name, term, scope);
+                return Ok(());
+            }
             _ => return Ok(()),
         };
         let word =

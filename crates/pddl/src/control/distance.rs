@@ -56,6 +56,8 @@ struct Relation {
     params: Vec<Var>,
     /// The functions of those that give the edges, and the table for a set of targets.
     names: [Name; 2],
+    /// That of the objects that it joins.
+    sort: Sort,
 }
 
 impl Expander<'_, '_> {
@@ -66,6 +68,7 @@ impl Expander<'_, '_> {
             ));
         };
         let relation = self.relation(relation, scope)?;
+        [from, to].into_iter().for_each(|end| self.check_end(end, &relation, scope));
         let from = self.term(from, scope)?;
         let is_set = matches!(self.sort(to, scope), Sort::Set(_));
         // A function that is given the next state takes it for the current one.
@@ -85,6 +88,18 @@ impl Expander<'_, '_> {
         let mut arguments = Vec::from_iter(vars(&relation.params).into_iter().map(there));
         arguments.push(if is_set { targets } else { node(Op::Set, [targets]) });
         Ok(prim(Prim::Lookup, [call(&relation.names[1], arguments), from]))
+    }
+
+    /// Warns of an object, or a set of them, whose type the relation never joins.
+    fn check_end(&mut self, end: &Term, relation: &Relation, scope: &Scope) {
+        let domain = self.words.domain;
+        let sort = self.sort(end, scope);
+        if [&sort, &sort.element()].iter().any(|own| own.excludes(&relation.sort, domain)) {
+            let [wanted, given] = [&relation.sort, &sort].map(|sort| sort.describe(domain));
+            let message =
+                format!("the relation leads from {wanted} to another, but this is {given}");
+            self.warn(Error::at(&end.span, message));
+        }
     }
 
     /// Defines the tests for targets, so that they make no set where its definition says enough.
@@ -167,7 +182,10 @@ impl Expander<'_, '_> {
             }
         };
         let mut inner = Scope { world: World::Current, has_next: false, ..scope.clone() };
-        let (ends, guards) = self.declare(&ends, &mut inner)?;
+        let (declared, guards) = self.declare(&ends, &mut inner)?;
+        self.narrow(&step, &ends, &mut inner);
+        let sort = inner.sort_of(&declared[0]).join(&inner.sort_of(&declared[1]));
+        let ends = declared;
         let step = self.term(&step, &inner)?;
         let condition = self.words.ranging(&ends, step.conjuncts(), guards);
         let edges = bind(Binder::SetOf, &ends, [terms::tuple(vars(&ends)), condition]);
@@ -186,7 +204,7 @@ impl Expander<'_, '_> {
             self.helpers.extend([all, table].map(|helper| memoized(helper, context)));
             self.distances.tables.insert(key.clone(), names);
         }
-        Ok(Relation { edges, params, names: self.distances.tables[&key].clone() })
+        Ok(Relation { edges, params, names: self.distances.tables[&key].clone(), sort })
     }
 
     /// For targets that change with the state: a call that lacks only the object to start from.
@@ -294,7 +312,8 @@ impl Expander<'_, '_> {
         ]);
         let choose = |test, yes, no| node(Op::If, [test, yes, no]);
         let next = choose(prim(Prim::EmptySet, [value(&new)]), node(Op::Undefined, []), next);
-        let outwards = node(Op::Let, [further, bind(Binder::Lambda, &[new.clone()], [next])]);
+        let outwards =
+            node(Op::Let, [further, bind(Binder::Lambda, std::slice::from_ref(&new), [next])]);
         let from_table = prim(Prim::Lookup, [table, value(&start)]);
         let body = choose(has_target, value(&steps), choose(is_far, from_table, outwards));
 

@@ -106,7 +106,8 @@ impl Expander<'_, '_> {
                 format!("the domain has no predicate `{word}`, and the control defines none"),
             ),
         };
-        let error = error.suggest(&word, declared.chain(own.map(|name| &**name)).chain(WORDS));
+        let known = declared.chain(own.map(|name| &**name)).chain(WORDS);
+        let error = error.suggest(&word, known.filter(|known| *known != word));
         let is_variable = |part: &str| scope.variables.contains_key(&Name::new(part));
         let help = match &*word {
             "always" | "until" => {

@@ -178,7 +178,12 @@ impl Expander<'_, '_> {
     ) -> Result<Vec<(Option<usize>, Term)>> {
         let mut conditions = Vec::new();
         for matched in self.matches(heads, Some(condition), schemas)? {
-            let condition = self.term(condition, &matched.scope)?;
+            let action = self.words.domain.actions.name(matched.action);
+            let condition = self.term(condition, &matched.scope).map_err(|error| match heads {
+                [_] => error,
+                _ => error
+                    .note(&Span::default(), format!("this is the rule's reading for `{action}`")),
+            })?;
             conditions.push((Some(matched.action), Term::implies(matched.test, condition)));
         }
         Ok(conditions)
