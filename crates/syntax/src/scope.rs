@@ -90,12 +90,27 @@ impl Term {
 
     /// Renames binders throughout, so that none hides a variable of `scope` or of an outer binder.
     pub fn unshadowed(&self, scope: &[Var]) -> Self {
+        fn hides<'a>(term: &'a Term, scope: &mut Vec<&'a Name>) -> bool {
+            let outer = scope.len();
+            scope.extend(term.bound().iter().map(|var| &var.name));
+            let found = scope[outer..].iter().any(|name| scope[..outer].contains(name))
+                || term.args.iter().any(|arg| hides(arg, scope));
+            scope.truncate(outer);
+            found
+        }
+        match hides(self, &mut scope.iter().map(|var| &var.name).collect()) {
+            true => self.renamed_apart(scope),
+            false => self.clone(),
+        }
+    }
+
+    fn renamed_apart(&self, scope: &[Var]) -> Self {
         let apart = self.avoiding(|name| scope.iter().any(|var| var.name == *name));
         if apart.bound().is_empty() {
-            return apart.map_args(|arg| arg.unshadowed(scope));
+            return apart.map_args(|arg| arg.renamed_apart(scope));
         }
         let inner = [scope, apart.bound()].concat();
-        apart.map_args(|arg| arg.unshadowed(&inner))
+        apart.map_args(|arg| arg.renamed_apart(&inner))
     }
 
     /// A form in which terms that differ only in the names of bound variables are equal.

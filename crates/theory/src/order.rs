@@ -53,14 +53,13 @@ pub(crate) fn reads_as_search(calls: &CallGraph, function: &Name, choice: &Term)
 }
 
 /// Settles what each `some` means, once, so that it stays so whatever a step makes of the recursion.
-pub(crate) fn mark_searches(theory: &mut Theory) {
-    let calls = CallGraph::new(theory);
+pub(crate) fn mark_searches(theory: &mut Theory, calls: &CallGraph) {
     for function in theory.functions.clone().values() {
         if calls.group(&function.name).is_none() {
             continue;
         }
         let mark = &mut |term: Term| match &term.op {
-            Op::Bind(Binder::Some, vars) if reads_as_search(&calls, &function.name, &term) => {
+            Op::Bind(Binder::Some, vars) if reads_as_search(calls, &function.name, &term) => {
                 term.with_op(Op::Bind(Binder::First, vars.clone()))
             }
             _ => term,

@@ -1,6 +1,6 @@
 //! A checked theory, and what can be looked up in it.
 
-use crate::check;
+use crate::{CallGraph, check};
 use clay_syntax::{
     Constructor, Error, Examples, Function, Item, Law, Name, Op, Result, Span, Term,
 };
@@ -39,11 +39,11 @@ impl Theory {
     }
 
     /// Checks again what a step may have broken: these functions' types, and every recursion's clauses.
-    pub fn check_again<'a>(&self, changed: impl IntoIterator<Item = &'a Name>) -> Result<()> {
+    pub fn check_again(&self, changed: &[Name], calls: &CallGraph) -> Result<()> {
         for name in changed {
             check::typed::function(self, &self.functions[name])?;
         }
-        check::recursion::check(self)
+        check::recursion::check(self, calls)
     }
 
     /// The function that the user means at `span`.

@@ -9,7 +9,7 @@ mod steering;
 use crate::state::{State, effort_for};
 use clay_rewrite::Reason;
 use clay_syntax::{Error, Function, Name, Result, Span, Term};
-use clay_theory::{CallGraph, Theory};
+use clay_theory::{CallGraph, Theory, bounds, is_in_library};
 use std::sync::Arc;
 
 /// `before` is the theory as the step found it.
@@ -22,11 +22,14 @@ pub(crate) fn check(state: &mut State, before: &Theory) -> Result<()> {
     let calls = CallGraph::new(&state.theory);
     steering::drop_idle_clauses(&mut state.theory, &calls, &changed);
     forget_outdated(state, before);
-    state.theory.check_again(&changed).map_err(|why| broken(state, "would not be valid", &why))?;
+    state
+        .theory
+        .check_again(&changed, &calls)
+        .map_err(|why| broken(state, "would not be valid", &why))?;
     steering::check(state, before, &changed)?;
     check_lowering(state, before, &changed)?;
     test_derived_laws(state)?;
-    if std::mem::take(&mut state.may_stop_ending) || uses_law_of_recursion(state) {
+    if std::mem::take(&mut state.may_stop_ending) || uses_law_of_recursion(state, &calls) {
         ending::check(state, before)?;
     }
     Ok(())
@@ -48,8 +51,8 @@ fn forget_outdated(state: &mut State, before: &Theory) {
 
 /// The changed functions are lowered alone, which is quick. Only if that fails does the rest matter.
 fn check_lowering(state: &State, before: &Theory, changed: &[Name]) -> Result<()> {
-    let has_code = |name: &&Name| state.theory.functions[*name].body.is_some();
-    let names = Vec::from_iter(changed.iter().filter(has_code).cloned());
+    let mut names = changed.to_vec();
+    names.retain(|name| may_not_lower(state, &state.theory.functions[name]));
     if names.is_empty() || clay_ir::check_lowering(&state.theory, &names).is_ok() {
         return Ok(());
     }
@@ -58,6 +61,15 @@ fn check_lowering(state: &State, before: &Theory, changed: &[Name]) -> Result<()
         (Ok(_), Err(why)) => Err(broken(state, "could no longer run", &why)),
         _ => Ok(()),
     }
+}
+
+/// The library's scripts are replayed for every plan, and their steps are known to keep a program's form. So
+/// there only a variable with no generator in sight calls for a look, and none once the state is in place,
+/// where code cannot be lowered apart from its search.
+fn may_not_lower(state: &State, function: &Function) -> bool {
+    let is_in_place = || state.theory.functions.values().any(|f| f.recursion.in_place.is_some());
+    let has_stuck = || function.code().flat_map(Term::subterms).any(bounds::is_stuck);
+    function.body.is_some() && (!is_in_library(&state.line) || !is_in_place() && has_stuck())
 }
 
 /// A derived law should be true by construction. It is tested all the same, as a wrong one would go unseen.
@@ -77,14 +89,16 @@ fn test_derived_laws(state: &mut State) -> Result<()> {
 
 /// Tests show such a law only where its calls end, and what follows from it may be just the guard that
 /// sees to that.
-fn uses_law_of_recursion(state: &State) -> bool {
+fn uses_law_of_recursion(state: &State, calls: &CallGraph) -> bool {
     let is_used = |law: &&Arc<_>| state.reasons.contains(&Reason::Law(Arc::clone(law)));
-    let statements = state.theory.laws.iter().filter(is_used).map(|law| law.statement.clone());
-    let claims = Vec::from_iter(statements);
-    let calls = (!claims.is_empty()).then(|| CallGraph::new(&state.theory));
     let may_not_end = |name: &Name| {
-        calls.as_ref().is_some_and(|calls| calls.group(name).is_some())
-            && !state.theory.functions[name].recursion.inductive
+        calls.group(name).is_some() && !state.theory.functions[name].recursion.inductive
     };
-    claims.iter().flat_map(Term::callees).any(may_not_end)
+    state
+        .theory
+        .laws
+        .iter()
+        .filter(is_used)
+        .flat_map(|law| law.statement.callees())
+        .any(may_not_end)
 }

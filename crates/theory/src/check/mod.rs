@@ -8,7 +8,7 @@ pub(crate) mod recursion;
 pub(crate) mod typed;
 mod unify;
 
-use crate::Theory;
+use crate::{CallGraph, Theory, order};
 use clay_syntax::{
     Error, Examples, Function, Item, Law, Name, Op, Prim, Result, Span, Term, Type, Var,
 };
@@ -31,8 +31,9 @@ pub(crate) fn theory(items: Vec<Item>) -> Result<Theory> {
         .iter()
         .map(|examples| Checker::new(&theory, &[]).examples(examples))
         .collect::<Result<_>>()?;
-    crate::order::mark_searches(&mut theory);
-    recursion::check(&theory)?;
+    let calls = CallGraph::new(&theory);
+    order::mark_searches(&mut theory, &calls);
+    recursion::check(&theory, &calls)?;
     Ok(theory)
 }
 

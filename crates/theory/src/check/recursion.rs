@@ -3,8 +3,7 @@
 use crate::{CallGraph, Theory};
 use clay_syntax::{Binder, Error, Function, Op, Result, Term, Type};
 
-pub(crate) fn check(theory: &Theory) -> Result<()> {
-    let calls = CallGraph::new(theory);
+pub(crate) fn check(theory: &Theory, calls: &CallGraph) -> Result<()> {
     for function in theory.functions.values() {
         let steers =
             function.recursion.once_per.is_some() || function.recursion.best_first.is_some();
@@ -42,7 +41,7 @@ pub(crate) fn check(theory: &Theory) -> Result<()> {
                 let message = format!("`{other}` must be inductive, as `{}` is", function.name);
                 return Err(Error::at(&theory.functions[*other].span, message));
             }
-            inductive(&calls, function)?;
+            inductive(calls, function)?;
         }
     }
     Ok(())
