@@ -1,7 +1,7 @@
 //! The manual's examples.
 //!
 //! In a `console` block, each `$` line is run, and must print the lines after it, where `...` stands
-//! for any text. It must fail if those show an error or no plan, and else succeed. A block whose first line is the comment `%% NAME.EXTENSION` is saved as that file.
+//! for any text. It must fail if those show a failure, and else succeed. A block whose first line is the comment `%% NAME.EXTENSION` is saved as that file.
 
 use crate::support::{Outcome, ROOT, Sandbox, entries, read, repo};
 use std::path::Path;
@@ -39,9 +39,12 @@ pub fn run_page(sandbox: &Sandbox, path: &str) -> usize {
                 matches(expected.trim_end(), printed.trim_end()),
                 "{path}: `{command}` printed\n{printed}"
             );
-            let shows_error = expected
-                .lines()
-                .any(|line| line.starts_with("error") || line.starts_with("no plan"));
+            let is_failure = |line: &str| {
+                line.starts_with("error")
+                    || line.starts_with("no plan")
+                    || line.contains(": FAILED")
+            };
+            let shows_error = expected.lines().any(is_failure);
             assert_eq!(code != 0, shows_error, "{path}: `{command}` ended with {code}\n{printed}");
             count += 1;
         }
