@@ -45,7 +45,7 @@ pub fn validate(domain: &Domain, problem: &Problem, plan: &mut [Step]) -> Result
             "after {}, the goal is not reached: {open} is false",
             count(plan.len(), "step")
         ))),
-        None => Ok(cost),
+        None => Ok(problem.metric(plan.len(), cost)),
     }
 }
 

@@ -29,12 +29,14 @@ pub struct Step {
 }
 
 /// What planners print on the line before a plan.
-const OPENINGS: [&str; 8] = [
+const OPENINGS: [&str; 10] = [
     "found legal plan",   // FF
     "simplified to true", // FF, for the empty plan
     "plan computed",      // LPG
+    "time: (action)",     // LPG
     "solution found",     // POPF and Fast Downward
     "plan found",         // Madagascar and OPTIC
+    "found plan",         // ENHSP
     "actual search time", // Fast Downward
     "sequentialplan:",    // unified-planning
     "timetriggeredplan:", // unified-planning

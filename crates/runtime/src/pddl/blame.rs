@@ -15,6 +15,7 @@ const MAX_NEEDS: usize = 2000;
 /// How many instances of one condition are followed.
 const MAX_INSTANCES: usize = 8;
 const MAX_LINKS_SHOWN: usize = 6;
+const MAX_CHOICES_SHOWN: usize = 4;
 const MAX_NEEDS_SHOWN: usize = 10;
 
 /// The error for a conjunct of the goal that cannot be met. `conclusion` starts the message.
@@ -223,26 +224,30 @@ impl<'a> Blame<'a> {
         if found.is_empty() {
             found = self.joint_culprits(&body, &[changing, fixed].concat(), &bindings);
         }
-        let linked = found
-            .into_iter()
-            .map(|(bindings, need)| (format!("{} {}", lead(&bindings), self.show(&need)), need));
-        let (open, mut closed): (Vec<_>, Vec<_>) =
-            linked.partition(|(_, need)| !self.givers[need.relation].is_empty());
-        closed.truncate(1);
-        Some(match closed.pop() {
-            _ if !open.is_empty() => Obstacle::Needs(open),
-            Some((sentence, need)) => Obstacle::Final(Ending {
-                sentences: vec![sentence, self.never_given(&need)],
-                need: Some(need),
-            }),
-            None => Obstacle::Final(Ending {
-                sentences: vec![format!(
-                    "{} a condition that no objects can meet",
-                    lead(&bindings)
-                )],
-                need: None,
-            }),
-        })
+        let sentence = |bindings: &Bindings, needs: &[&Need]| {
+            let shown: Vec<String> = needs.iter().map(|need| self.show(need)).collect();
+            format!("{} {}", lead(bindings), shown.join(" or "))
+        };
+        let open = found.iter().filter(|(_, need)| !self.givers[need.relation].is_empty());
+        let links: Vec<_> =
+            open.map(|(bindings, need)| (sentence(bindings, &[need]), need.clone())).collect();
+        if !links.is_empty() {
+            return Some(Obstacle::Needs(links));
+        }
+        let Some((instance, _)) = found.first() else {
+            let sentence = format!("{} a condition that no objects can meet", lead(&bindings));
+            return Some(Obstacle::Final(Ending { sentences: vec![sentence], need: None }));
+        };
+        // These are the alternatives of a disjunction. A fact is sooner forgotten than wrongly listed.
+        let same_instance = found.iter().take_while(|(other, _)| other == instance);
+        let choices: Vec<&Need> =
+            same_instance.map(|(_, need)| need).take(MAX_CHOICES_SHOWN).collect();
+        let is_a_deletion = |need: &&&Need| {
+            matches!(Meaning::of(need.relation, self.relaxation.domain), Meaning::Deleted(_))
+        };
+        let likeliest = *choices.iter().min_by_key(is_a_deletion)?;
+        let sentences = vec![sentence(instance, &choices), self.never_given(likeliest)];
+        Some(Obstacle::Final(Ending { sentences, need: Some(likeliest.clone()) }))
     }
 
     /// What some instances of a body lack, where each of its literals can be met by itself.

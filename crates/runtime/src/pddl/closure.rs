@@ -238,10 +238,10 @@ impl Closure {
 
     /// Finds the rule's new facts. Once its head is known, one way to meet the rest is enough.
     /// Says whether the budget is spent.
-    fn derive<'l>(
+    fn derive(
         &self,
         rule: &Rule,
-        pending: &mut Vec<&'l Literal>,
+        pending: &mut Vec<&Literal>,
         bindings: &mut Bindings,
         found: &mut HashSet<Vec<usize>, FastHash>,
     ) -> bool {

@@ -11,17 +11,12 @@ pub fn find(conjuncts: &[&Formula], owner: &Span, conclusion: &str) -> Option<Er
     let mut denied: HashMap<(usize, &[Argument]), &Atom> = HashMap::new();
     let mut equal = Vec::new();
     let mut unequal = Vec::new();
-    for conjunct in conjuncts {
-        match conjunct {
-            Formula::Equal(left, right) => equal.push((*left, *right)),
-            Formula::Not(inner) => match &**inner {
-                Formula::Atom(atom) => _ = denied.insert((atom.symbol, &atom.arguments), atom),
-                Formula::Equal(left, right) => unequal.push((*left, *right)),
-                _ => {}
-            },
-            _ => {}
-        }
-    }
+    each_literal(conjuncts, &mut |literal, truth| match (literal, truth) {
+        (Formula::Equal(left, right), true) => equal.push((*left, *right)),
+        (Formula::Equal(left, right), false) => unequal.push((*left, *right)),
+        (Formula::Atom(atom), false) => _ = denied.insert((atom.symbol, &atom.arguments), atom),
+        _ => {}
+    });
     let are_equal = |&(left, right): &(Argument, Argument)| {
         left == right || equal.contains(&(left, right)) || equal.contains(&(right, left))
     };
@@ -35,11 +30,29 @@ pub fn find(conjuncts: &[&Formula], owner: &Span, conclusion: &str) -> Option<Er
     } else if denied.is_empty() {
         return None;
     }
-    conjuncts.iter().find_map(|conjunct| {
-        let Formula::Atom(atom) = conjunct else { return None };
-        let denial = denied.get(&(atom.symbol, &atom.arguments[..]))?;
-        let reason = "it needs this fact to be both true and false, a contradiction";
-        let error = Error::at(&atom.span, format!("{conclusion}: {reason}"));
-        Some(error.note(&denial.span, "here it must be false"))
-    })
+    let mut clash = None;
+    each_literal(conjuncts, &mut |literal, truth| {
+        if let (Formula::Atom(atom), true, None) = (literal, truth, clash) {
+            clash = denied.get(&(atom.symbol, &atom.arguments[..])).map(|denial| (atom, *denial));
+        }
+    });
+    let (atom, denial) = clash?;
+    let reason = "it needs this fact to be both true and false, a contradiction";
+    let error = Error::at(&atom.span, format!("{conclusion}: {reason}"));
+    Some(error.note(&denial.span, "here it must be false"))
+}
+
+/// Each atom and equality that the conjuncts force, with the value that it must have.
+fn each_literal<'a>(conjuncts: &[&'a Formula], visit: &mut impl FnMut(&'a Formula, bool)) {
+    fn walk<'a>(formula: &'a Formula, truth: bool, visit: &mut impl FnMut(&'a Formula, bool)) {
+        match (formula, truth) {
+            (Formula::Atom(_) | Formula::Equal(..), _) => visit(formula, truth),
+            (Formula::Not(inner), _) => walk(inner, !truth, visit),
+            (Formula::And(parts), true) | (Formula::Or(parts), false) => {
+                parts.iter().for_each(|part| walk(part, truth, visit));
+            }
+            _ => {}
+        }
+    }
+    conjuncts.iter().for_each(|conjunct| walk(conjunct, true, visit));
 }

@@ -73,6 +73,12 @@ impl Decimal {
     }
 }
 
+impl From<usize> for Decimal {
+    fn from(count: usize) -> Self {
+        Self::parse(&count.to_string()).expect("it is a number")
+    }
+}
+
 impl AddAssign<&Self> for Decimal {
     fn add_assign(&mut self, other: &Self) {
         if other.places > self.places {

@@ -99,6 +99,7 @@ impl Domain {
         for section in in_order(sections, &SECTIONS)? {
             domain.section(section, &mut warnings)?;
         }
+        domain.warn_of_wide_effects(&mut warnings);
         domain.warnings = warnings;
         domain.stratify()?;
         Ok(domain)
@@ -123,7 +124,15 @@ impl Domain {
     ) -> Result<()> {
         objects.reserve(items.clone().count());
         for (word, ty) in items.clone().typed()? {
-            let object = objects.intern(word.name("the name of an object")?, Object::default);
+            let name = word.name("the name of an object")?;
+            if name == "and" {
+                warnings.add("needless uses of `and`", || {
+                    word.error(
+                        "`and` is misplaced: objects are simply listed, so this declares one",
+                    )
+                });
+            }
+            let object = objects.intern(name, Object::default);
             let types = formula::types(self, ty)?;
             let known = &mut objects[object].types;
             if known.is_empty() {

@@ -76,12 +76,15 @@ impl Planner {
         };
         let (mut steps, mut arguments) = (&plan[1..], Vec::new());
         let (mut text, mut cost) = (String::with_capacity(8 * plan.len()), Decimal::default());
+        let mut length = 0;
         while !steps.is_empty() {
+            length += 1;
             let action = self.encoding.decode(&self.domain, &mut steps, &mut arguments);
             problem.add_cost(&self.domain, &self.domain.actions[action], &arguments, &mut cost)?;
             problem.write(&mut text, self.domain.actions.name(action), &arguments);
             text.push('\n');
         }
+        let cost = problem.metric(length, cost);
         Ok(Some(text + &format!("; cost = {}\n", problem.show_cost(&self.domain, &cost))))
     }
 

@@ -81,7 +81,8 @@ impl Problem {
         action.cost_terms().find(|term| self.has_costs && self.value(term, arguments).is_none())
     }
 
-    /// Adds the cost of one step to a total.
+    /// Adds a step's cost to a total, if the metric asks for costs.
+    #[inline]
     pub fn add_cost(
         &self,
         domain: &Domain,
@@ -89,11 +90,7 @@ impl Problem {
         arguments: &[usize],
         total: &mut Decimal,
     ) -> Result<()> {
-        if !self.has_costs {
-            *total += &Decimal::one();
-            return Ok(());
-        }
-        for cost in &action.costs {
+        for cost in action.costs.iter().filter(|_| self.has_costs) {
             *total += match cost {
                 Cost::Constant(amount) => amount,
                 Cost::Function(term) => self.value(term, arguments).ok_or_else(|| {
@@ -122,6 +119,11 @@ impl Problem {
             text.push_str(self.objects.name(*object));
         }
         text.push(')');
+    }
+
+    /// The metric of a plan with this many steps, whose costs came to this total.
+    pub fn metric(&self, steps: usize, total: Decimal) -> Decimal {
+        if self.has_costs { total } else { steps.into() }
     }
 
     /// A plan's cost, as Fast Downward writes it: `12 (unit cost)`.

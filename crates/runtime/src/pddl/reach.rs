@@ -7,9 +7,9 @@ use super::problem::Problem;
 use super::relaxation::{Detail, Relaxation};
 use super::warnings::Warnings;
 
-/// Budgets, in facts tried. The first takes about a millisecond, and is for a compiled planner
+/// Budgets, in facts tried. The first takes under a millisecond, and is for a compiled planner
 /// under control, which may solve a large problem in a few.
-pub const GLANCE: usize = 50_000;
+pub const GLANCE: usize = 25_000;
 /// Little beside the time that deriving a planner takes.
 pub const BRIEF: usize = 1_000_000;
 /// For a planner with no control, and for one that has failed.

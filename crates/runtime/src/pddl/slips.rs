@@ -70,7 +70,15 @@ pub fn instead_of_a_fact(form: Sexp) -> Option<Error> {
         Some(head) if is_connective(first) => {
             first.error(&format!("`{head}` is misplaced: only a single fact can stand here"))
         }
-        Some(_) => return None,
+        Some(sign) => {
+            let word = match sign {
+                "&" | "&&" | "^" => "and",
+                "|" | "||" => "or",
+                "!" | "~" => "not",
+                _ => return None,
+            };
+            first.error(&format!("PDDL has no `{sign}`")).help(format!("write `{word}`"))
+        }
     })
 }
 
