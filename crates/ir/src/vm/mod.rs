@@ -65,10 +65,11 @@ impl Interpreter {
         fuel: u64,
     ) -> (std::result::Result<Value, Stop>, u64) {
         const ELEMENTS_FOR_A_CALL: u64 = 16;
-        self.machine.room = fuel * ELEMENTS_FOR_A_CALL;
+        let room = fuel.saturating_mul(ELEMENTS_FOR_A_CALL);
+        self.machine.room = room;
         let outcome = self.evaluate(entry, arguments, fuel);
         let left = std::mem::replace(&mut self.machine.room, u64::MAX);
-        (outcome, self.work() + fuel - left / ELEMENTS_FOR_A_CALL)
+        (outcome, self.work() + (room - left).div_ceil(ELEMENTS_FOR_A_CALL))
     }
 
     /// As [`Self::evaluate`] for the first entry, and shows `watch` the arguments of each call of a
