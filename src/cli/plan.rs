@@ -16,7 +16,11 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
+
+/// Whether the planner has been derived and its problem read. It then reports on its own work.
+static IS_READY: AtomicBool = AtomicBool::new(false);
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -55,6 +59,13 @@ impl Plan {
     pub fn execute(&self) -> ExitCode {
         let start = Instant::now();
         limits::impose(self.time_limit, self.memory_limit);
+        if self.stats {
+            limits::on_stop(|_| {
+                if !IS_READY.load(Ordering::Relaxed) {
+                    host::remark("calls: none, since the planner was not yet ready to search");
+                }
+            });
+        }
         let outcome = self.domain().and_then(|domain| match self.native {
             true => self.natively(&domain, start),
             false => self.interpreted(domain),
@@ -99,6 +110,7 @@ impl Plan {
             limits::on_stop(move |code| crate::with_stack(|| report.print(code, || Ok(task))));
         }
         let (planner, problem) = &*task;
+        IS_READY.store(true, Ordering::Relaxed);
         let code = planner.host.run(&mut Interpreter::new(&program), problem, &options)?;
         report.print(code, || Ok(task));
         Ok(code)

@@ -130,6 +130,16 @@ fn ctrl_c_gives_the_report_on_the_search_in_both_back_ends() {
 }
 
 #[test]
+fn stats_say_so_when_the_limit_comes_before_the_search() {
+    // Nothing is written to its standard input, so the problem is never read.
+    let sandbox = counter();
+    let mut command = sandbox.command(env!("CARGO_BIN_EXE_clay"));
+    command.args(["plan", "d.pddl", "-", "--time-limit", "1", "--stats"]);
+    let (input, _held_open) = std::io::pipe().unwrap();
+    assert_contains!(crate::support::Outcome::of(command.stdin(input)).fails(23), "calls: none");
+}
+
+#[test]
 fn a_time_limit_gives_the_report_on_the_search() {
     let attempt = |limit| {
         let command = ["plan", "d.pddl", "p.pddl", "--control", "c", "--time-limit", limit];
