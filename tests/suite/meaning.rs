@@ -388,3 +388,10 @@ fn a_printed_program_keeps_the_types_of_what_has_become_empty() {
     let sandbox = Sandbox::new(&[("printed.refine", &printed)]);
     assert_eq!(sandbox.clay(&["eval", "printed.refine", "F(1)"]).ok(), "[false]\n");
 }
+
+#[test]
+fn laws_about_cross_functions_come_to_an_end() {
+    let theory = "function RISING (S: seq(integer)): boolean = fa (I) (1 <= I & I < size(S) => S(I) <= S(I + 1))
+        function F (X: integer, S: seq(integer)): boolean = RISING(concat(filter(lambda (Y) empty(S), [X]), prepend([X], X)))";
+    keeps(theory, "case `empty(S)`", r#"{"X": 1, "S": []}"#, "true");
+}

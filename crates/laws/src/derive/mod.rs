@@ -21,6 +21,9 @@ use indexmap::{IndexMap, IndexSet};
 use shape::Shape;
 use std::sync::Arc;
 
+/// A law about a cross-function may have a cross-function of its own, and so on without end.
+const MAX_GENERATIONS: usize = 3;
+
 /// Why a law could not be derived.
 #[derive(Clone, Debug)]
 pub struct Obstacle {
@@ -54,6 +57,8 @@ pub struct Deriver {
     signatures: IndexMap<Name, Vec<Var>>,
     /// By statement, for the laws that have been looked into. Any other needs all its conditions.
     needs: IndexMap<Term, Needs>,
+    /// For a cross-function 1, for a cross-function of that 2, and so on.
+    generations: IndexMap<Name, usize>,
 }
 
 impl Deriver {
@@ -62,8 +67,16 @@ impl Deriver {
         let base = clay_theory::load(files, "base/laws", &Span::default())?;
         let base_rules =
             Rules::new(&base, base.laws.iter().map(|law| (law, Needs::Nothing))).into();
-        let (unsettled, outcomes, signatures, needs) = Default::default();
-        Ok(Self { unsettled, base: base.laws, base_rules, outcomes, signatures, needs })
+        let (unsettled, outcomes, signatures, needs, generations) = Default::default();
+        Ok(Self {
+            unsettled,
+            base: base.laws,
+            base_rules,
+            outcomes,
+            signatures,
+            needs,
+            generations,
+        })
     }
 
     /// Finds out which input conditions a written law can do without.
@@ -161,7 +174,8 @@ impl Deriver {
             for need in needs {
                 let is_settled =
                     theory.reachable([&need.function], true).is_disjoint(&self.unsettled);
-                if is_settled && !is_cross_function(theory, self, &need) {
+                let may_go_on = self.generation(&need.function) < MAX_GENERATIONS;
+                if is_settled && may_go_on && !is_cross_function(theory, self, &need) {
                     self.supply(theory, &need)?;
                 }
             }
@@ -288,7 +302,16 @@ impl Deriver {
         if shape.folded().next().is_none() || shape.is_rebuilt_in(&right) {
             right = self.simplified(theory, &right, shape)?;
         }
-        Ok(Ok(name_cross_function(theory, function, shape, need.form, &right)))
+        let known = theory.functions.len();
+        let right = name_cross_function(theory, function, shape, need.form, &right);
+        let generation = self.generation(&function.name) + 1;
+        self.generations
+            .extend(theory.functions.keys().skip(known).map(|name| (name.clone(), generation)));
+        Ok(Ok(right))
+    }
+
+    fn generation(&self, function: &Name) -> usize {
+        self.generations.get(function).copied().unwrap_or(0)
     }
 
     /// What a law of the theory says that a call is, if it says so with no premise and no condition.
