@@ -20,6 +20,14 @@ pub fn read_every_way(bytes: &[u8]) -> usize {
     let cases = vec![("GO".into(), Shape::Tuple(vec![Shape::Int, Shape::Record(fields)]))];
     let parameters = [("S".into(), Shape::Seq(Shape::Variant(cases).into()))];
 
+    let theories = [
+        include_str!("../theories/planning/relational.refine"),
+        include_str!("../theories/planning/distance.refine"),
+        include_str!("../theories/planning/estimates.refine"),
+    ];
+    let items = theories.iter().flat_map(|text| parse::file(&Source::new("", *text)).unwrap());
+    let library = clay_pddl::Library::new(items.collect(), theories);
+
     let words = |text: &str| String::from_iter(text.split_whitespace());
     assert_eq!(words(&clay_derive::format(&source)), words(&source.text));
     if let Ok(formatted) = parse::format(&source) {
@@ -29,10 +37,10 @@ pub fn read_every_way(bytes: &[u8]) -> usize {
     let outcomes: [Result<()>; 6] = [
         parse::file(&source).and_then(Theory::new).map(drop),
         parse::file(&source)
-            .and_then(|rules| clay_pddl::translate(&domain, Some(rules), &Default::default()))
+            .and_then(|rules| clay_pddl::translate(&domain, Some(rules), &library))
             .map(drop),
         Domain::parse(&source)
-            .and_then(|domain| clay_pddl::translate(&domain, None, &Default::default()))
+            .and_then(|domain| clay_pddl::translate(&domain, None, &library))
             .map(drop),
         Problem::parse(&domain, &source)
             .map(|problem| drop(reach::examine(&domain, &problem, reach::GLANCE))),

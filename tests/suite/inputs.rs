@@ -85,7 +85,9 @@ fn no_reader_panics_on_a_damaged_file() {
     let mut samples = Vec::from_iter(files.map(|file| read(repo(file))));
     samples.push(clay(&["plan", &repo(files[3]), &repo(files[4])]).ok());
     samples.push(r#"{"S": [{"GO": [1, {"X": 1.5, "Y": [true]}]}]}"#.into());
-    assert!(samples.iter().all(|sample| readers::read_every_way(sample.as_bytes()) > 0));
+    for sample in &samples {
+        assert!(readers::read_every_way(sample.as_bytes()) > 0, "no reader takes\n{sample}");
+    }
     let edits = prop::collection::vec(
         (any::<[Index; 2]>(), 0..12usize, 0..12usize, any::<Option<u8>>()),
         1..4,
