@@ -436,7 +436,8 @@ mod tests {
     fn no_budget_makes_a_reachable_fact_unreachable() {
         for budget in 0..300 {
             let places = reached(budget % 2 == 0, budget);
-            assert!(places == [1, 2, 3] || places.len() == 8, "{budget}: {places:?}");
+            // The questions take from the budget too, so it may run out between two of them.
+            assert!([1, 2, 3].iter().all(|place| places.contains(place)), "{budget}: {places:?}");
         }
     }
 }
