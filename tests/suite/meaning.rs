@@ -395,3 +395,22 @@ fn laws_about_cross_functions_come_to_an_end() {
         function F (X: integer, S: seq(integer)): boolean = RISING(concat(filter(lambda (Y) empty(S), [X]), prepend([X], X)))";
     keeps(theory, "case `empty(S)`", r#"{"X": 1, "S": []}"#, "true");
 }
+
+const COUNTDOWN: &str =
+    "function TICKS (N: integer): integer = if N = 0 then 0 else 1 + TICKS(N - 1)\n";
+
+#[test]
+fn a_law_says_nothing_of_a_call_that_is_never_made() {
+    let theory = format!(
+        "{COUNTDOWN}law FEW: fa (N) (TICKS(N) >= 0 & TICKS(N) <= N)
+        function F (N: integer): boolean = (if N = 0 then 0 else 1 + TICKS(N - 1)) < 1"
+    );
+    keeps(&theory, "simplify", r#"{"N": 0}"#, "true");
+}
+
+#[test]
+fn a_guard_is_not_lost_to_a_test_that_comes_after_its_call() {
+    let theory =
+        format!("{COUNTDOWN}function F (N: integer): boolean = N >= 0 & TICKS(N) > 9 & N > 3");
+    refuses(&theory, "simplify in-context", "F would no longer end");
+}

@@ -3,7 +3,7 @@
 use crate::linear::is_comparison;
 use crate::{Clause, Match, Needs};
 use clay_syntax::{Law, Name, Op, Prim, Term, Type, Var};
-use clay_theory::{Theory, Totality};
+use clay_theory::{CallGraph, Theory, Totality};
 use indexmap::IndexSet;
 use std::sync::Arc;
 
@@ -16,6 +16,9 @@ pub struct Rules {
     pub(crate) forward: Vec<Rule>,
     /// The functions that a rule speaks of only under input conditions.
     pub(crate) conditional: IndexSet<Name>,
+    /// The functions that a rule states a fact about, and whose calls may not end. It was tested only where
+    /// they do, so `0 <= STEPS(N) & STEPS(N) <= N` says nothing of a call that is never made.
+    pub(crate) unending: IndexSet<Name>,
 }
 
 #[derive(Clone)]
@@ -39,7 +42,30 @@ impl Rules {
                 rules.add(law, &clause, &conditions, clause.not_boolean(theory, &totality));
             }
         }
+        let facts = rules.rewrites.iter().filter(|rule| rule.is_fact());
+        let about: IndexSet<&Name> = facts.flat_map(|rule| rule.left.callees()).collect();
+        if !about.is_empty() {
+            let calls = CallGraph::new(theory);
+            let recurses = |name: &Name| {
+                calls.group(name).is_some() && !theory.functions[name].recursion.inductive
+            };
+            let may_not_end = |name: &&Name| theory.reachable([*name], true).iter().any(recurses);
+            rules.unending = about.into_iter().filter(may_not_end).cloned().collect();
+        }
         rules
+    }
+
+    /// Those of the functions that may not end which a term calls behind a test.
+    pub(crate) fn guarded_in<'a>(&self, term: &'a Term) -> Vec<&'a Name> {
+        match &term.op {
+            _ if self.unending.is_empty() => Vec::new(),
+            Op::If | Op::And | Op::Or | Op::Implies => {
+                term.callees().filter(|name| self.unending.contains(*name)).collect()
+            }
+            // The graph does not look into a binder.
+            Op::Bind(..) => Vec::new(),
+            _ => term.args.iter().flat_map(|arg| self.guarded_in(arg)).collect(),
+        }
     }
 
     /// With some more, which are tried after these.
@@ -138,6 +164,11 @@ impl Rules {
 impl Rule {
     pub fn allows(&self, types: &clay_syntax::TypeSubst) -> bool {
         self.not_boolean.iter().all(|ty| ty.subst(types) != Type::Bool)
+    }
+
+    /// Whether it says more than what one call is equal to.
+    pub fn is_fact(&self) -> bool {
+        self.left.callee().is_none() || self.right.as_bool().is_some()
     }
 
     /// Whether its left side evaluates some part only if another allows, which the right side may not.

@@ -170,6 +170,8 @@ impl<'a> Simplifier<'a> {
         let recurses = self.reenters(term);
         let mut graph = Graph::new(&mut self.heads, self.rules, self.tidier.totality);
         graph.keeps_guards = recurses;
+        let guarded = assumptions.iter().chain([term]).flat_map(|part| self.rules.guarded_in(part));
+        graph.unsure = guarded.cloned().collect();
         let root = graph.add_root(term);
         assumptions.iter().for_each(|fact| graph.assume(fact));
         graph.infer(self.depth);

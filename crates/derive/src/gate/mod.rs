@@ -29,7 +29,10 @@ pub(crate) fn check(state: &mut State, before: &Theory) -> Result<()> {
     steering::check(state, before, &changed)?;
     check_lowering(state, before, &changed)?;
     test_derived_laws(state)?;
-    if std::mem::take(&mut state.may_stop_ending) || uses_law_of_recursion(state, &calls) {
+    if std::mem::take(&mut state.may_stop_ending)
+        || uses_law_of_recursion(state, &calls)
+        || may_have_lost_guard(state, &calls, &changed)
+    {
         ending::check(state, before)?;
     }
     Ok(())
@@ -101,4 +104,16 @@ fn uses_law_of_recursion(state: &State, calls: &CallGraph) -> bool {
         .filter(is_used)
         .flat_map(|law| law.statement.callees())
         .any(may_not_end)
+}
+
+/// In `N >= 0 & FACT(N) > 9 & N > 3`, the last conjunct implies the first, but comes too late to guard the
+/// call. The library's scripts are left out, as planners would be run on tasks that make no sense.
+fn may_have_lost_guard(state: &State, calls: &CallGraph, changed: &[Name]) -> bool {
+    let calls_other_recursion = |owner: &Name| {
+        let called = state.theory.reachable([owner], true);
+        called.iter().any(|name| calls.group(name).is_some() && !changed.contains(name))
+    };
+    !is_in_library(&state.line)
+        && state.reasons.iter().any(|reason| matches!(reason, Reason::Assumption(_)))
+        && changed.iter().any(calls_other_recursion)
 }

@@ -7,7 +7,7 @@
 
 use crate::args::Args;
 use crate::place::{self, Path, abridged};
-use crate::recursion::{is_evaluated, may_not_end};
+use crate::recursion::{is_evaluated, leads_to, may_not_end};
 use crate::state::State;
 use clay_rewrite::Context;
 use clay_syntax::{Binder, Error, Function, Name, Op, Result, Span, Term, Var, Word};
@@ -86,6 +86,8 @@ fn name_it(
             state.refuse(format!("this {kind} would be made before the tests that guard it"))
         );
     }
+    // A recursive call waits for the operands after it too, which may be its guards.
+    state.may_stop_ending = leads_to(&state.theory, expression, &function.name);
     // The later first, so that the paths to the others stay good.
     for top in regions.iter().rev() {
         function.body = Some(naming.name_at(state, &function, top)?);

@@ -111,6 +111,10 @@ impl<'a> Graph<'a> {
     /// A law speaks of defined values only. Gives the classes that the right side must test for
     /// that, or `None` if the rule cannot be used.
     fn guards(&self, rule: &Rule, instance: &Instance) -> Option<Vec<Id>> {
+        let is_unsure = |name| self.unsure.contains(name);
+        if !self.unsure.is_empty() && rule.is_fact() && rule.left.callees().any(is_unsure) {
+            return None;
+        }
         let mut guards = Vec::new();
         for (var, class) in rule.vars.iter().zip(&instance.classes) {
             let (class, var) = ((*class)?, var.term());

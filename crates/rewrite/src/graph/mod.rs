@@ -9,7 +9,7 @@ mod logic;
 
 use crate::{Depth, Form, Need, Reason, Rules};
 use clay_runtime::table::FastHash;
-use clay_syntax::{Op, Term, Type};
+use clay_syntax::{Name, Op, Term, Type};
 use clay_theory::Totality;
 use egg::{EGraph, Id, Symbol};
 use indexmap::{IndexMap, IndexSet};
@@ -48,6 +48,8 @@ pub(crate) struct Graph<'a> {
     pub had_more_matches: Cell<bool>,
     /// Whether the expression has a recursive call, which no law may take from behind its guard.
     pub keeps_guards: bool,
+    /// The functions about which no fact may be drawn, since a call here may be neither made nor finite.
+    pub unsure: Vec<Name>,
 }
 
 type Equality = (Id, Id);
@@ -73,6 +75,7 @@ impl<'a> Graph<'a> {
             was_cut_short: false,
             had_more_matches: Cell::new(false),
             keeps_guards: false,
+            unsure: Vec::new(),
         };
         graph.truth = [false, true].map(|value| graph.add(&Term::bool(value)));
         graph
