@@ -412,5 +412,6 @@ fn a_law_says_nothing_of_a_call_that_is_never_made() {
 fn a_guard_is_not_lost_to_a_test_that_comes_after_its_call() {
     let theory =
         format!("{COUNTDOWN}function F (N: integer): boolean = N >= 0 & TICKS(N) > 9 & N > 3");
-    refuses(&theory, "simplify in-context", "F would no longer end");
+    keeps(&theory, "simplify in-context", r#"{"N": -1}"#, "false");
+    refuses(&theory, "simplify in-context at `N >= 0`", "F would no longer end");
 }

@@ -132,7 +132,11 @@ impl<'a> Simplifier<'a> {
                 (args[0], args[1]) = (term.args[0].with_args([value.clone()]), value);
                 continue;
             }
-            let inner = context.inside(term, &args, i, &|sibling| self.reenters(sibling));
+            // What is tested only after a call that may not end is no reason to drop that call's guard.
+            let risky = args[i..].iter().position(|arg| self.may_not_end(arg));
+            let too_late = risky.map_or(&[][..], |offset| &args[i + offset..]);
+            let is_late = |sibling: &Term| self.reenters(sibling) || too_late.contains(sibling);
+            let inner = context.inside(term, &args, i, &is_late);
             let is_pattern =
                 Generator::of(term, &context.unranged).is_some_and(|g| *g.pattern == args[i]);
             args[i] = match &args[i] {
@@ -234,6 +238,13 @@ impl<'a> Simplifier<'a> {
         };
         let becomes = |stuck: &dyn Fn(&Term) -> bool| stuck(new) && !stuck(old);
         old.binder().is_some() && new != old && (becomes(&is_stuck) || becomes(&bounds::is_stuck))
+    }
+
+    /// Whether a term calls a recursive function, other than one whose calls wait for all the rest.
+    fn may_not_end(&self, term: &Term) -> bool {
+        let is_recursive = |name| self.owner.is_some_and(|(calls, _)| calls.group(name).is_some());
+        let is_risky = |name| is_recursive(name) || self.rules.unending.contains(name);
+        term.ty == Type::Bool && term.callees().any(is_risky) && !self.reenters(term)
     }
 
     fn reenters(&self, term: &Term) -> bool {
