@@ -133,7 +133,7 @@ impl<'a> Simplifier<'a> {
                 continue;
             }
             // What is tested only after a call that may not end is no reason to drop that call's guard.
-            let risky = args[i..].iter().position(|arg| self.may_not_end(arg));
+            let risky = args[i..].iter().position(|arg| self.may_not_end(arg, &args[i]));
             let too_late = risky.map_or(&[][..], |offset| &args[i + offset..]);
             let is_late = |sibling: &Term| self.reenters(sibling) || too_late.contains(sibling);
             let inner = context.inside(term, &args, i, &is_late);
@@ -240,11 +240,15 @@ impl<'a> Simplifier<'a> {
         old.binder().is_some() && new != old && (becomes(&is_stuck) || becomes(&bounds::is_stuck))
     }
 
-    /// Whether a term calls a recursive function, other than one whose calls wait for all the rest.
-    fn may_not_end(&self, term: &Term) -> bool {
+    /// Whether a condition makes a recursive call that `earlier` does not make anyway. One that leads back
+    /// to the owner waits for all the rest, and so does not count.
+    fn may_not_end(&self, condition: &Term, earlier: &Term) -> bool {
         let is_recursive = |name| self.owner.is_some_and(|(calls, _)| calls.group(name).is_some());
         let is_risky = |name| is_recursive(name) || self.rules.unending.contains(name);
-        term.ty == Type::Bool && term.callees().any(is_risky) && !self.reenters(term)
+        let mut calls = condition.subterms().filter(|part| part.callee().is_some_and(is_risky));
+        condition.ty == Type::Bool
+            && calls.any(|call| !earlier.unconditional_calls().contains(&call))
+            && !self.reenters(condition)
     }
 
     fn reenters(&self, term: &Term) -> bool {
