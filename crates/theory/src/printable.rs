@@ -17,8 +17,9 @@ pub(crate) fn printable(theory: &Theory) -> Theory {
     for function in theory.functions.clone().values() {
         let mut function = with_distinct_parameters(&theory, function);
         let name = function.name.clone();
-        let plain =
-            &mut |term: Term| with_distinct_variables(&with_types(choice(&calls, &name, term)));
+        let plain = &mut |term: Term| {
+            with_distinct_variables(&with_types(choice(&calls, &name, binding_nothing(term))))
+        };
         function.terms_mut().for_each(|term| *term = term.rewrite(plain));
         theory.define(function);
     }
@@ -37,6 +38,17 @@ fn choice(calls: &CallGraph, function: &Name, term: Term) -> Term {
         }
         _ => term,
     }
+}
+
+/// `{X | P}` would be read as binding `X`, so a former that binds nothing is printed as a test.
+fn binding_nothing(term: Term) -> Term {
+    let op = match term.binder().filter(|_| term.bound().is_empty()) {
+        Some(Binder::SetOf) if term.args[0].as_var().is_some() => Op::Set,
+        Some(Binder::SeqOf) if term.args[0].as_var().is_some() => Op::Seq,
+        _ => return term,
+    };
+    let literal = |elements: &[Term]| Term::build(op.clone(), elements.to_vec(), term.ty.clone());
+    Term::conditional(term.args[1].clone(), literal(&term.args[..1]), literal(&[]))
 }
 
 /// `min({}).1` does not say what it selects from, and `first([])` would be read as an integer. A `let`

@@ -10,7 +10,7 @@ use crate::place::{self, Path, abridged};
 use crate::recursion::{is_evaluated, leads_to, may_not_end};
 use crate::state::State;
 use clay_rewrite::Context;
-use clay_syntax::{Binder, Error, Function, Name, Op, Result, Span, Term, Var, Word};
+use clay_syntax::{Binder, Error, Function, Name, Op, Result, Span, Term, Type, Var, Word};
 use clay_theory::{CallGraph, Totality};
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
@@ -88,6 +88,8 @@ fn name_it(
     }
     // A recursive call waits for the operands after it too, which may be its guards.
     state.may_stop_ending = leads_to(&state.theory, expression, &function.name);
+    // A condition may itself be a guard, and is tested later once it has a name.
+    state.may_stop_ending |= expression.ty == Type::Bool && may_not_end(&state.theory, &body);
     // The later first, so that the paths to the others stay good.
     for top in regions.iter().rev() {
         function.body = Some(naming.name_at(state, &function, top)?);
