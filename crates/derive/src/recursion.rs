@@ -12,9 +12,7 @@ pub(crate) fn may_not_end(theory: &Theory, term: &Term) -> bool {
         return false;
     }
     let calls = CallGraph::new(theory);
-    called
-        .iter()
-        .any(|name| calls.group(name).is_some() && !theory.functions[name].recursion.inductive)
+    called.iter().any(|name| calls.may_not_end(theory, name))
 }
 
 /// Whether a term would call a function again, if it were put into that function's code.

@@ -46,9 +46,7 @@ impl Rules {
         let about: IndexSet<&Name> = facts.flat_map(|rule| rule.left.callees()).collect();
         if !about.is_empty() {
             let calls = CallGraph::new(theory);
-            let recurses = |name: &Name| {
-                calls.group(name).is_some() && !theory.functions[name].recursion.inductive
-            };
+            let recurses = |name: &Name| calls.may_not_end(theory, name);
             let may_not_end = |name: &&Name| theory.reachable([*name], true).iter().any(recurses);
             rules.unending = about.into_iter().filter(may_not_end).cloned().collect();
         }

@@ -37,6 +37,11 @@ impl CallGraph {
         self.group_of.get(function).copied()
     }
 
+    /// Whether a function's own recursion could go on for ever. An inductive one stops at a cycle.
+    pub fn may_not_end(&self, theory: &Theory, function: &Name) -> bool {
+        self.group(function).is_some() && !theory.functions[function].recursion.inductive
+    }
+
     /// The function's whole group, itself included.
     pub fn members(&self, function: &Name) -> Vec<&Name> {
         self.group_of.keys().filter(|other| self.together(function, other)).collect()

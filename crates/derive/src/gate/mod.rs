@@ -94,16 +94,8 @@ fn test_derived_laws(state: &mut State) -> Result<()> {
 /// sees to that.
 fn uses_law_of_recursion(state: &State, calls: &CallGraph) -> bool {
     let is_used = |law: &&Arc<_>| state.reasons.contains(&Reason::Law(Arc::clone(law)));
-    let may_not_end = |name: &Name| {
-        calls.group(name).is_some() && !state.theory.functions[name].recursion.inductive
-    };
-    state
-        .theory
-        .laws
-        .iter()
-        .filter(is_used)
-        .flat_map(|law| law.statement.callees())
-        .any(may_not_end)
+    let used = state.theory.laws.iter().filter(is_used);
+    used.flat_map(|law| law.statement.callees()).any(|name| calls.may_not_end(&state.theory, name))
 }
 
 /// In `N >= 0 & FACT(N) > 9 & N > 3`, the last conjunct implies the first, but comes too late to guard the
