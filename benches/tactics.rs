@@ -4,7 +4,7 @@ use crate::Result;
 use crate::baselines;
 use crate::measure::Bench;
 use crate::report::Report;
-use clay_runtime::random::Random;
+use clay_values::Random;
 use serde_json::{Value, json};
 use std::fs;
 

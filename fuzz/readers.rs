@@ -1,12 +1,12 @@
 //! Gives some bytes to every reader of users' files. The fuzzer and the property tests share this.
 
-use clay_runtime::json;
-use clay_runtime::pddl::domain::Domain;
-use clay_runtime::pddl::problem::Problem;
-use clay_runtime::pddl::reach;
-use clay_runtime::shape::Shape;
+use clay_function::json;
+use clay_pddl::domain::Domain;
+use clay_pddl::problem::Problem;
+use clay_pddl::reach;
 use clay_syntax::{Result, Source, parse};
 use clay_theory::Theory;
+use clay_values::Shape;
 
 /// Panics if a reader does, or if formatting changes a word or does not settle. Gives the number of
 /// readers that accept the bytes.
@@ -26,7 +26,7 @@ pub fn read_every_way(bytes: &[u8]) -> usize {
         include_str!("../theories/planning/estimates.refine"),
     ];
     let items = theories.iter().flat_map(|text| parse::file(&Source::new("", *text)).unwrap());
-    let library = clay_pddl::Library::new(items.collect(), theories);
+    let library = clay_planner::Library::new(items.collect(), theories);
 
     let words = |text: &str| String::from_iter(text.split_whitespace());
     assert_eq!(words(&clay_derive::format(&source)), words(&source.text));
@@ -37,15 +37,15 @@ pub fn read_every_way(bytes: &[u8]) -> usize {
     let outcomes: [Result<()>; 6] = [
         parse::file(&source).and_then(Theory::new).map(drop),
         parse::file(&source)
-            .and_then(|rules| clay_pddl::translate(&domain, Some(rules), &library))
+            .and_then(|rules| clay_planner::translate(&domain, Some(rules), &library))
             .map(drop),
         Domain::parse(&source)
-            .and_then(|domain| clay_pddl::translate(&domain, None, &library))
+            .and_then(|domain| clay_planner::translate(&domain, None, &library))
             .map(drop),
         Problem::parse(&domain, &source)
             .map(|problem| drop(reach::examine(&domain, &problem, reach::GLANCE))),
-        clay_pddl::read_plan(&domain, &problem, &source)
-            .and_then(|mut plan| clay_pddl::validate(&domain, &problem, &mut plan.steps))
+        clay_planner::read_plan(&domain, &problem, &source)
+            .and_then(|mut plan| clay_planner::validate(&domain, &problem, &mut plan.steps))
             .map(drop),
         json::read_input(&source, &parameters).map(drop),
     ];

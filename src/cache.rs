@@ -4,7 +4,6 @@
 //! ingredients, holds that name. Both arrive by renaming, so makers that race or are killed leave
 //! nothing half done, and a file that has been damaged is noticed and made again.
 
-use clay_runtime::host;
 use clay_syntax::{Error, Result};
 use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
@@ -62,7 +61,7 @@ impl Cache {
         make(&made)?;
         let name = hash(&fs::read(&made).map_err(trouble)?);
         fs::rename(made, path(&name)).map_err(trouble)?;
-        host::replace(&pointer, |draft| fs::write(draft, &name))?;
+        clay_host::replace(&pointer, |draft| fs::write(draft, &name))?;
         Ok(path(&name))
     }
 

@@ -3,10 +3,10 @@
 use crate::error::{Error, api};
 use crate::files::{Finder, Shelf};
 use clay_derive::Script;
+use clay_function::Interface;
 use clay_ir::{Interpreter, Program, Stop};
-use clay_runtime::function::Interface;
-use clay_runtime::value::Value;
 use clay_syntax::{Item, Source};
+use clay_values::Value;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 

@@ -1,6 +1,5 @@
 //! Finding theories, scripts and control: on disk, or in the library that is built in.
 
-use clay_runtime::host;
 use clay_syntax::{Error, Item, Result, Source, Span};
 pub(crate) use clay_theory::LIBRARY;
 use clay_theory::{Files, Loader};
@@ -12,6 +11,9 @@ use std::sync::Arc;
 
 static THEORIES: Dir = include_dir!("$CARGO_MANIFEST_DIR/theories");
 static DERIVATIONS: Dir = include_dir!("$CARGO_MANIFEST_DIR/derivations");
+
+/// Folders under `planning/` that a path may name without it, as stored scripts do.
+const SHORT_FOLDERS: [&str; 2] = ["control", "domains"];
 
 /// A part of the library, and the kind of file that it holds.
 #[derive(Clone, Copy, PartialEq)]
@@ -97,7 +99,7 @@ impl Files for Finder {
 /// A theory, a script or control.
 pub(crate) fn read(path: &Path) -> Result<Arc<Source>> {
     const MAX_MEGABYTES: u64 = 10;
-    host::read_at_most(path, MAX_MEGABYTES)
+    clay_host::read_at_most(path, MAX_MEGABYTES)
 }
 
 impl Shelf {
@@ -122,7 +124,9 @@ impl Shelf {
     }
 
     fn get(self, file: &Path) -> Option<Arc<Source>> {
-        let found = self.contents().get_file(self.contents().path().join(file))?;
+        let is_short = SHORT_FOLDERS.iter().any(|folder| file.starts_with(folder));
+        let folder = if is_short { Path::new("planning") } else { self.contents().path() };
+        let found = self.contents().get_file(folder.join(file))?;
         Some(Source::decode(
             format!("{LIBRARY}/{}/{}", self.folder(), slashed(found.path())),
             found.contents().to_vec(),
@@ -133,7 +137,7 @@ impl Shelf {
         match self {
             Self::Theories => &THEORIES,
             Self::Derivations => &DERIVATIONS,
-            Self::Control => THEORIES.get_dir("control").expect("the library has control"),
+            Self::Control => THEORIES.get_dir("planning/control").expect("the library has control"),
         }
     }
 

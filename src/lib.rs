@@ -17,15 +17,14 @@ mod cache;
 pub mod cli;
 mod derivation;
 mod error;
-mod explain;
 mod files;
-mod planner;
+mod planning;
 mod report;
 mod verdicts;
 
 pub use derivation::{Derivation, Step};
 pub use error::Error;
-pub use planner::Planner;
+pub use planning::Planner;
 
 /// Runs on a stack that is deep enough for the most deeply nested input that the parsers accept.
 /// Only the pages that are used take memory.

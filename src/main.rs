@@ -1,4 +1,4 @@
-use clay_runtime::heap::Heap;
+use clay_host::heap::Heap;
 
 #[global_allocator]
 static ALLOCATOR: Heap = Heap;

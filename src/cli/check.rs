@@ -6,8 +6,7 @@ use crate::files::{Finder, Shelf};
 use crate::{Derivation, Planner};
 use clap::Args;
 use clay_laws::testing::{Effort, Verdict};
-use clay_runtime::host;
-use clay_runtime::pddl::planner::{UNSOLVABLE, UNSUPPORTED};
+use clay_pddl::planner::{UNSOLVABLE, UNSUPPORTED};
 use clay_syntax::{Error, Item, Result, Source, count};
 use clay_theory::Theory;
 use std::path::{Path, PathBuf};
@@ -58,12 +57,12 @@ impl Check {
         let mut checker = None;
         for (file, input) in inputs {
             let summary = input.and_then(|input| self.check_input(file, input, &mut checker));
-            let print = |summary| host::print(&format!("{}: {summary}\n", file.display()));
+            let print = |summary| clay_host::print(&format!("{}: {summary}\n", file.display()));
             match summary.and_then(|summary| summary.map(print).transpose()) {
                 Ok(Some(())) => {}
                 Ok(None) => codes.push(UNSOLVABLE),
                 Err(error) => {
-                    host::remark(&format!("error: {error}"));
+                    clay_host::remark(&format!("error: {error}"));
                     let is_unsupported = first_problem.is_some() && error.is_unsupported();
                     codes.push(if is_unsupported { UNSUPPORTED } else { 1 });
                 }
@@ -95,7 +94,7 @@ impl Check {
                         .reworded(format!("{} cannot be checked without its domain", source.name)))
                 }
                 (checker @ None, Some(path)) => {
-                    let domain = host::read(path).and_then(|source| read_domain(&source));
+                    let domain = clay_host::read(path).and_then(|source| read_domain(&source));
                     let checker = checker.insert(domain.map(Checker::new));
                     checker.as_mut().map_err(|error| error.clone())?.check(&source)
                 }
@@ -110,7 +109,7 @@ impl Check {
     fn check(&self, file: &Path) -> Result<String> {
         let finder = Finder::default();
         if let Some(domain) = &self.domain {
-            let planner = Planner::of(read_domain(&host::read(domain)?)?, Some(file))?;
+            let planner = Planner::of(read_domain(&clay_host::read(domain)?)?, Some(file))?;
             planner.derivation().last().lower()?;
             return Ok(format!("ok, as control for the domain `{}`", planner.host.domain.name));
         }
@@ -155,7 +154,7 @@ impl Input {
         if is_theory || !has_extension("pddl") && !path.is_file() {
             return Ok(Self::Other);
         }
-        let source = host::read(path)?;
+        let source = clay_host::read(path)?;
         Ok(match is_pddl(&source) {
             true if check_pddl::is_problem(&source) => Self::Problem(source),
             true => Self::Domain(source),

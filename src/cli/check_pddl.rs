@@ -1,9 +1,8 @@
 //! The part of `clay check` that is for PDDL problems.
 
-use clay_runtime::host;
-use clay_runtime::pddl::domain::Domain;
-use clay_runtime::pddl::problem::Problem;
-use clay_runtime::pddl::reach::{self, Goal};
+use clay_pddl::domain::Domain;
+use clay_pddl::problem::Problem;
+use clay_pddl::reach::{self, Goal};
 use clay_syntax::{Error, Result, Source, Span, count};
 use std::sync::Arc;
 
@@ -41,7 +40,7 @@ impl Checker {
             Goal::Unknown => "; it is too large to tell whether the goal is in reach",
             Goal::OutOfReach(reason) => {
                 reach::warn_of(idle_here);
-                host::remark(&format!("error: {reason}"));
+                clay_host::remark(&format!("error: {reason}"));
                 return Ok(None);
             }
         };

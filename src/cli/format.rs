@@ -3,7 +3,6 @@
 use super::tree;
 use crate::report::text;
 use clap::Args;
-use clay_runtime::host;
 use clay_syntax::{Error, Result, count, parse};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -27,14 +26,14 @@ pub struct Format {
 impl Format {
     pub fn execute(&self) -> Result<()> {
         if self.paths == [Path::new("-")] && !self.check {
-            return host::print(&parse::format(&host::read(&self.paths[0])?)?);
+            return clay_host::print(&parse::format(&clay_host::read(&self.paths[0])?)?);
         }
         let outcomes = tree::files(&self.paths, &["refine", "deriv"])?
             .into_iter()
             .map(|path| self.format(&path));
         match outcomes
             .filter_map(Result::err)
-            .inspect(|error| host::remark(&format!("error: {error}")))
+            .inspect(|error| clay_host::remark(&format!("error: {error}")))
             .count()
         {
             0 => Ok(()),
@@ -52,7 +51,7 @@ impl Format {
             text::print(&text::diff(&source.text, &new))?;
             Err(Error::new(format!("{} would change", source.name)))
         } else {
-            host::replace(path, |draft| {
+            clay_host::replace(path, |draft| {
                 fs::write(draft, with_comments_of(&fs::read(path)?, &new))?;
                 fs::set_permissions(draft, fs::metadata(path)?.permissions())
             })

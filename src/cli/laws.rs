@@ -5,7 +5,6 @@ use clap::Args;
 use clay_laws::Deriver;
 use clay_laws::testing::Effort;
 use clay_rewrite::{Form, Need};
-use clay_runtime::host;
 use clay_syntax::{Error, Name, Result, Span, Type};
 use clay_theory::Theory;
 use std::path::PathBuf;
@@ -70,11 +69,13 @@ impl Laws {
         items.extend(
             needs.iter().find_map(|need| deriver.prefix_closure(need)).map(|law| law.to_string()),
         );
-        host::print(&items.iter().map(|item| format!("{item}\n")).collect::<Vec<_>>().join("\n"))?;
+        clay_host::print(
+            &items.iter().map(|item| format!("{item}\n")).collect::<Vec<_>>().join("\n"),
+        )?;
         let obstacles: Vec<_> =
             deriver.obstacles().filter(|(need, _)| needs.contains(need)).collect();
         for (_, obstacle) in &obstacles {
-            host::remark(&format!(
+            clay_host::remark(&format!(
                 "warning: {}\n",
                 obstacle.explain(Error::new(format!("{} cannot be derived", obstacle.wanted.name)))
             ));

@@ -2,7 +2,6 @@
 
 use crate::files::{Finder, LIBRARY, Shelf};
 use clap::Args;
-use clay_runtime::host;
 use clay_syntax::{Error, Item, Result, Source, Span, parse};
 use clay_theory::Files;
 use std::fs;
@@ -28,16 +27,17 @@ pub struct List {
 impl List {
     pub fn execute(&self) -> Result<()> {
         if let Some(name) = &self.name {
-            return host::print(&entry(name)?.text);
+            return clay_host::print(&entry(name)?.text);
         }
         let section = |(title, shelf): (&str, Shelf)| {
-            let names = shelf.names().into_iter().filter(|name| !name.starts_with("control/"));
+            let names =
+                shelf.names().into_iter().filter(|name| !name.starts_with("planning/control/"));
             let line = |name: String| {
                 format!("  {name:42} {}\n", summary(&shelf.entry(&name).expect("it is listed")))
             };
             format!("{title}\n{}", String::from_iter(names.map(line)))
         };
-        host::print(&SHELVES.map(section).join("\n"))
+        clay_host::print(&SHELVES.map(section).join("\n"))
     }
 }
 
@@ -81,10 +81,10 @@ impl Copy {
                 .help("choose another folder with --to"));
         }
         for (path, text) in paths.iter().zip(texts) {
-            host::replace(path, |draft| {
+            clay_host::replace(path, |draft| {
                 fs::create_dir_all(&folder).and_then(|()| fs::write(draft, text))
             })?;
-            host::print(&format!("{}\n", path.display()))?;
+            clay_host::print(&format!("{}\n", path.display()))?;
         }
         Ok(())
     }

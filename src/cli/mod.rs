@@ -17,8 +17,7 @@ mod tree;
 use crate::files::{Finder, Shelf};
 use crate::{Derivation, Planner, Step};
 use clap::{Args, CommandFactory, Parser};
-use clay_runtime::host;
-use clay_runtime::pddl::domain::Domain;
+use clay_pddl::domain::Domain;
 use clay_syntax::{Error, Result, Source, count};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -79,22 +78,22 @@ pub fn main() -> ExitCode {
     let command = Command::parse();
     crate::with_stack(|| match command {
         Command::Check(check) => check.execute(),
-        Command::Eval(eval) => host::exit(eval.execute()),
-        Command::Laws(laws) => host::exit(laws.execute()),
-        Command::Replay(replay) => host::exit(replay.execute()),
-        Command::Run(run) => run.execute().unwrap_or_else(|error| host::fail(&error, 1)),
-        Command::Compile(compile) => host::exit(compile.execute()),
+        Command::Eval(eval) => clay_host::exit(eval.execute()),
+        Command::Laws(laws) => clay_host::exit(laws.execute()),
+        Command::Replay(replay) => clay_host::exit(replay.execute()),
+        Command::Run(run) => run.execute().unwrap_or_else(|error| clay_host::fail(&error, 1)),
+        Command::Compile(compile) => clay_host::exit(compile.execute()),
         Command::Plan(plan) => plan.execute(),
-        Command::Validate(validate) => host::exit(validate.execute()),
-        Command::Generate(generate) => host::exit(generate.execute()),
-        Command::Convert(convert) => host::exit(convert.execute()),
-        Command::Init(init) => host::exit(init.execute()),
-        Command::List(list) => host::exit(list.execute()),
-        Command::Copy(copy) => host::exit(copy.execute()),
-        Command::Fmt(format) => host::exit(format.execute()),
-        Command::Shell(shell) => host::exit(shell.execute()),
-        Command::Test(test) => host::exit(test.execute()),
-        Command::Completions { shell } => host::exit(completions(shell)),
+        Command::Validate(validate) => clay_host::exit(validate.execute()),
+        Command::Generate(generate) => clay_host::exit(generate.execute()),
+        Command::Convert(convert) => clay_host::exit(convert.execute()),
+        Command::Init(init) => clay_host::exit(init.execute()),
+        Command::List(list) => clay_host::exit(list.execute()),
+        Command::Copy(copy) => clay_host::exit(copy.execute()),
+        Command::Fmt(format) => clay_host::exit(format.execute()),
+        Command::Shell(shell) => clay_host::exit(shell.execute()),
+        Command::Test(test) => clay_host::exit(test.execute()),
+        Command::Completions { shell } => clay_host::exit(completions(shell)),
     })
 }
 
@@ -172,5 +171,5 @@ fn is_pddl(source: &Source) -> bool {
 fn completions(shell: clap_complete::Shell) -> Result<()> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Command::command(), "clay", &mut script);
-    host::print(&String::from_utf8_lossy(&script))
+    clay_host::print(&String::from_utf8_lossy(&script))
 }

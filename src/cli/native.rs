@@ -3,8 +3,8 @@
 use super::{Derived, Subject};
 use crate::cache::Cache;
 use clap::{Args, ValueEnum};
+use clay_host::limits;
 use clay_ir::Program;
-use clay_runtime::{host, limits};
 use clay_rust::Main;
 use clay_syntax::{Error, Result, Source};
 use std::ffi::{OsStr, OsString};
@@ -50,20 +50,20 @@ impl Compile {
         program.warnings.iter().for_each(Error::warn);
         let main = match &derived {
             Derived::Function(_) => Main::Function,
-            Derived::Planner(planner) => Main::Planner(&planner.host),
+            Derived::Planner(planner) => Main::Application(&planner.application()),
         };
         let text = || match self.emit {
             Some(Emit::Ir) => program.to_string(),
             _ => clay_rust::emit(&program, &main),
         };
-        let Some(output) = &self.output else { return host::print(&text()) };
+        let Some(output) = &self.output else { return clay_host::print(&text()) };
         let inputs =
             [Some(&self.subject.derivation), self.subject.control.as_ref()].into_iter().flatten();
-        host::refuse_to_overwrite(output, inputs.filter(|input| input.extension().is_some()))?;
+        clay_host::refuse_to_overwrite(output, inputs.filter(|input| input.extension().is_some()))?;
         match self.emit {
-            Some(_) => host::replace(output, |draft| fs::write(draft, text())),
+            Some(_) => clay_host::replace(output, |draft| fs::write(draft, text())),
             None => build(&program, &main).and_then(|binary| {
-                host::replace(output, |draft| fs::copy(binary, draft).map(drop))
+                clay_host::replace(output, |draft| fs::copy(binary, draft).map(drop))
             }),
         }
     }
@@ -71,8 +71,9 @@ impl Compile {
 
 /// The path of a program's binary in the cache, which is built if it is not there.
 pub fn build(program: &Program, main: &Main) -> Result<PathBuf> {
-    let (cache, derived, runtime) =
-        (Cache::open()?, clay_rust::derived(program, main), clay_rust::runtime(main));
+    let cache = Cache::open()?;
+    let derived = clay_rust::derived(program, main);
+    let runtime = clay_rust::runtime(program, main);
     cache.file(&[&FLAGS.concat(), &runtime, &derived], env::consts::EXE_SUFFIX, |binary| {
         // Most of a program is the library, so that is built once for each compiler.
         let version = rustc(&["-vV".as_ref()])?;
@@ -98,7 +99,7 @@ pub fn remembered(
     let ingredients = Vec::from_iter([&identity[..], choices].into_iter().chain(texts));
     Cache::open()?.file(&ingredients, env::consts::EXE_SUFFIX, |copy| {
         let built = build()?;
-        host::replace(copy, |draft| fs::copy(built, draft).map(drop))
+        clay_host::replace(copy, |draft| fs::copy(built, draft).map(drop))
     })
 }
 
@@ -114,7 +115,7 @@ pub fn execute(binary: &Path, arguments: Vec<OsString>) -> Result<u8> {
         status.map_err(|error| Error::new(format!("cannot run {}: {error}", binary.display())))?;
     #[cfg(unix)]
     if std::os::unix::process::ExitStatusExt::signal(&status) == Some(limits::SIGINT) {
-        host::remark("interrupted");
+        clay_host::remark("interrupted");
         return Ok(limits::INTERRUPTED);
     }
     status
@@ -135,7 +136,7 @@ pub fn operand(path: PathBuf) -> OsString {
 /// Builds one crate. `output` is in a folder that is free to use.
 fn compile(name: &str, source: &str, flags: [&OsStr; 2], output: &Path) -> Result<()> {
     let file = output.with_file_name(name).with_extension("rs");
-    host::replace(&file, |draft| fs::write(draft, source))?;
+    clay_host::replace(&file, |draft| fs::write(draft, source))?;
     let folder = output.parent().unwrap_or(output).as_os_str();
     let remap = OsString::from_iter(["--remap-path-prefix=".as_ref(), folder, "=.".as_ref()]);
     let is_huge = source.lines().count() > MAX_LINES_FOR_SPEED;

@@ -2,15 +2,15 @@
 
 use super::{native, read_domain};
 use crate::Planner;
-use crate::explain::Explainer;
 use crate::files::{Finder, Shelf};
+use crate::planning::explain::Explainer;
 use clap::Args;
+use clay_host::limits;
 use clay_ir::Interpreter;
-use clay_runtime::pddl::domain::Domain;
-use clay_runtime::pddl::planner::{self, PlanOptions};
-use clay_runtime::pddl::problem::Problem;
-use clay_runtime::pddl::{reach, units};
-use clay_runtime::{host, limits};
+use clay_pddl::domain::Domain;
+use clay_pddl::planner::{self, PlanOptions};
+use clay_pddl::problem::Problem;
+use clay_pddl::{reach, units};
 use clay_syntax::{Error, Result, count};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -58,11 +58,11 @@ pub struct Plan {
 impl Plan {
     pub fn execute(&self) -> ExitCode {
         let start = Instant::now();
-        limits::impose(self.time_limit, self.memory_limit);
+        limits::impose(self.time_limit, self.memory_limit, "no plan");
         if self.stats {
             limits::on_stop(|_| {
                 if !IS_READY.load(Ordering::Relaxed) {
-                    host::remark("calls: none, since the planner was not yet ready to search");
+                    clay_host::remark("calls: none, since the planner was not yet ready to search");
                 }
             });
         }
@@ -79,13 +79,13 @@ impl Plan {
             let inputs = self.control.iter().chain(&control).chain([&self.domain, &self.problem]);
             planner::clear_plan_file(plan_file, inputs)?;
         }
-        read_domain(&host::read(&self.domain)?)
+        read_domain(&clay_host::read(&self.domain)?)
     }
 
     fn derive(&self, domain: Domain) -> Result<(Planner, clay_ir::Program)> {
         let lacks_control = self.control.is_none().then_some(&domain);
         for name in lacks_control.into_iter().flat_map(Planner::fitting_control) {
-            host::remark(&format!(
+            clay_host::remark(&format!(
                 "note: the library has control that fits this domain: --control {name}"
             ));
         }
@@ -130,7 +130,7 @@ impl Plan {
             is_cached = false;
             let (planner, program) =
                 self.derive(domain.clone()).inspect_err(|_| is_derived = false)?;
-            native::build(&program, &clay_rust::Main::Planner(&planner.host))
+            native::build(&program, &clay_rust::Main::Application(&planner.application()))
         });
         if let Some(control) = self.control.as_deref().filter(|_| is_cached) {
             Planner::warn(domain, control)?;
@@ -141,13 +141,13 @@ impl Plan {
         {
             // The input is not to blame.
             Err(error) if is_derived => {
-                host::remark(&format!("error: {error}"));
+                clay_host::remark(&format!("error: {error}"));
                 return Ok(1);
             }
             code => code?,
         };
         self.report().print(code, || {
-            let problem = Problem::parse(domain, &host::read(&self.problem)?)?;
+            let problem = Problem::parse(domain, &clay_host::read(&self.problem)?)?;
             let planner = Planner::again(domain.clone(), self.control.as_deref())?;
             Ok(Arc::new((planner, problem)))
         });
@@ -199,10 +199,10 @@ impl Report {
             }
             let mut explainer = Explainer::new(planner, problem)?;
             if self.stats && !planner.rules.is_empty() {
-                host::remark(&explainer.prunes()?);
+                clay_host::remark(&explainer.prunes()?);
             }
             if is_stuck {
-                host::remark(&explainer.dead_end()?);
+                clay_host::remark(&explainer.dead_end()?);
             }
             Ok(())
         };
@@ -210,7 +210,10 @@ impl Report {
             && (is_stuck || self.stats && code == 0)
             && let Err(error) = report()
         {
-            host::remark(&format!("note: the control's work cannot be shown: {}", error.message()));
+            clay_host::remark(&format!(
+                "note: the control's work cannot be shown: {}",
+                error.message()
+            ));
         }
     }
 }
@@ -231,18 +234,18 @@ pub struct Validate {
 
 impl Validate {
     pub fn execute(&self) -> Result<()> {
-        let domain = read_domain(&host::read(&self.domain)?)?;
-        let problem = Problem::parse(&domain, &host::read(&self.problem)?)?;
+        let domain = read_domain(&clay_host::read(&self.domain)?)?;
+        let problem = Problem::parse(&domain, &clay_host::read(&self.problem)?)?;
         problem.warnings.print();
-        let clay_pddl::Plan { steps: mut plan, warnings } =
-            clay_pddl::read_plan(&domain, &problem, &host::read(&self.plan)?)?;
+        let clay_planner::Plan { steps: mut plan, warnings } =
+            clay_planner::read_plan(&domain, &problem, &clay_host::read(&self.plan)?)?;
         warnings.print();
-        let cost = clay_pddl::validate(&domain, &problem, &mut plan)?;
+        let cost = clay_planner::validate(&domain, &problem, &mut plan)?;
         if let Some(control) = &self.control {
             Explainer::new(&Planner::of(domain.clone(), Some(control))?, &problem)?
                 .check_plan(&plan)?;
         }
-        host::print(&format!(
+        clay_host::print(&format!(
             "valid: {}, cost = {}\n",
             count(plan.len(), "step"),
             problem.show_cost(&domain, &cost)
@@ -263,13 +266,13 @@ pub struct Init {
 
 impl Init {
     pub fn execute(&self) -> Result<()> {
-        let text = clay_pddl::starter(&read_domain(&host::read(&self.domain)?)?);
+        let text = clay_planner::starter(&read_domain(&clay_host::read(&self.domain)?)?);
         match &self.output {
             Some(path) if path.is_file() => {
                 Err(Error::new(format!("{} exists already", path.display())))
             }
-            Some(path) => host::replace(path, |draft| std::fs::write(draft, text)),
-            None => host::print(&text),
+            Some(path) => clay_host::replace(path, |draft| std::fs::write(draft, text)),
+            None => clay_host::print(&text),
         }
     }
 }

@@ -1,10 +1,9 @@
 //! `clay generate` and `clay convert`.
 
 use clap::{Args, ValueEnum, value_parser};
+use clay_pddl::domain::Domain;
+use clay_pddl::problem::Problem;
 use clay_problems::{Blocks, Logistics};
-use clay_runtime::host;
-use clay_runtime::pddl::domain::Domain;
-use clay_runtime::pddl::problem::Problem;
 use clay_syntax::{Error, Result};
 use std::path::PathBuf;
 
@@ -60,7 +59,7 @@ impl Generate {
             Kind::Building => Blocks::building(size, seed),
             kind => Blocks::random(size, seed, matches!(kind, Kind::RandomComplete)),
         };
-        host::print(&match (self.kind, self.format) {
+        clay_host::print(&match (self.kind, self.format) {
             (Kind::Cargo, Format::Json) => clay_problems::schedule(size, size.div_ceil(300), seed),
             (Kind::Cargo, _) => return Err(Error::new("cargo is written only as JSON")),
             (Kind::Fixit, Format::Json) => clay_problems::fixit()?.to_json(),
@@ -93,8 +92,8 @@ pub struct Convert {
 
 impl Convert {
     pub fn execute(&self) -> Result<()> {
-        let domain = Domain::parse(&host::read(&self.domain)?)?;
-        let problem = Problem::parse(&domain, &host::read(&self.problem)?)?;
-        host::print(&clay_problems::convert(&domain, &problem)?.to_json())
+        let domain = Domain::parse(&clay_host::read(&self.domain)?)?;
+        let problem = Problem::parse(&domain, &clay_host::read(&self.problem)?)?;
+        clay_host::print(&clay_problems::convert(&domain, &problem)?.to_json())
     }
 }

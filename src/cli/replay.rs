@@ -3,11 +3,10 @@
 use super::{Derived, Subject};
 use crate::report::{Entry, Work, html, json, text};
 use clap::{Args, ValueEnum};
-use clay_runtime::function::Interface;
-use clay_runtime::host;
-use clay_runtime::pddl::problem::Problem;
-use clay_runtime::value::Value;
+use clay_function::Interface;
+use clay_pddl::problem::Problem;
 use clay_syntax::{Result, Source};
+use clay_values::Value;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -51,9 +50,9 @@ impl Replay {
         let steps = self.subject.steps(&derived)?;
         if self.verify {
             let steps: Vec<_> = steps.iter().map(|step| step.0.clone()).collect();
-            clay_derive::verify(&steps)?.iter().for_each(|line| host::remark(line));
+            clay_derive::verify(&steps)?.iter().for_each(|line| clay_host::remark(line));
         }
-        let input = self.input.as_deref().map(host::read).transpose()?;
+        let input = self.input.as_deref().map(clay_host::read).transpose()?;
         let measured = |entry: Entry| {
             let work = |input| {
                 Work::of(&steps[entry.number], &|interface| arguments(&derived, input, interface))
@@ -65,23 +64,23 @@ impl Replay {
         let entries =
             shown.map(|entry| Ok((entry, measured(entry)?))).collect::<Result<Vec<_>>>()?;
         match self.format {
-            Format::Json => host::print(&json::document(&entries, self.chain)),
+            Format::Json => clay_host::print(&json::document(&entries, self.chain)),
             Format::Html => {
-                host::print(&html::page(&self.subject.derivation.to_string_lossy(), &entries))
+                clay_host::print(&html::page(&self.subject.derivation.to_string_lossy(), &entries))
             }
             Format::Text if self.diff || self.chain || input.is_some() => {
                 text::print(&String::from_iter(
                     entries.iter().map(|(entry, work)| text::step(*entry, *work, self.chain)),
                 ))
             }
-            Format::Text => host::print(&steps[steps.len() - 1].program()),
+            Format::Text => clay_host::print(&steps[steps.len() - 1].program()),
         }
     }
 }
 
 fn arguments(derived: &Derived, input: &Arc<Source>, interface: &Interface) -> Result<Vec<Value>> {
     let Derived::Planner(planner) = derived else {
-        return Ok(clay_runtime::json::read_input(input, &interface.parameters)?.arguments);
+        return Ok(clay_function::json::read_input(input, &interface.parameters)?.arguments);
     };
     let domain = &planner.host.domain;
     let words = planner.host.encode(&Problem::parse(domain, input)?)?;

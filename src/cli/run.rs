@@ -3,10 +3,9 @@
 use super::{Derived, Subject, native};
 use crate::files::{Finder, Shelf};
 use clap::Args;
+use clay_function::RunOptions;
+use clay_function::json;
 use clay_ir::Interpreter;
-use clay_runtime::function::{self, RunOptions};
-use clay_runtime::host;
-use clay_runtime::json;
 use clay_syntax::{Error, Function, Name, Result, Source, Span, parse};
 use clay_theory::Theory;
 use std::ffi::OsString;
@@ -36,7 +35,7 @@ impl Eval {
         theory.define(Function::new(name.clone(), Vec::new(), term.ty.clone(), term, &span));
         let program = clay_ir::lower(&theory, &name)?;
         let value = program.interface.call(&mut Interpreter::new(&program), "", &[], false)?;
-        host::print(&(json::write(&value, &program.interface.result) + "\n"))
+        clay_host::print(&(json::write(&value, &program.interface.result) + "\n"))
     }
 }
 
@@ -81,7 +80,7 @@ impl Run {
             )
             .map(ExitCode::from);
         }
-        function::run(
+        clay_function::run(
             &mut Interpreter::new(&program),
             &program.interface,
             &RunOptions { input, names, stats },

@@ -6,7 +6,6 @@ use crate::files::{Finder, Shelf};
 use crate::report::text;
 use clap::Args;
 use clay_derive::Script;
-use clay_runtime::host;
 use clay_syntax::{Error, Result, count};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -61,7 +60,7 @@ impl Test {
         }
         let total = count(scripts.len(), "derivation");
         match failed {
-            0 => host::print(&format!("{total} passed\n")),
+            0 => clay_host::print(&format!("{total} passed\n")),
             _ if self.bless => Err(Error::new(format!("{failed} of {total} failed"))),
             _ => Err(Error::new(format!("{failed} of {total} failed"))
                 .help("if the new code is right, store it with --bless")),
@@ -78,7 +77,7 @@ impl Test {
         }
         let source = finder.open(script, Shelf::Derivations)?;
         let code = Derivation::of(&source, Vec::new(), finder)?.last().program();
-        let stored = snapshot.exists().then(|| host::read(&snapshot)).transpose()?;
+        let stored = snapshot.exists().then(|| clay_host::read(&snapshot)).transpose()?;
         let difference = match &stored {
             Some(stored) if stored.text.trim_end() == code.trim_end() => {
                 return Ok((true, "ok\n".into()));
@@ -87,7 +86,7 @@ impl Test {
             None => format!("{} is new\n{}", snapshot.display(), text::diff("", &code)),
         };
         if self.bless {
-            host::replace(&snapshot, |draft| fs::write(draft, code))?;
+            clay_host::replace(&snapshot, |draft| fs::write(draft, code))?;
         }
         Ok((self.bless, format!("{}: {difference}", if self.bless { "blessed" } else { "FAILED" })))
     }

@@ -3,7 +3,6 @@
 use super::{Entry, Work};
 use anstream::{AutoStream, ColorChoice, adapter::strip_str};
 use anstyle::{AnsiColor, Style};
-use clay_runtime::host;
 use clay_syntax::Result;
 use similar::{ChangeTag, TextDiff};
 
@@ -14,8 +13,8 @@ const NAME: Style = AnsiColor::Cyan.on_default();
 /// Writes to standard output, with colour only where that is wanted.
 pub(crate) fn print(text: &str) -> Result<()> {
     match AutoStream::choice(&std::io::stdout()) {
-        ColorChoice::Never => host::print(&strip_str(text).to_string()),
-        _ => host::print(text),
+        ColorChoice::Never => clay_host::print(&strip_str(text).to_string()),
+        _ => clay_host::print(text),
     }
 }
 

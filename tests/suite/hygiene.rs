@@ -29,7 +29,12 @@ fn names_in_use(library: &[&str]) -> BTreeSet<String> {
     let library = text_of(library, &["refine", "deriv"]);
     let code = Vec::from_iter(library.lines().filter_map(|line| line.split('%').next())).join("\n");
     let engine = text_of(
-        &["crates/derive", "crates/laws", "crates/ir/src/lower", "crates/rewrite"],
+        &[
+            "crates/engine/derive",
+            "crates/engine/laws",
+            "crates/engine/ir/src/lower",
+            "crates/engine/rewrite",
+        ],
         &["rs"],
     );
     let strings =
@@ -43,7 +48,7 @@ fn names_in_use(library: &[&str]) -> BTreeSet<String> {
 
 /// A word that the grammar reads in its own way, wherever it stands.
 fn is_keyword(name: &str) -> bool {
-    let grammar = read(repo("crates/syntax/src/parse/grammar.pest")).to_ascii_uppercase();
+    let grammar = read(repo("crates/engine/syntax/src/parse/grammar.pest")).to_ascii_uppercase();
     grammar.contains(&format!("^\"{name}\""))
         || ["INTEGER", "BOOLEAN", "REAL", "SEQ", "SET", "MAP", "TUPLE"].contains(&name)
 }
@@ -82,8 +87,8 @@ impl Sample {
                 .and_then(|steps| runner(steps.last().unwrap()))
                 .map(|mut program| {
                     let input = match program.variables[0].1 {
-                        clay_runtime::shape::Shape::Int => 4.into(),
-                        _ => clay_runtime::value::Value::Tuple(vec![4.into()].into()),
+                        clay_values::Shape::Int => 4.into(),
+                        _ => clay_values::Value::Tuple(vec![4.into()].into()),
                     };
                     show(&program.value(0, &[input], 1_000_000).unwrap(), &program.results[0])
                 });

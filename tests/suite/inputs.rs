@@ -61,7 +61,7 @@ fn pddl_control_and_plans_may_be_saved_in_any_way() {
     let plan = builder.binary("planner", &[&problem]).ok();
     let [domain, problem, plan] =
         [read(domain), read(problem), plan].map(|text| format!("; §\n{text}"));
-    let control = format!("%% §\n{}", read(repo("theories/control/blocksworld.refine")));
+    let control = format!("%% §\n{}", read(repo("theories/planning/control/blocksworld.refine")));
     let files =
         [("d.pddl", &domain[..]), ("p.pddl", &problem), ("plan", &plan), ("c.refine", &control)];
     check_savings(&files, |sandbox| {
@@ -78,7 +78,7 @@ fn no_reader_panics_on_a_damaged_file() {
     let files = [
         "tests/language/values.refine",
         "tests/language/binders.refine",
-        "theories/control/blocksworld.refine",
+        "theories/planning/control/blocksworld.refine",
         "examples/blocks/domain.pddl",
         "examples/blocks/spell.pddl",
     ];

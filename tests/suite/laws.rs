@@ -4,9 +4,9 @@ use crate::assert_contains;
 use crate::support::{Sandbox, body, clay, entries, function, read, repo};
 use clay_derive::Script;
 use clay_laws::testing::{self, Effort, Evaluator, Verdict};
-use clay_runtime::value::Value;
 use clay_syntax::{Error, Law, Op, Prim, Source, Span, Term, Type, parse};
 use clay_theory::{Files, Theory};
+use clay_values::Value;
 use std::sync::Arc;
 
 /// The repository's theories and derivations.
@@ -144,7 +144,8 @@ fn a_bound_on_a_count_is_a_filter_and_the_count_can_be_carried() {
 #[test]
 fn domains_and_control_state_no_law() {
     let mut pending =
-        [entries(&repo("theories/domains")), entries(&repo("theories/control"))].concat();
+        [entries(&repo("theories/planning/domains")), entries(&repo("theories/planning/control"))]
+            .concat();
     while let Some(path) = pending.pop() {
         if path.ends_with(".refine") {
             assert!(!read(&path).contains("\nlaw ") && !read(&path).contains("CROSS-"), "{path}");

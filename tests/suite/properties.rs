@@ -5,9 +5,9 @@ use crate::support::check_property;
 use clay_laws::Deriver;
 use clay_laws::testing::{self, Effort, Evaluator, Verdict};
 use clay_rewrite::{Context, Form, Need};
-use clay_runtime::value::Value;
 use clay_syntax::{Source, Span, Term, parse};
 use clay_theory::Theory;
+use clay_values::Value;
 use proptest::prelude::*;
 
 fn theory(text: &str) -> Theory {

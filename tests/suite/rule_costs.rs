@@ -3,10 +3,10 @@
 use crate::support::Sandbox;
 use clay::Planner;
 use clay_ir::Interpreter;
-use clay_runtime::pddl::{domain::Domain, problem::Problem, task};
-use clay_runtime::value::Value;
+use clay_pddl::{domain::Domain, problem::Problem, task};
 use clay_syntax::{Source, parse};
 use clay_theory::Theory;
+use clay_values::Value;
 
 const DOMAIN: &str = "(define (domain hall)
   (:predicates (door ?a ?b) (in ?room) (dusty ?room) (swept ?room) (locked ?room))

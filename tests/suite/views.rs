@@ -3,11 +3,11 @@
 use crate::support::{BACK_ENDS, Sandbox};
 use clay::Planner;
 use clay_ir::Interpreter;
-use clay_runtime::pddl::{domain::Domain, problem::Problem, task};
-use clay_runtime::random::Random;
-use clay_runtime::value::Value;
+use clay_pddl::{domain::Domain, problem::Problem, task};
 use clay_syntax::{Source, Type, parse};
 use clay_theory::Theory;
+use clay_values::Random;
+use clay_values::Value;
 
 const CASES: u64 = 60;
 const FUEL: u64 = 100_000;
@@ -189,7 +189,7 @@ fn theory(program: &str) -> Theory {
 
 /// The plan and the number of states entered, if the search ends in time.
 fn search(sandbox: &Sandbox, program: &str, fuel: u64) -> Option<(Value, u64)> {
-    let read = |name| clay_runtime::host::read(&sandbox.path(name)).unwrap();
+    let read = |name| clay_host::read(&sandbox.path(name)).unwrap();
     let domain = Domain::parse(&read("d.pddl")).unwrap();
     let words =
         task::encode(&domain, &Problem::parse(&domain, &read("p.pddl")).unwrap(), &[]).unwrap();
@@ -198,7 +198,7 @@ fn search(sandbox: &Sandbox, program: &str, fuel: u64) -> Option<(Value, u64)> {
     let task = Value::read_all(&lowered.interface.parameters, &mut &words[..]);
     let mut interpreter = Interpreter::new(&lowered);
     let plan = interpreter.evaluate(0, &task, fuel).ok()?;
-    let calls = clay_runtime::host::Program::calls(&interpreter);
+    let calls = clay_host::Program::calls(&interpreter);
     Some((plan, calls.iter().find(|(name, _)| name == "PLANNER-AUX").map_or(0, |(_, n)| *n)))
 }
 

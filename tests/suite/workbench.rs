@@ -92,7 +92,7 @@ fn a_copy_replays_alike_follows_its_edits_and_replaces_nothing() {
         "exists already"
     );
     assert_eq!(read(sandbox.path("queens/queens.refine")), edited);
-    assert_eq!(clay(&["list", "ferry"]).ok(), read(repo("theories/control/ferry.refine")));
+    assert_eq!(clay(&["list", "ferry"]).ok(), read(repo("theories/planning/control/ferry.refine")));
     assert_contains!(clay(&["copy", "quens"]).fails(1), "did you mean `queens`");
 }
 

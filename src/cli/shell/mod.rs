@@ -6,7 +6,6 @@ mod session;
 use crate::cache::Cache;
 use crate::report::text;
 use clap::Args;
-use clay_runtime::host;
 use clay_syntax::{Error, Result};
 use completion::Words;
 use rustyline::error::ReadlineError;
@@ -56,7 +55,7 @@ impl Shell {
         let history = Cache::open().ok().filter(|_| is_interactive).map(|cache| cache.history());
         history.iter().for_each(|path| _ = editor.load_history(path));
         if is_interactive {
-            host::remark("Type a line of script, or `steps`, or `help`.");
+            clay_host::remark("Type a line of script, or `steps`, or `help`.");
         }
         let ending = loop {
             let commands = COMMANDS.iter().map(|(usage, ..)| name(usage).to_owned());
@@ -72,12 +71,12 @@ impl Shell {
             if let Err(error) =
                 obey(&mut session, line.trim()).and_then(|reply| text::print(&reply))
             {
-                host::remark(&format!("error: {error}"));
+                clay_host::remark(&format!("error: {error}"));
                 failed += usize::from(!is_interactive);
             }
         };
         if is_interactive && session.is_unsaved() {
-            host::remark(&format!("This script was not saved:\n\n{}", session.script()));
+            clay_host::remark(&format!("This script was not saved:\n\n{}", session.script()));
         }
         match failed {
             0 => ending,

@@ -5,8 +5,8 @@ use crate::Step;
 use crate::files::{Finder, LIBRARY, Shelf};
 use crate::report::{Entry, Work, text};
 use clay_derive::{Replay, Script};
+use clay_function::json;
 use clay_ir::Stop;
-use clay_runtime::{host, json};
 use clay_syntax::{Error, Name, Result, Source, Span};
 use clay_theory::Theory;
 use std::fs;
@@ -156,9 +156,9 @@ impl Session {
         let input = match input {
             "" | "-" => return Err(Error::new("expected a JSON object, or the path of one")),
             _ if input.starts_with('{') => Source::decode("the input", input.into()),
-            _ => host::read(Path::new(input))?,
+            _ => clay_host::read(Path::new(input))?,
         };
-        let read = &|interface: &clay_runtime::function::Interface| {
+        let read = &|interface: &clay_function::Interface| {
             Ok(json::read_input(&input, &interface.parameters)?.arguments)
         };
         match crate::derivation::attempt(&program, read, Work::LIMIT)? {
@@ -181,8 +181,8 @@ impl Session {
             "" => return Err(Error::new("expected the name of a file")),
             _ => Shelf::Derivations.with_extension(Path::new(file)),
         };
-        let is_as_left =
-            is_own && host::read(&path).is_ok_and(|now| Some(&now.text) == self.saved.as_ref());
+        let is_as_left = is_own
+            && clay_host::read(&path).is_ok_and(|now| Some(&now.text) == self.saved.as_ref());
         if path.exists() && !is_as_left {
             return Err(Error::new(format!("{} holds another script", path.display()))
                 .help("choose another name"));
@@ -197,7 +197,7 @@ impl Session {
             ))
             .help("save it where its imports are found, or `reload` if they have changed"));
         }
-        host::replace(&path, |draft| fs::write(draft, &script))?;
+        clay_host::replace(&path, |draft| fs::write(draft, &script))?;
         (self.path, self.saved) = (path, Some(script));
         Ok(format!("wrote {}\n", self.path.display()))
     }

@@ -2,7 +2,7 @@
 
 use super::oracle::{Oracle, Verdict};
 use super::task::*;
-use clay_runtime::random::Random;
+use clay_values::Random;
 use std::ops::Range;
 
 pub struct Generator {

@@ -1,0 +1,209 @@
+//! Expressions that need no loop.
+
+use super::Lowerer;
+use crate::{Arm, Change, Expr, Kind, Mode, Site, Stmt, shape};
+use clay_syntax::{Binder, Op, Prim, Result, Term, Type};
+use clay_theory::generator::is_pattern;
+use clay_values::Value;
+
+impl Lowerer<'_> {
+    pub(super) fn expr(&mut self, term: &Term) -> Result<Expr> {
+        if let Some(direct) = self.without_building(term) {
+            return self.expr(&direct);
+        }
+        let expr = match self.in_store(term)? {
+            Some(read) => read,
+            None => self.strictly(term)?,
+        };
+        let can_fail = || {
+            !self.totality.keeps_defined(&term.op)
+                || !term.args.iter().all(|arg| self.totality.is_defined(arg))
+        };
+        let is_exempt =
+            matches!(term.op, Op::Defined | Op::Bind(Binder::Forall | Binder::Exists, _));
+        Ok(if term.ty == Type::Bool && !is_exempt && can_fail() {
+            Kind::Holds(expr.into()).test()
+        } else {
+            expr
+        })
+    }
+
+    pub(super) fn exprs<'t>(
+        &mut self,
+        terms: impl IntoIterator<Item = &'t Term>,
+    ) -> Result<Vec<Expr>> {
+        terms.into_iter().map(|term| self.expr(term)).collect()
+    }
+
+    /// Lowers a term as if booleans, too, could fail.
+    fn strictly(&mut self, term: &Term) -> Result<Expr> {
+        let args = &term.args[..];
+        let is_former = |set: &Term| set.binder() == Some(&Binder::SetOf);
+        let kind = match &term.op {
+            Op::Var(name) => {
+                let found = self.scope.iter().rfind(|(known, _)| known == name);
+                Kind::Local(found.expect("the term was type-checked").1)
+            }
+            Op::Bool(value) => Kind::Const(Value::Bool(*value)),
+            Op::Int(n) => Kind::Const(Value::Int(*n)),
+            Op::Real(x) => Kind::Const(Value::Real(*x)),
+            Op::Undefined | Op::Hole => {
+                shape(self.theory, &term.ty, &term.span).map(|_| Kind::Fail)?
+            }
+            Op::Call(_) => return self.call(term),
+            Op::Prim(Prim::Union)
+                if term.operands(Prim::Union).iter().all(|set| is_former(set)) =>
+            {
+                return self.formers(&term.operands(Prim::Union));
+            }
+            Op::Prim(prim) => Kind::Prim(*prim, self.exprs(args)?, Site(term.span.clone())),
+            Op::Defined => Kind::Defined(self.expr(&args[0])?.into()),
+            Op::Not => return Ok(self.expr(&args[0])?.negated()),
+            Op::And => Kind::And(self.recursion_last(args)?),
+            Op::Or => Kind::Or(self.recursion_last(args)?),
+            Op::Implies => Kind::Or(self.recursion_last(&[args[0].negated(), args[1].clone()])?),
+            Op::If if let Some((value, fallback)) = term.as_fallback() => {
+                let (label, local) = (
+                    self.function.label(),
+                    self.function.local("DEFINED".into(), term.ty.clone(), Mode::Fixed),
+                );
+                let found = Stmt::IfLet(
+                    local,
+                    self.expr(value)?,
+                    vec![Stmt::Yield(label, self.function.read(local))],
+                );
+                return Ok(Expr::block(label, vec![found], self.expr(fallback)?));
+            }
+            Op::If => {
+                Kind::If([self.expr(&args[0])?, self.expr(&args[1])?, self.expr(&args[2])?].into())
+            }
+            Op::Tuple | Op::Record(_) | Op::Seq | Op::Set => {
+                if args.is_empty() {
+                    shape(self.theory, &term.ty, &term.span)?;
+                }
+                Kind::Build(self.exprs(args)?)
+            }
+            Op::Map => {
+                let add = |this: &mut Self, entries| {
+                    Ok(this
+                        .exprs(args)?
+                        .into_iter()
+                        .map(|e| Stmt::Change(entries, Change::Push(e)))
+                        .collect())
+                };
+                return self.gather(&term.ty, add);
+            }
+            Op::Project(index) => Kind::Part(self.expr(&args[0])?.into(), index - 1),
+            Op::Field(name) => {
+                Kind::Part(self.expr(&args[0])?.into(), self.theory.position(&args[0].ty, name))
+            }
+            Op::Update(names) => {
+                let positions = names.iter().map(|name| self.theory.position(&term.ty, name));
+                let (record, values) = (self.expr(&args[0])?, self.exprs(&args[1..])?);
+                Kind::Update(record.into(), positions.zip(values).collect())
+            }
+            Op::Construct(name) => {
+                Kind::Construct(self.theory.position(&term.ty, name), self.exprs(args)?)
+            }
+            Op::Case => self.case(term)?,
+            Op::Let => {
+                let value = self.expr(&args[0])?;
+                return self.scoped(|this| {
+                    let binding = Stmt::Let(this.declare(&args[1].bound()[0]), value);
+                    Ok(Expr::block(
+                        this.function.label(),
+                        vec![binding],
+                        this.expr(&args[1].args[0])?,
+                    ))
+                });
+            }
+            Op::Image | Op::Filter => return self.image(term),
+            Op::Reduce => return self.reduce(term),
+            Op::Bind(binder, _) => return self.binder(binder, term),
+        };
+        Ok(kind.typed(&term.ty))
+    }
+
+    /// `&` and `or` commute, so the tests that may end a recursion go before the calls that continue it.
+    fn recursion_last(&mut self, operands: &[Term]) -> Result<Vec<Expr>> {
+        let mut ordered: Vec<&Term> = operands.iter().collect();
+        ordered.sort_by_key(|operand| self.reenters(operand));
+        self.exprs(ordered)
+    }
+
+    fn case(&mut self, term: &Term) -> Result<Kind> {
+        let (subject, mut arms, mut otherwise) = (self.expr(&term.args[0])?, Vec::new(), None);
+        for arm in &term.args[1..] {
+            let Some(Binder::Arm(name)) = arm.binder() else {
+                otherwise = Some(self.expr(arm)?);
+                continue;
+            };
+            arms.push(self.scoped(|this| {
+                let fields = arm.bound().iter().map(|var| this.declare(var)).collect();
+                Ok(Arm {
+                    tag: this.theory.position(&subject.ty, name),
+                    fields,
+                    body: this.expr(&arm.args[0])?,
+                })
+            })?);
+        }
+        let is_complete = arms.len() == self.theory.constructors(&subject.ty).len();
+        let otherwise =
+            (!is_complete).then(|| otherwise.unwrap_or(Expr::undefined(&term.ty)).into());
+        Ok(Kind::Match(subject.into(), arms, otherwise))
+    }
+
+    /// An equivalent term that asks about a collection without building it.
+    fn without_building(&self, term: &Term) -> Option<Term> {
+        let is_simple = |term: &Term| term.args.is_empty();
+        if term.is_prim(Prim::EmptySet) && self.is_plain_former(&term.args[0]) {
+            return Some(
+                Term::exists(term.args[0].bound(), term.args[0].args[1].clone()).negated(),
+            );
+        }
+        let (element, collection) = term.as_member()?;
+        let within = |collection: &Term| Term::member(element.clone(), collection.clone());
+        match &collection.op {
+            Op::Prim(Prim::Elements) => Some(within(&collection.args[0])),
+            Op::Prim(Prim::Keys) => {
+                let value =
+                    Term::prim(Prim::Lookup, [&collection.args[0], element].map(Term::clone));
+                // A boolean is defined even where the map has no entry.
+                (value.ty != Type::Bool).then(|| value.defined())
+            }
+            Op::Prim(Prim::Indices) => Some(within(&super::loops::indices(&collection.args[0]))),
+            Op::Prim(Prim::SetInterval | Prim::SeqInterval) if is_simple(element) => {
+                let at_most = |a: &Term, b: &Term| Term::prim(Prim::AtMost, [a.clone(), b.clone()]);
+                Some(Term::and([
+                    at_most(&collection.args[0], element),
+                    at_most(element, &collection.args[1]),
+                ]))
+            }
+            Op::Prim(Prim::SetInterval | Prim::SeqInterval) => {
+                let var = self.fresh("ELEMENT", &element.ty, &[]);
+                let test = Term::member(var.term(), collection.clone());
+                Some(Term::build(
+                    Op::Let,
+                    [element.clone(), Term::lambda(&[var], test)],
+                    Type::Bool,
+                ))
+            }
+            Op::Prim(Prim::Union) if is_simple(element) && self.totality.is_defined(collection) => {
+                Some(Term::or(collection.operands(Prim::Union).into_iter().map(within)))
+            }
+            Op::Bind(Binder::SetOf, _) if self.is_plain_former(collection) => {
+                let former = collection.avoiding(|name| element.mentions(name));
+                let is_it = Term::equal(former.args[0].clone(), element.clone());
+                Some(Term::exists(former.bound(), Term::and([is_it, former.args[1].clone()])))
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether this is a set former whose element is a pattern, and is never undefined.
+    pub(super) fn is_plain_former(&self, term: &Term) -> bool {
+        term.binder() == Some(&Binder::SetOf)
+            && is_pattern(&term.args[0], term.bound())
+            && self.totality.is_defined(&term.args[0])
+    }
+}

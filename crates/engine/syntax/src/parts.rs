@@ -1,0 +1,134 @@
+//! A term's parts, by name.
+//!
+//! ```text
+//! if let Some(If { test, yes, no }) = term.as_if() { ... }
+//! if let Some([sequence, element]) = term.as_prim(Prim::Append) { ... }
+//! ```
+//!
+//! Where the operator is known already, `let [left, right] = term.parts()` names its arguments.
+
+use crate::{Binder, Name, Op, Prim, Term, Var};
+
+/// `if TEST then YES else NO`
+pub struct If<'a> {
+    pub test: &'a Term,
+    pub yes: &'a Term,
+    pub no: &'a Term,
+}
+
+/// `let (VAR = VALUE) BODY`
+pub struct Let<'a> {
+    pub var: &'a Var,
+    pub value: &'a Term,
+    pub body: &'a Term,
+}
+
+/// `PREMISE => CONCLUSION`
+pub struct Implies<'a> {
+    pub premise: &'a Term,
+    pub conclusion: &'a Term,
+}
+
+/// `{ELEMENT | (VARS) CONDITION}`, or the same for a sequence or a map, whose element is a pair.
+pub struct Former<'a> {
+    pub vars: &'a [Var],
+    pub element: &'a Term,
+    pub condition: &'a Term,
+}
+
+/// `reduce(FUNCTION, COLLECTION)`, or `reduce(FUNCTION, COLLECTION, START)`
+pub struct Reduce<'a> {
+    pub function: &'a Term,
+    pub collection: &'a Term,
+    pub start: Option<&'a Term>,
+}
+
+/// `case SUBJECT of (ARMS, else -> OTHERWISE)`
+pub struct Case<'a> {
+    pub subject: &'a Term,
+    /// Each is a [`Binder::Arm`].
+    pub arms: &'a [Term],
+    pub otherwise: Option<&'a Term>,
+}
+
+/// `RECORD{FIELD: VALUE, ...}`
+pub struct Update<'a> {
+    pub record: &'a Term,
+    pub fields: &'a [Name],
+    pub values: &'a [Term],
+}
+
+impl Term {
+    /// The arguments of an operator that is known to have this many.
+    #[track_caller]
+    pub fn parts<const N: usize>(&self) -> &[Self; N] {
+        self.args[..].try_into().expect("the operator has this many arguments")
+    }
+
+    /// The one argument of an operator such as `~`, `DEFINED?`, `size` or a field.
+    #[track_caller]
+    pub fn operand(&self) -> &Self {
+        let [operand] = self.parts();
+        operand
+    }
+
+    /// What a quantifier, a `some`, a lambda or an arm binds its variables in.
+    #[track_caller]
+    pub fn body(&self) -> &Self {
+        self.operand()
+    }
+
+    /// The arguments, if this is an application of that built-in.
+    #[track_caller]
+    pub fn as_prim<const N: usize>(&self, prim: Prim) -> Option<&[Self; N]> {
+        if self.is_prim(prim) { Some(self.parts()) } else { None }
+    }
+
+    pub fn as_int(&self) -> Option<i64> {
+        if let Op::Int(value) = self.op { Some(value) } else { None }
+    }
+
+    pub fn as_if(&self) -> Option<If<'_>> {
+        let (Op::If, [test, yes, no]) = (&self.op, &self.args[..]) else { return None };
+        Some(If { test, yes, no })
+    }
+
+    pub fn as_let(&self) -> Option<Let<'_>> {
+        let (Op::Let, [value, lambda]) = (&self.op, &self.args[..]) else { return None };
+        Some(Let { var: lambda.bound().first()?, value, body: lambda.body() })
+    }
+
+    pub fn as_implies(&self) -> Option<Implies<'_>> {
+        let (Op::Implies, [premise, conclusion]) = (&self.op, &self.args[..]) else { return None };
+        Some(Implies { premise, conclusion })
+    }
+
+    pub fn as_former(&self) -> Option<Former<'_>> {
+        let Op::Bind(Binder::SetOf | Binder::SeqOf | Binder::MapOf, vars) = &self.op else {
+            return None;
+        };
+        let [element, condition] = self.parts();
+        Some(Former { vars, element, condition })
+    }
+
+    pub fn as_reduce(&self) -> Option<Reduce<'_>> {
+        let (Op::Reduce, [function, collection, start @ ..]) = (&self.op, &self.args[..]) else {
+            return None;
+        };
+        Some(Reduce { function, collection, start: start.first() })
+    }
+
+    pub fn as_case(&self) -> Option<Case<'_>> {
+        let (Op::Case, [subject, branches @ ..]) = (&self.op, &self.args[..]) else { return None };
+        let is_arm = |branch: &Self| matches!(branch.binder(), Some(Binder::Arm(_)));
+        let (arms, rest) = branches.split_at(branches.partition_point(is_arm));
+        Some(Case { subject, arms, otherwise: rest.first() })
+    }
+
+    pub fn as_update(&self) -> Option<Update<'_>> {
+        let (Op::Update(fields), [record, values @ ..]) = (&self.op, &self.args[..]) else {
+            return None;
+        };
+        Some(Update { record, fields, values })
+    }
+}

@@ -1,0 +1,233 @@
+//! Finite sets.
+
+use crate::FastHash;
+use crate::Seq;
+use std::cell::{Cell, OnceCell};
+use std::cmp::Ordering;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::ops::Deref;
+use std::rc::Rc;
+
+/// The members in ascending order, which is also the order of iteration and of comparison.
+#[derive(Clone, Debug)]
+pub struct Set<T>(Rc<Members<T>>);
+
+impl<T: Ord + Clone> Set<T> {
+    #[inline]
+    pub fn size(&self) -> i64 {
+        self.len() as i64
+    }
+
+    #[inline]
+    pub fn has(&self, member: &T) -> bool {
+        self.binary_search(member).is_ok()
+    }
+
+    /// In ascending order, every tuple that `probe` finds equal to the key, and perhaps others.
+    ///
+    /// `probe` and `order` compare the components whose bits are set in `columns`. A set that is
+    /// often searched on other than its leading components gets an index on them.
+    #[inline]
+    pub fn candidates<K>(
+        &self,
+        columns: u16,
+        key: K,
+        order: impl Fn(&T, &T) -> Ordering,
+        probe: impl Fn(&T, &K) -> Ordering,
+    ) -> &[T] {
+        let probe = |member: &T| probe(member, &key);
+        let are_leading = columns & (columns + 1) == 0;
+        let sorted = if are_leading { Some(&self[..]) } else { self.0.index(columns, &order) };
+        let Some(sorted) = sorted else { return self };
+        let rest = &sorted[sorted.partition_point(|member| probe(member).is_lt())..];
+        // Matches are usually few, so look for their end by doubling.
+        let mut bound = 1;
+        while rest.get(bound).is_some_and(|member| probe(member).is_eq()) {
+            bound *= 2;
+        }
+        &rest[..rest[..bound.min(rest.len())].partition_point(|member| probe(member).is_eq())]
+    }
+
+    pub fn with(&self, member: T) -> Self {
+        match self.binary_search(&member) {
+            Ok(_) => self.clone(),
+            Err(at) => Self::sorted([&self[..at], &[member], &self[at..]].concat()),
+        }
+    }
+
+    pub fn less(&self, member: &T) -> Self {
+        match self.binary_search(member) {
+            Ok(at) => Self::sorted([&self[..at], &self[at + 1..]].concat()),
+            Err(_) => self.clone(),
+        }
+    }
+
+    pub fn union(&self, other: &Self) -> Self {
+        if self.is_empty() || other.is_empty() {
+            return if self.is_empty() { other } else { self }.clone();
+        }
+        let (mut ours, mut theirs) = (&self[..], &other[..]);
+        let mut merged = Vec::with_capacity(ours.len() + theirs.len());
+        while let (Some(a), Some(b)) = (ours.first(), theirs.first()) {
+            let order = a.cmp(b);
+            merged.push(if order.is_le() { a } else { b }.clone());
+            (ours, theirs) = (&ours[order.is_le().into()..], &theirs[order.is_ge().into()..]);
+        }
+        merged.extend(ours.iter().chain(theirs).cloned());
+        Self::sorted(merged)
+    }
+
+    pub fn intersect(&self, other: &Self) -> Self {
+        Self::sorted(self.iter().filter(|member| other.has(member)).cloned().collect())
+    }
+
+    pub fn difference(&self, other: &Self) -> Self {
+        if other.is_empty() {
+            return self.clone();
+        }
+        Self::sorted(self.iter().filter(|member| !other.has(member)).cloned().collect())
+    }
+
+    pub fn is_subset(&self, other: &Self) -> bool {
+        self.len() <= other.len() && self.iter().all(|member| other.has(member))
+    }
+
+    /// Adds a member in place.
+    pub fn insert(&mut self, member: T) {
+        if let Err(at) = self.binary_search(&member) {
+            self.members_mut().insert(at, member);
+        }
+    }
+
+    pub fn remove(&mut self, member: &T) {
+        if let Ok(at) = self.binary_search(member) {
+            self.members_mut().remove(at);
+        }
+    }
+
+    pub fn to_seq(&self) -> Seq<T> {
+        self.to_vec().into()
+    }
+
+    fn sorted(members: Vec<T>) -> Self {
+        Self(Rc::new(Members::new(members)))
+    }
+
+    fn members_mut(&mut self) -> &mut Vec<T> {
+        if Rc::get_mut(&mut self.0).is_none() {
+            *self = Self::sorted(self.to_vec());
+        }
+        let members = Rc::get_mut(&mut self.0).expect("it is no longer shared");
+        *members = Members::new(std::mem::take(&mut members.ascending));
+        &mut members.ascending
+    }
+}
+
+/// The members, and what has been worked out about them. The rest never changes the set's value.
+#[derive(Debug)]
+struct Members<T> {
+    ascending: Vec<T>,
+    /// Zero until it is needed.
+    hash: Cell<u32>,
+    scans: Cell<u32>,
+    indexes: OnceCell<Box<Index<T>>>,
+}
+
+/// The members again, ordered by some of their components.
+#[derive(Debug)]
+struct Index<T> {
+    columns: u16,
+    sorted: Vec<T>,
+    next: OnceCell<Box<Index<T>>>,
+}
+
+impl<T: Ord + Clone> Members<T> {
+    fn new(ascending: Vec<T>) -> Self {
+        Self { ascending, hash: Cell::new(0), scans: Cell::new(0), indexes: OnceCell::new() }
+    }
+
+    /// Sorting costs about as much as this many scans.
+    const SCANS_BEFORE_INDEX: u32 = 24;
+
+    /// `order` is not generic, or each lookup in a program would compile a sort of its own.
+    fn index(&self, columns: u16, order: &dyn Fn(&T, &T) -> Ordering) -> Option<&[T]> {
+        let mut slot = &self.indexes;
+        while let Some(index) = slot.get() {
+            if index.columns == columns {
+                return Some(&index.sorted);
+            }
+            slot = &index.next;
+        }
+        if self.ascending.len() < 16
+            || self.scans.replace(self.scans.get() + 1) < Self::SCANS_BEFORE_INDEX
+        {
+            return None;
+        }
+        let mut sorted = self.ascending.clone();
+        sorted.sort_unstable_by(|a, b| order(a, b).then_with(|| a.cmp(b)));
+        Some(
+            &slot.get_or_init(|| Box::new(Index { columns, sorted, next: OnceCell::new() })).sorted,
+        )
+    }
+}
+
+impl<T> Deref for Set<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.0.ascending
+    }
+}
+
+impl<T: Eq> PartialEq for Set<T> {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0) || self[..] == other[..]
+    }
+}
+
+impl<T: Eq> Eq for Set<T> {}
+
+impl<T: Ord> Ord for Set<T> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self[..].cmp(&other[..])
+    }
+}
+
+impl<T: Ord> PartialOrd for Set<T> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// Successive states share most of their sets, so each set is hashed once.
+impl<T: Hash> Hash for Set<T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        if self.0.hash.get() == 0 {
+            self.0.hash.set(FastHash::default().hash_one(&self[..]) as u32 | 1);
+        }
+        state.write_u64(self.0.hash.get().into());
+    }
+}
+
+impl<T: Ord + Clone> From<Vec<T>> for Set<T> {
+    fn from(mut members: Vec<T>) -> Self {
+        if !members.is_sorted_by(|a, b| a < b) {
+            members.sort_unstable();
+            members.dedup();
+        }
+        Self::sorted(members)
+    }
+}
+
+impl<T: Ord + Clone> From<Seq<T>> for Set<T> {
+    fn from(elements: Seq<T>) -> Self {
+        elements.into_vec().into()
+    }
+}
+
+impl<T: Ord + Clone> FromIterator<T> for Set<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(members: I) -> Self {
+        Vec::from_iter(members).into()
+    }
+}
