@@ -16,7 +16,7 @@ pub use clay_diagnostics::{Error, Result, count};
 pub use clay_diagnostics::{Source, Span};
 pub use item::*;
 pub use name::Name;
-pub use parts::{Case, Former, If, Implies, Let, Reduce, Update};
+pub use parts::{Case, Former, If, Implies, Let, Reduce, Scoped, Update};
 pub use scope::Subst;
 pub use term::{Binder, Node, Op, Term, Var};
 pub use ty::{Type, TypeSubst};

@@ -58,6 +58,12 @@ pub struct Update<'a> {
     pub values: &'a [Term],
 }
 
+/// `fa (VARS) BODY`, `ex (VARS) BODY` or `lambda (VARS) BODY`
+pub struct Scoped<'a> {
+    pub vars: &'a [Var],
+    pub body: &'a Term,
+}
+
 impl Term {
     /// The arguments of an operator that is known to have this many.
     #[track_caller]
@@ -78,6 +84,12 @@ impl Term {
         self.operand()
     }
 
+    /// What a `some` or a former asks of its variables.
+    #[track_caller]
+    pub fn condition(&self) -> &Self {
+        self.args.last().expect("a binder has a condition")
+    }
+
     /// The arguments, if this is an application of that built-in.
     #[track_caller]
     pub fn as_prim<const N: usize>(&self, prim: Prim) -> Option<&[Self; N]> {
@@ -86,6 +98,42 @@ impl Term {
 
     pub fn as_int(&self) -> Option<i64> {
         if let Op::Int(value) = self.op { Some(value) } else { None }
+    }
+
+    /// Whether this is a sequence or a set that lists its elements, as `[A, B]` and `{}` do.
+    pub fn is_listing(&self) -> bool {
+        matches!(self.op, Op::Seq | Op::Set)
+    }
+
+    /// Whether this is `[]` or `{}`.
+    pub fn is_empty_listing(&self) -> bool {
+        self.is_listing() && self.args.is_empty()
+    }
+
+    /// The element of `[X]` or `{X}`.
+    pub fn as_singleton(&self) -> Option<&Self> {
+        let (Op::Seq | Op::Set, [only]) = (&self.op, &self.args[..]) else { return None };
+        Some(only)
+    }
+
+    /// The formula under a `~`.
+    pub fn as_not(&self) -> Option<&Self> {
+        (self.op == Op::Not).then(|| self.operand())
+    }
+
+    /// The term under a `DEFINED?`.
+    pub fn as_defined(&self) -> Option<&Self> {
+        (self.op == Op::Defined).then(|| self.operand())
+    }
+
+    pub fn as_forall(&self) -> Option<Scoped<'_>> {
+        let Op::Bind(Binder::Forall, vars) = &self.op else { return None };
+        Some(Scoped { vars, body: self.body() })
+    }
+
+    pub fn as_exists(&self) -> Option<Scoped<'_>> {
+        let Op::Bind(Binder::Exists, vars) = &self.op else { return None };
+        Some(Scoped { vars, body: self.body() })
     }
 
     pub fn as_if(&self) -> Option<If<'_>> {
