@@ -3,6 +3,8 @@
 
 mod conditions;
 mod derive;
+#[cfg(test)]
+mod fixtures;
 pub mod testing;
 
 pub use derive::{Deriver, Obstacle};

@@ -1,180 +1,203 @@
 //! Quantifiers and formers over a new collection, split into what they are over its parts.
+//!
+//! Where the variables range over members, each is drawn from each part in turn. On `S with NEW`,
+//! `ex (X, Y) (X in SUBJECT & Y in SUBJECT & P(X, Y))` is the old formula, or `P(X, NEW)` for an old
+//! `X`, or `P(NEW, Y)` for an old `Y`, or `P(NEW, NEW)`.
+//!
+//! Where they range over indices, [`super::ranges`] finds the indices that are new.
 
 use super::distribute::Distributor;
-use super::indices::{Indices, Known};
-use super::operators::{is_literal, join};
-use super::ranges::Region;
-use clay_syntax::{Binder, Op, Prim, Result, Term, Type, Var};
+use super::indices::Indices;
+use super::operators::join;
+use super::ranges::{NewPart, Region, Split};
+use super::sums::Known;
+use clay_syntax::{Binder, Former, Op, Prim, Result, Term, Type, Var};
 use clay_theory::Totality;
-use clay_theory::generator::is_pattern;
+use clay_theory::generator::{domain, is_pattern};
 use std::slice;
+
+/// The conjuncts `ELEMENT in COLLECTION` of a region, for the one collection that changes.
+struct Draws<'a> {
+    collection: &'a Term,
+    /// Each element, after the position of its conjunct among the region's tests.
+    elements: Vec<(usize, &'a Term)>,
+}
 
 impl Distributor<'_> {
     /// A binder whose variables range over the members of one changing collection, and that has no
     /// other use for the subject: every way of drawing them from its parts.
     pub(super) fn by_elements(&mut self, term: &Term) -> Result<Option<Term>> {
-        const MAX_GENERATORS: usize = 3;
-        let Some(region) = region_of(term).filter(|_| term.binder().is_some()) else {
-            return Ok(None);
-        };
-        let changing: Vec<usize> =
-            (0..region.tests.len()).filter(|i| self.shape.concerns(&region.tests[*i])).collect();
-        let source = |i: &usize| {
-            region.tests[*i]
-                .as_member()
-                .filter(|(element, _)| !self.shape.concerns(element))
-                .map(|(_, source)| source)
-        };
-        let Some(collection) = changing.first().and_then(source) else { return Ok(None) };
-        let is_ordered = term.binder() == Some(&Binder::SeqOf);
-        if changing.len() > MAX_GENERATORS
-            || changing.iter().any(|i| source(i) != Some(collection))
-            || region.element.iter().any(|element| self.shape.concerns(element))
-            || collection.as_interval().is_some()
-            || collection.is_prim(Prim::Indices)
-            || collection.mentions_any(&region.vars)
-            || is_ordered
-                && (changing != [0]
-                    || matches!(collection.ty, Type::Set(_))
-                    || !region.tests[0].args[0].mentions_any(&region.vars)
-                    || !is_pattern(&region.tests[0].args[0], &region.vars))
-        {
+        let shape = self.shape;
+        let Some(region) = term.binder().and_then(|_| region_of(term)) else { return Ok(None) };
+        let Some(draws) = self.draws(&region) else { return Ok(None) };
+        if term.binder() == Some(&Binder::SeqOf) && !draws.decide_the_order(&region.vars) {
             return Ok(None);
         }
-        let new = self.distribute(collection)?;
-        let parts = if self.shape.pieces.is_empty() && is_literal(&new) && new.args.is_empty() {
-            Vec::new()
-        } else {
-            self.parts(&new, collection)
-        };
+        let new = self.distribute(draws.collection)?;
         if !Totality::new(self.theory).is_defined(&new) {
             return Ok(None);
         }
-        let mut results = Vec::new();
-        for way in 0..parts.len().pow(changing.len() as u32) {
-            let chosen: Vec<&Term> = (0..changing.len() as u32)
-                .rev()
-                .map(|digit| &parts[way / parts.len().pow(digit) % parts.len()])
-                .collect();
-            if let Some(piece) = self.shape.folded().find(|piece| {
-                chosen.iter().all(|part| self.shape.on(collection, &piece.term).alike(part))
-            }) {
-                results.push(self.shape.on(term, &piece.term));
-                continue;
+        let is_empty = shape.pieces.is_empty() && new.is_empty_listing();
+        let parts = if is_empty { Vec::new() } else { self.parts(&new, draws.collection) };
+        let drawn_from = |sources: Vec<&Term>| {
+            let is_only_source = |piece: &Term| {
+                sources.iter().all(|source| shape.on(draws.collection, piece).alike(source))
+            };
+            if let Some(piece) = shape.old_pieces().find(|piece| is_only_source(&piece.term)) {
+                return shape.on(term, &piece.term);
             }
             let mut tests = region.tests.clone();
-            for (i, part) in changing.iter().zip(chosen) {
-                let element = tests[*i].args[0].clone();
-                tests[*i] = if is_literal(part) && part.args.len() == 1 {
-                    Term::equal(element, part.args[0].clone())
-                } else {
-                    Term::member(element, part.clone())
+            for (&(position, element), source) in draws.elements.iter().zip(sources) {
+                tests[position] = match source.as_singleton() {
+                    Some(only) => Term::equal(element.clone(), only.clone()),
+                    None => Term::member(element.clone(), source.clone()),
                 };
             }
-            results.push(rebuilt(term, &region.vars, &Term::and(tests), region.element.as_ref()));
+            rebuilt(term, &region.vars, &Term::and(tests), region.element.as_ref())
+        };
+        let results = choices(&parts, draws.elements.len()).into_iter().map(drawn_from);
+        Ok(Some(joined(term, results.collect())))
+    }
+
+    /// `None` if the region has any other use for the subject, or ranges over its indices.
+    fn draws<'r>(&self, region: &'r Region) -> Option<Draws<'r>> {
+        const MAX_GENERATORS: usize = 3;
+        let changes = |term: &Term| self.shape.concerns(term);
+        let (_, collection) = region.tests.iter().find(|test| changes(test))?.as_member()?;
+        let mut elements = Vec::new();
+        for (position, test) in region.tests.iter().enumerate().filter(|(_, test)| changes(test)) {
+            let (element, source) = test.as_member()?;
+            if changes(element) || source != collection {
+                return None;
+            }
+            elements.push((position, element));
         }
-        Ok(Some(joined(term, results)))
+        let are_indices = collection.as_interval().is_some() || collection.is_prim(Prim::Indices);
+        let is_splittable = elements.len() <= MAX_GENERATORS
+            && !are_indices
+            && !region.element.iter().any(changes)
+            && !collection.mentions_any(&region.vars);
+        is_splittable.then_some(Draws { collection, elements })
     }
 
     /// A formula or a former over a sequence's indices.
-    pub(super) fn by_indices(&mut self, term: &Term) -> Option<Term> {
-        let shape = Some(self.shape).filter(|shape| matches!(shape.whole.ty, Type::Seq(_)))?;
-        let indices = Indices::new(self.theory, shape);
-        let original = term;
-        // A former over an undefined collection is empty, where `image` is undefined.
-        let term = &as_former(term)
-            .filter(|_| indices.totality.is_defined(&term.args[1]))
-            .unwrap_or(term.clone());
-        let mut written = term.clone();
-        if let (Some(Binder::SeqOf), [var], [first, rest @ ..]) =
-            (term.binder(), term.bound(), term.args.get(1).map_or(&[][..], Term::conjuncts))
-            && first.as_member().is_some_and(|(element, _)| *element == var.term())
-            && let drawn =
-                indices.normal(first, &Known::default()).avoiding(|name| term.uses_name(name))
-            && drawn.binder().is_some()
-        {
-            let op = Op::Bind(Binder::SeqOf, [term.bound(), drawn.bound()].concat().into());
-            written = Term::build(
-                op,
-                [term.args[0].clone(), Term::and(drawn.args.iter().chain(rest).cloned())],
-                term.ty.clone(),
-            );
+    pub(super) fn by_indices(&mut self, original: &Term) -> Option<Term> {
+        if !matches!(self.shape.whole.ty, Type::Seq(_)) {
+            return None;
         }
-        let normal = indices.normal(&written, &Known::default());
-        let is_universal =
-            |form: &Term| form.binder() != Some(&Binder::Exists) && form.op != Op::And;
+        let indices = Indices::new(self.theory, self.shape);
+        let term = mapping_as_former(original, &indices.totality).unwrap_or(original.clone());
+        let indexed = with_index_variable(&term, &indices).unwrap_or(term.clone());
+        let normal = indices.normal(&indexed, &Known::default());
         let forms = match (term.binder(), &term.ty) {
             (Some(_), _) => vec![normal],
-            (None, Type::Bool) => {
-                let as_binder =
-                    |binder| Term::build(Op::Bind(binder, [].into()), [normal.clone()], Type::Bool);
-                let order = if is_universal(&normal) {
-                    [Binder::Forall, Binder::Exists]
-                } else {
-                    [Binder::Exists, Binder::Forall]
-                };
-                order.map(as_binder).into()
-            }
+            (None, Type::Bool) => as_quantifiers(&normal).into(),
             _ => return None,
         };
-        forms.iter().find_map(|form| {
-            let split = indices.split(&region_of(form)?, form.binder() == Some(&Binder::SeqOf));
-            let split = split
-                .map_err(|part| {
-                    self.obstacle = self.obstacle.take().or(part).or(Some(term.clone()))
-                })
-                .ok()?;
-            // Different values of its variables give different members, and lie in different parts.
-            let lists_all = |element: &Term| {
-                is_pattern(element, form.bound())
-                    && form.bound().iter().all(|var| element.mentions(&var.name))
-            };
-            if split.is_partition
-                && form.binder() == Some(&Binder::SetOf)
-                && lists_all(&form.args[0])
-            {
-                self.apart.push(original.clone());
+        for form in &forms {
+            let Some(region) = region_of(form) else { continue };
+            match indices.split(&region, form.binder() == Some(&Binder::SeqOf)) {
+                Ok(split) => return Some(self.put_together(original, form, &split)),
+                Err(part) => _ = self.obstacle.get_or_insert(part.unwrap_or(term.clone())),
             }
-            let mut results: Vec<Term> = split
-                .new
-                .iter()
-                .map(|(vars, test, element)| rebuilt(form, vars, test, element.as_ref()))
-                .collect();
-            for (i, piece) in shape.pieces.iter().enumerate().filter(|(i, _)| split.has_old[*i]) {
-                results.insert(
-                    if i == 0 { 0 } else { results.len() },
-                    shape.on(original, &piece.term),
-                );
-            }
-            Some(joined(form, results))
-        })
+        }
+        None
+    }
+
+    /// The old values of `original`, joined with `form` over each new part of its region.
+    fn put_together(&mut self, original: &Term, form: &Term, split: &Split) -> Term {
+        if split.is_partition && has_a_member_for_each_value(form) {
+            self.partitioned.push(original.clone());
+        }
+        let over_new = |NewPart { vars, condition, element }: &NewPart| {
+            rebuilt(form, vars, condition, element.as_ref())
+        };
+        let mut results = Vec::from_iter(split.new.iter().map(over_new));
+        for (i, piece) in self.shape.pieces.iter().enumerate().filter(|(i, _)| split.has_old[*i]) {
+            let position = if i == 0 { 0 } else { results.len() };
+            results.insert(position, self.shape.on(original, &piece.term));
+        }
+        joined(form, results)
     }
 }
 
 /// `image` or `filter` of a sequence, as a former.
-fn as_former(term: &Term) -> Option<Term> {
-    let [function, collection] = Some(&term.args[..])
-        .filter(|_| matches!((&term.op, &term.ty), (Op::Image | Op::Filter, Type::Seq(_))))?
-    else {
+impl Draws<'_> {
+    /// Whether a sequence former lists its elements in the order of the collection's.
+    fn decide_the_order(&self, vars: &[Var]) -> bool {
+        let [(0, element)] = self.elements[..] else { return false };
+        !matches!(self.collection.ty, Type::Set(_))
+            && element.mentions_any(vars)
+            && is_pattern(element, vars)
+    }
+}
+
+/// Every way to choose one of the parts, so many times over, with the last choice changing fastest.
+fn choices(parts: &[Term], times: usize) -> Vec<Vec<&Term>> {
+    let mut ways = vec![Vec::new()];
+    for _ in 0..times {
+        let longer =
+            ways.iter().flat_map(|way| parts.iter().map(|part| [way, &[part][..]].concat()));
+        ways = longer.collect();
+    }
+    ways
+}
+
+/// `image` or `filter` of a sequence, as a former.
+fn mapping_as_former(term: &Term, totality: &Totality) -> Option<Term> {
+    let (Op::Image | Op::Filter, Type::Seq(_)) = (&term.op, &term.ty) else { return None };
+    let [function, collection] = term.parts();
+    // A former over an undefined collection is empty, where `image` is undefined.
+    if !totality.is_defined(collection) {
         return None;
-    };
+    }
     let function = function.avoiding(|name| collection.mentions(name));
-    let (var, value) = (function.bound()[0].term(), function.args[0].clone());
+    let var = function.bound().first()?.term();
+    let body = function.body().clone();
     let drawn = Term::member(var.clone(), collection.clone());
-    let args = if term.op == Op::Image { [value, drawn] } else { [var, Term::and([drawn, value])] };
+    let args = if term.op == Op::Image { [body, drawn] } else { [var, Term::and([drawn, body])] };
     Some(Term::build(Op::Bind(Binder::SeqOf, function.bound().into()), args, term.ty.clone()))
+}
+
+/// `[E | X in S & P]` as `[E | I in [1 .. size(S)] & X = S(I) & P]`.
+fn with_index_variable(term: &Term, indices: &Indices) -> Option<Term> {
+    let Former { vars, element, condition } = term.as_former()?;
+    let (Some(Binder::SeqOf), [var]) = (term.binder(), vars) else { return None };
+    let (generator, tests) = condition.conjuncts().split_first()?;
+    generator.as_member().filter(|(drawn, _)| **drawn == var.term())?;
+    let indexed =
+        indices.normal(generator, &Known::default()).avoiding(|name| term.uses_name(name));
+    indexed.binder()?;
+    let op = Op::Bind(Binder::SeqOf, [vars, indexed.bound()].concat().into());
+    let condition = Term::and(indexed.args.iter().chain(tests).cloned());
+    Some(Term::build(op, [element.clone(), condition], term.ty.clone()))
+}
+
+/// A formula under `fa ()` and under `ex ()`, with the one that is likelier to split first.
+fn as_quantifiers(formula: &Term) -> [Term; 2] {
+    let order = match formula.op {
+        Op::And | Op::Bind(Binder::Exists, _) => [Binder::Exists, Binder::Forall],
+        _ => [Binder::Forall, Binder::Exists],
+    };
+    order.map(|binder| Term::build(Op::Bind(binder, [].into()), [formula.clone()], Type::Bool))
+}
+
+/// Whether this is a set former in which different values of the variables give different members.
+fn has_a_member_for_each_value(term: &Term) -> bool {
+    let Some(Former { vars, element, .. }) = term.as_former() else { return false };
+    term.binder() == Some(&Binder::SetOf)
+        && is_pattern(element, vars)
+        && vars.iter().all(|var| element.mentions(&var.name))
 }
 
 /// The values of a binder's variables that count: for `fa`, those that refute it.
 fn region_of(term: &Term) -> Option<Region> {
-    let (vars, tests) = clay_theory::generator::domain(term)
-        .filter(|_| !matches!(term.binder(), Some(Binder::Some | Binder::First | Binder::MapOf)))?;
-    Some(Region {
-        vars: vars.to_vec(),
-        sums: Vec::new(),
-        tests,
-        element: (term.args.len() == 2).then(|| term.args[0].clone()),
-    })
+    if matches!(term.binder(), Some(Binder::Some | Binder::First | Binder::MapOf)) {
+        return None;
+    }
+    let (vars, tests) = domain(term)?;
+    let element = term.as_former().map(|former| former.element.clone());
+    Some(Region { vars: vars.to_vec(), sums: Vec::new(), tests, element })
 }
 
 /// A binder of the same kind over another region.
@@ -205,12 +228,33 @@ fn joined(like: &Term, parts: Vec<Term>) -> Term {
     match like.binder() {
         Some(Binder::Forall) => Term::and(parts),
         Some(Binder::Exists) => Term::or(parts),
-        binder if parts.is_empty() => Term::build(
-            if binder == Some(&Binder::SeqOf) { Op::Seq } else { Op::Set },
-            [],
-            like.ty.clone(),
-        ),
+        Some(Binder::SeqOf) if parts.is_empty() => Term::build(Op::Seq, [], like.ty.clone()),
+        _ if parts.is_empty() => Term::build(Op::Set, [], like.ty.clone()),
         Some(Binder::SeqOf) => join(Prim::Concat, parts),
         _ => join(Prim::Union, parts),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixtures::check_law;
+    use clay_rewrite::Form;
+
+    #[test]
+    fn each_variable_is_drawn_from_each_part() {
+        let has_pair = "(S: set(integer)): boolean = ex (X, Y) (X in S & Y in S & X = 2 * Y + 1)";
+        check_law(
+            has_pair,
+            Form::With,
+            "F(S) or CROSS-F(S, NEW), where CROSS-F is 2 * NEW + 1 in S \
+             or ex (Y: integer) (Y in S & NEW = 2 * Y + 1) or NEW = 2 * NEW + 1",
+        );
+    }
+
+    #[test]
+    fn a_sequence_former_keeps_its_order() {
+        let squares = "(S: seq(integer)): seq(integer) = [X * X | X in S]";
+        check_law(squares, Form::Append, "concat(F(S), [X * X | (X: integer) X = NEW])");
+        check_law(squares, Form::Concat, "concat(F(S), F(MORE))");
     }
 }

@@ -1,51 +1,18 @@
-//! A sequence seen only through its size and its elements, by linear reasoning about indices.
+//! A sequence seen only through its size and its elements, so that linear arithmetic can reason about it.
+//!
+//! In the *normal form* of `X in rest(S) & ~empty(S)`, the sequence appears only as `size(S)` and `S(I)`:
+//! `ex (I) (I in [2 .. size(S)] & X = S(I)) & ~(size(S) <= 0)`. The `rest` could be taken apart because
+//! the conjunct beside it says that there is one.
 
-use super::shape::{Piece, Shape};
+use super::shape::Shape;
+use super::sums::{Known, Sum};
 use clay_rewrite::bind;
-use clay_rewrite::linear::{Facts, Linear, comparison};
-use clay_syntax::{Binder, Name, Op, Prim, Term, Type, Var};
+use clay_rewrite::linear::comparison;
+use clay_syntax::{Binder, Let, Name, Op, Prim, Term, Type, Var};
 use clay_theory::{CallGraph, Theory, Totality};
 use std::slice;
 
-pub(super) type Sum = Linear<Term>;
-
-/// Sums that are known to be at least zero.
-#[derive(Clone, Default)]
-pub(super) struct Known(pub Vec<Sum>);
-
-impl Known {
-    pub fn and(&self, more: impl IntoIterator<Item = Sum>) -> Self {
-        Self(self.0.iter().cloned().chain(more).collect())
-    }
-
-    /// Under a binder of these variables, which hide any others of their names.
-    fn under(&self, vars: &[Var]) -> Self {
-        let is_hidden = |sum: &Sum| sum.multiples.keys().any(|unknown| unknown.mentions_any(vars));
-        Self(self.0.iter().filter(|sum| !is_hidden(sum)).cloned().collect())
-    }
-
-    pub fn is_impossible(&self) -> bool {
-        let unknowns = self.0.iter().flat_map(|sum| sum.multiples.keys());
-        let sizes =
-            unknowns.filter(|unknown| matches!(unknown.op, Op::Prim(Prim::Length | Prim::Count)));
-        Facts(sizes.cloned().map(Sum::unknown).collect()).excludes(&self.0)
-    }
-
-    /// Whether a sum must be at least zero.
-    pub fn shows(&self, sum: &Sum) -> bool {
-        negation(sum).is_some_and(|below| self.and([below]).is_impossible())
-    }
-
-    pub fn at_most(&self, small: &Sum, big: &Sum) -> bool {
-        big.plus(-1, small).is_some_and(|gap| self.shows(&gap))
-    }
-}
-
-/// The sum that is at least zero exactly when this one is not.
-pub(super) fn negation(sum: &Sum) -> Option<Sum> {
-    Sum::constant(-1).plus(-1, sum)
-}
-
+/// Reasons about the indices of the subject.
 pub(super) struct Indices<'a> {
     pub theory: &'a Theory,
     pub totality: Totality,
@@ -58,6 +25,7 @@ impl<'a> Indices<'a> {
         Self { theory, totality: Totality::new(theory), shape, calls: CallGraph::new(theory) }
     }
 
+    /// `size(SUBJECT)`
     pub fn size(&self) -> Term {
         Term::prim(Prim::Length, [self.shape.subject.term()])
     }
@@ -75,10 +43,9 @@ impl<'a> Indices<'a> {
         if let Some((prim, a, b)) = comparison(atom) {
             return Sum::comparison(prim, truth, &self.sum(a)?, &self.sum(b)?);
         }
-        let (element, (low, high)) = atom
-            .as_member()
-            .filter(|_| truth)
-            .and_then(|(e, set)| Some((self.sum(e)?, set.as_interval()?)))?;
+        let (element, interval) = atom.as_member().filter(|_| truth)?;
+        let (low, high) = interval.as_interval()?;
+        let element = self.sum(element)?;
         Some(vec![element.plus(-1, &self.sum(low)?)?, self.sum(high)?.plus(-1, &element)?])
     }
 
@@ -96,28 +63,6 @@ impl<'a> Indices<'a> {
         term.unshadowed(&self.shape.variables)
     }
 
-    /// A normal term about the subject, as one about these pieces, which make `whole`.
-    pub fn place(&self, term: &Term, pieces: &[Piece], whole: &Term, known: &Known) -> Term {
-        let size = pieces
-            .last()
-            .map_or(Sum::constant(0), Piece::end)
-            .to_term()
-            .expect("the numbers are small");
-        let placed = self.walk(&term.replace(&self.size(), &size), known, &|part, known| match (
-            &part.op,
-            &part.args[..],
-        ) {
-            (Op::Prim(Prim::At), [seq, index]) if self.shape.is_subject(seq) => {
-                self.element(index, &part.ty, pieces, known)
-            }
-            (Op::Prim(Prim::Subseq), [seq, first, last]) if self.shape.is_subject(seq) => {
-                self.stretch(&self.sum(first)?, &self.sum(last)?, pieces, whole, known)
-            }
-            _ => None,
-        });
-        self.shape.on(&placed, whole)
-    }
-
     /// Whether two terms are the same once their sums are in one order.
     pub fn same(&self, a: &Term, b: &Term) -> bool {
         let sorted = |term: &Term| {
@@ -131,7 +76,7 @@ impl<'a> Indices<'a> {
     }
 
     /// Applies `step` from the leaves up, with the linear facts that hold at each place.
-    fn walk(
+    pub fn walk(
         &self,
         term: &Term,
         known: &Known,
@@ -140,49 +85,42 @@ impl<'a> Indices<'a> {
         if !self.shape.concerns(term) {
             return term.clone();
         }
-        let inside = |(i, arg): (usize, &Term)| {
-            let others = || {
-                term.args.iter().enumerate().filter(move |(j, _)| *j != i).map(|(_, other)| other)
-            };
-            let facts: Vec<Term> = match (&term.op, i) {
-                (Op::And, _) => others().cloned().collect(),
-                (Op::Or, _) => others().flat_map(Term::refutation).collect(),
-                (Op::Implies | Op::If, 1) => term.args[0].conjuncts().to_vec(),
-                (Op::If, 2) => term.args[0].refutation(),
-                (Op::Bind(Binder::SetOf | Binder::SeqOf | Binder::MapOf, _), 0) => {
-                    term.args[1].conjuncts().to_vec()
-                }
-                _ => Vec::new(),
-            };
-            // A constraint is never rewritten by its siblings, as they may be by it.
-            let is_constraint = matches!(term.op, Op::And | Op::Or)
-                && self.constraints(arg).or(self.constraints(&arg.negated())).is_some();
-            let facts = facts
-                .iter()
-                .filter(|_| !is_constraint)
-                .filter_map(|fact| self.constraints(fact))
-                .flatten();
-            self.walk(arg, &known.under(term.bound()).and(facts), step)
+        let inside = |(position, arg): (usize, &Term)| {
+            self.walk(arg, &known.under(term.bound()).and(self.facts_at(term, position)), step)
         };
         let args = term.args.iter().enumerate().map(inside);
-        let rebuilt = if term.op == Op::And {
-            Term::and(args).with_span(&term.span)
-        } else {
-            term.with_args(args)
+        let rebuilt = match term.op {
+            Op::And => Term::and(args).with_span(&term.span),
+            _ => term.with_args(args),
         };
         step(&rebuilt, known).map_or(rebuilt, |new| new.with_span(&term.span))
     }
 
-    fn normal_step(&self, term: &Term, known: &Known) -> Option<Term> {
-        let at =
-            |index: Sum| Some(Term::prim(Prim::At, [self.shape.subject.term(), index.to_term()?]));
-        let one = Sum::constant(1);
-        match (&term.op, &term.args[..]) {
-            (Op::Let, [value, scope])
-                if self.totality.is_defined(value) && self.shape.concerns(value) =>
-            {
-                Some(scope.apply(slice::from_ref(value)))
+    /// The linear facts that a term's other arguments give the one at this position.
+    fn facts_at(&self, term: &Term, position: usize) -> Vec<Sum> {
+        let argument = &term.args[position];
+        let is_constraint =
+            || self.constraints(argument).or(self.constraints(&argument.negated())).is_some();
+        let siblings = || term.args[..position].iter().chain(&term.args[position + 1..]);
+        let facts: Vec<Term> = match (&term.op, &term.args[..], position) {
+            // A constraint is never rewritten by its siblings, as they may be by it.
+            (Op::And | Op::Or, ..) if is_constraint() => Vec::new(),
+            (Op::And, ..) => siblings().cloned().collect(),
+            (Op::Or, ..) => siblings().flat_map(Term::refutation).collect(),
+            (Op::Implies | Op::If, [test, ..], 1) => test.conjuncts().to_vec(),
+            (Op::If, [test, ..], 2) => test.refutation(),
+            (Op::Bind(Binder::SetOf | Binder::SeqOf | Binder::MapOf, _), [_, condition], 0) => {
+                condition.conjuncts().to_vec()
             }
+            _ => Vec::new(),
+        };
+        facts.iter().filter_map(|fact| self.constraints(fact)).flatten().collect()
+    }
+
+    /// One step towards the normal form, at the top of a term.
+    fn normal_step(&self, term: &Term, known: &Known) -> Option<Term> {
+        match (&term.op, &term.args[..]) {
+            (Op::Let, [value, _]) if self.shape.concerns(value) => self.inlined(term),
             (Op::Call(name), args)
                 if args.iter().any(|arg| self.shape.is_subject(arg))
                     && self.calls.group(name).is_none() =>
@@ -190,81 +128,76 @@ impl<'a> Indices<'a> {
                 let callee = &self.theory.functions[name];
                 let body = Term::lambda(&callee.params, callee.body.clone()?)
                     .subst_types(&callee.types_at(term));
-                Some(bind(&body, args).rewrite(&mut |part| match &part.args[..] {
-                    [value, scope] if part.op == Op::Let && self.totality.is_defined(value) => {
-                        scope.apply(slice::from_ref(value))
-                    }
-                    _ => part,
-                }))
+                Some(bind(&body, args).rewrite(&mut |part| self.inlined(&part).unwrap_or(part)))
             }
             (Op::Prim(Prim::InSeq | Prim::InSet), [element, collection]) => {
-                let seq = if collection.is_prim(Prim::Elements) {
-                    &collection.args[0]
-                } else {
-                    collection
-                };
+                let seq = collection.as_prim(Prim::Elements).map_or(collection, |[seq]| seq);
                 let (index, range, chosen) = self.some_element(seq, term, known)?;
-                Some(Term::exists(
-                    &[index],
-                    Term::and([range, Term::equal(element.clone(), chosen)]),
-                ))
+                let is_it = Term::equal(element.clone(), chosen);
+                Some(Term::exists(&[index], Term::and([range, is_it])))
             }
             (Op::Prim(Prim::Subset), [elements, set])
                 if elements.is_prim(Prim::Elements) && self.totality.is_defined(set) =>
             {
-                let (index, range, chosen) = self.some_element(&elements.args[0], term, known)?;
-                Some(Term::forall(
-                    &[index],
-                    Term::implies(range, Term::member(chosen, set.clone())),
-                ))
+                let (index, range, chosen) = self.some_element(elements.operand(), term, known)?;
+                let is_member = Term::member(chosen, set.clone());
+                Some(Term::forall(&[index], Term::implies(range, is_member)))
             }
-            (Op::Prim(prim), [seq, rest @ ..]) => {
-                let (first, last) = self.view(seq, known)?;
-                let (size, is_part) =
-                    (last.plus(-1, &first)?.plus(1, &one)?, !self.shape.is_subject(seq));
-                let has = |index: &Sum| {
-                    !is_part || known.at_most(&one, index) && known.at_most(index, &size)
-                };
-                match (prim, rest) {
-                    (Prim::Length, _) => size.to_term(),
-                    (Prim::EmptySeq, _) => {
-                        Some(Term::prim(Prim::AtMost, [size.to_term()?, Term::int(0)]))
-                    }
-                    (Prim::Indices, _) => {
-                        Some(Term::prim(Prim::SetInterval, [Term::int(1), size.to_term()?]))
-                    }
-                    (Prim::First, _) if has(&one) => at(first),
-                    (Prim::Last, _) if has(&size) => at(last),
-                    (Prim::At, [index]) if is_part && has(&self.sum(index)?) => {
-                        at(first.plus(1, &self.sum(index)?)?.plus(-1, &one)?)
-                    }
-                    (Prim::Rest, _) if known.at_most(&one, &size) => Some(Term::prim(
-                        Prim::Subseq,
-                        [
-                            self.shape.subject.term(),
-                            first.plus(1, &one)?.to_term()?,
-                            last.to_term()?,
-                        ],
-                    )),
-                    _ => None,
-                }
+            (Op::Prim(prim), [seq, others @ ..]) => self.of_stretch(*prim, seq, others, known),
+            _ => None,
+        }
+    }
+
+    /// The body of a `let` with its value put in, if that is always defined.
+    fn inlined(&self, term: &Term) -> Option<Term> {
+        let Let { var, value, body } = term.as_let()?;
+        let inline = || body.assign(slice::from_ref(var), slice::from_ref(value));
+        self.totality.is_defined(value).then(inline)
+    }
+
+    /// A built-in applied to a stretch of the subject, in terms of the subject itself.
+    fn of_stretch(&self, prim: Prim, seq: &Term, others: &[Term], known: &Known) -> Option<Term> {
+        let subject = || self.shape.subject.term();
+        let at = |index: Sum| Some(Term::prim(Prim::At, [subject(), index.to_term()?]));
+        let one = Sum::constant(1);
+        let (first, last) = self.ends_of(seq, known)?;
+        let size = last.plus(-1, &first)?.plus(1, &one)?;
+        let is_whole = self.shape.is_subject(seq);
+        // Past the end of a stretch, the subject may have an element where the stretch has none.
+        let agree_at =
+            |index: &Sum| is_whole || known.at_most(&one, index) && known.at_most(index, &size);
+        match (prim, others) {
+            (Prim::Length, _) => size.to_term(),
+            (Prim::EmptySeq, _) => Some(Term::prim(Prim::AtMost, [size.to_term()?, Term::int(0)])),
+            (Prim::Indices, _) => {
+                Some(Term::prim(Prim::SetInterval, [Term::int(1), size.to_term()?]))
+            }
+            (Prim::First, _) if agree_at(&one) => at(first),
+            (Prim::Last, _) if agree_at(&size) => at(last),
+            (Prim::At, [index]) if !is_whole && agree_at(&self.sum(index)?) => {
+                at(first.plus(1, &self.sum(index)?)?.plus(-1, &one)?)
+            }
+            (Prim::Rest, _) if known.at_most(&one, &size) => {
+                let second = first.plus(1, &one)?;
+                Some(Term::prim(Prim::Subseq, [subject(), second.to_term()?, last.to_term()?]))
             }
             _ => None,
         }
     }
 
     /// The first and last index of a stretch of the subject that is known to lie within it.
-    fn view(&self, seq: &Term, known: &Known) -> Option<(Sum, Sum)> {
-        let (one, size) = (Sum::constant(1), Sum::unknown(self.size()));
+    fn ends_of(&self, seq: &Term, known: &Known) -> Option<(Sum, Sum)> {
+        let one = Sum::constant(1);
+        let size = Sum::unknown(self.size());
         if self.shape.is_subject(seq) && matches!(seq.ty, Type::Seq(_)) {
             return Some((one, size));
         }
-        let [whole, first, last] = &seq.args[..] else { return None };
-        let (first, last) = (
-            self.sum(first)
-                .filter(|_| seq.is_prim(Prim::Subseq) && self.shape.is_subject(whole))?,
-            self.sum(last)?,
-        );
+        let [whole, first, last] = seq.as_prim(Prim::Subseq)?;
+        if !self.shape.is_subject(whole) {
+            return None;
+        }
+        let first = self.sum(first)?;
+        let last = self.sum(last)?;
         let is_within = known.at_most(&one, &first)
             && known.at_most(&first, &last.plus(1, &one)?)
             && known.at_most(&last, &size);
@@ -273,89 +206,41 @@ impl<'a> Indices<'a> {
 
     /// A new index variable, the conjunct that ranges it over a stretch, and the element there.
     fn some_element(&self, seq: &Term, around: &Term, known: &Known) -> Option<(Var, Term, Term)> {
-        let (first, last) = self.view(seq, known)?;
-        let index = Var::new(
-            Name::new("I").fresh(|name| around.uses_name(name) || self.theory.knows(name)),
-            Type::Int,
-        );
-        let range = Term::member(
-            index.term(),
-            Term::prim(Prim::SeqInterval, [first.to_term()?, last.to_term()?]),
-        );
-        Some((
-            index.clone(),
-            range,
-            Term::prim(Prim::At, [self.shape.subject.term(), index.term()]),
-        ))
+        let (first, last) = self.ends_of(seq, known)?;
+        let is_taken = |name: &Name| around.uses_name(name) || self.theory.knows(name);
+        let index = Var::new(Name::new("I").fresh(is_taken), Type::Int);
+        let interval = Term::prim(Prim::SeqInterval, [first.to_term()?, last.to_term()?]);
+        let range = Term::member(index.term(), interval);
+        let element = Term::prim(Prim::At, [self.shape.subject.term(), index.term()]);
+        Some((index, range, element))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{term, theory};
+    use clay_rewrite::{Form, Need};
+
+    #[track_caller]
+    fn check(text: &str, expected: &str) {
+        let theory = theory("function F (S: seq(integer)): integer = 0");
+        let need = Need { function: "F".into(), position: 0, form: Form::Append };
+        let shape = Shape::new(&theory, &theory.functions[0], &need);
+        let normal =
+            Indices::new(&theory, &shape).normal(&shape.open(&term(text)), &Known::default());
+        assert_eq!(shape.as_written(&normal).to_string(), expected);
     }
 
-    /// The element at an index, from the piece that must hold it, or else by a test.
-    fn element(&self, index: &Term, ty: &Type, pieces: &[Piece], known: &Known) -> Option<Term> {
-        let sum = self.sum(index);
-        let shifted = |piece: &Piece| match &sum {
-            Some(sum) => sum.plus(-1, &piece.offset)?.to_term(),
-            None if piece.offset.as_constant() == Some(0) => Some(index.clone()),
-            None => Some(Term::prim(Prim::Subtract, [index.clone(), piece.offset.to_term()?])),
-        };
-        let from = |piece: &Piece| match (piece.element(), &sum) {
-            (Some(only), Some(sum))
-                if known.at_most(sum, &piece.end()) && known.at_most(&piece.end(), sum) =>
-            {
-                Some(only.clone())
-            }
-            _ => Some(Term::prim(Prim::At, [piece.term.clone(), shifted(piece)?])),
-        };
-        match (pieces, &sum) {
-            ([], _) => Some(Term::undefined(ty)),
-            ([only], _) => from(only),
-            ([left, _], Some(sum)) if known.at_most(sum, &left.end()) => from(left),
-            ([left, right], Some(sum))
-                if known.at_most(&left.end().plus(1, &Sum::constant(1))?, sum) =>
-            {
-                from(right)
-            }
-            ([left, right], _) => Some(match right.element() {
-                Some(only) => Term::conditional(
-                    Term::equal(index.clone(), right.end().to_term()?),
-                    only.clone(),
-                    from(left)?,
-                ),
-                None => Term::conditional(
-                    Term::prim(Prim::AtMost, [index.clone(), left.end().to_term()?]),
-                    from(left)?,
-                    from(right)?,
-                ),
-            }),
-            _ => None,
-        }
+    #[test]
+    fn ends_and_members_become_indices() {
+        check("first(S) < last(S)", "S(1) < S(size(S))");
+        check("N in S", "ex (I: integer) (I in [1 .. size(S)] & N = S(I))");
     }
 
-    /// `subseq` of the whole, as one of the piece that must hold it.
-    fn stretch(
-        &self,
-        first: &Sum,
-        last: &Sum,
-        pieces: &[Piece],
-        whole: &Term,
-        known: &Known,
-    ) -> Option<Term> {
-        let one = Sum::constant(1);
-        if known.at_most(first, &one)
-            && known.at_most(&pieces.last().map_or(Sum::constant(0), Piece::end), last)
-        {
-            return Some(whole.clone());
-        }
-        pieces.iter().enumerate().find_map(|(i, piece)| {
-            let (first, last) = (first.plus(-1, &piece.offset)?, last.plus(-1, &piece.offset)?);
-            let is_inside = (i == 0 || known.at_most(&one, &first))
-                && (i + 1 == pieces.len() || known.at_most(&last, &piece.size));
-            match known.at_most(&first, &one) && known.at_most(&piece.size, &last) {
-                true => is_inside.then(|| piece.term.clone()),
-                false => is_inside.then_some(Term::prim(
-                    Prim::Subseq,
-                    [piece.term.clone(), first.to_term()?, last.to_term()?],
-                )),
-            }
-        })
+    #[test]
+    fn a_rest_is_taken_apart_only_where_there_is_one() {
+        check("size(S) > 1 & first(rest(S)) = N", "size(S) > 1 & S(2) = N");
+        check("first(rest(S)) = N", "first(rest(S)) = N");
     }
 }

@@ -1,21 +1,36 @@
-//! How a function behaves on a sequence or set that is made from others, worked out from its body.
+//! Derives how a function behaves on a sequence or set that is made from others.
 //!
-//! The body is unfolded on the new collection, rewritten to hold what it was on the old one
-//! ([`distribute`]), and that part is folded back into a call. What is left is the cross-function.
+//! Take `function SMALL (S) = fa (X) (X in S => X < 9)`, and the need for a law about `append`.
+//!
+//! | Stage | File | Gives |
+//! |---|---|---|
+//! | Name the pieces of the new collection | [`shape`] | `append(S, NEW)` is `S`, then `[NEW]` |
+//! | Take out any recursion on `rest(S)` | [`recursion`] | nothing new, here |
+//! | Split the body over the pieces | [`distribute`] | `fa (X) (X in S => X < 9) & NEW < 9` |
+//! | Put a call for the body on the old piece | [`fold`] | `SMALL(S) & NEW < 9` |
+//! | Give what is left a name | [`fold`] | `SMALL(S) & CROSS-SMALL(NEW)` |
+//!
+//! What is left is called the *cross-function*, since in general it relates the old piece to the new.
+//! [`right_side`] takes these stages in turn. This file keeps what has been derived, and decides when to
+//! derive more.
 
 mod binders;
 mod distribute;
+mod fold;
 mod indices;
 mod operators;
+mod placing;
 mod ranges;
 mod recursion;
+mod reduction;
+mod right_side;
 mod shape;
+mod sums;
 
 use crate::conditions;
 use crate::testing::Verdict;
-use clay_rewrite::linear::Linear;
-use clay_rewrite::{Clause, Context, Form, Match, Need, Needs, Reason, Rules, Simplifier, Tidier};
-use clay_syntax::{Error, Function, Law, Name, Op, Prim, Result, Span, Term, Type, Var};
+use clay_rewrite::{Clause, Context, Form, Match, Need, Needs, Reason, Rules, Simplifier};
+use clay_syntax::{Error, Function, Law, Name, Op, Result, Span, Term, Type, Var};
 use clay_theory::{CallGraph, Files, Theory, Totality};
 use indexmap::{IndexMap, IndexSet};
 use shape::Shape;
@@ -44,6 +59,21 @@ impl Obstacle {
     }
 }
 
+/// What has come of a need for a law.
+#[derive(Clone)]
+enum Outcome {
+    /// A written law serves, or the derivation is still under way.
+    NotDerived,
+    Derived(Arc<Law>),
+    Blocked(Obstacle),
+}
+
+impl Outcome {
+    fn law(&self) -> Option<&Arc<Law>> {
+        if let Self::Derived(law) = self { Some(law) } else { None }
+    }
+}
+
 /// Derives laws as they are needed, each once.
 #[derive(Clone)]
 pub struct Deriver {
@@ -51,9 +81,8 @@ pub struct Deriver {
     pub unsettled: IndexSet<Name>,
     base: Vec<Arc<Law>>,
     base_rules: Arc<Rules>,
-    /// `None` where a written law serves, or the derivation is still under way.
-    outcomes: IndexMap<Need, Option<std::result::Result<Arc<Law>, Obstacle>>>,
-    /// The parameters that each function which those speak of had at the time.
+    outcomes: IndexMap<Need, Outcome>,
+    /// The parameters that each function had when an outcome spoke of it.
     signatures: IndexMap<Name, Vec<Var>>,
     /// By statement, for the laws that have been looked into. Any other needs all its conditions.
     needs: IndexMap<Term, Needs>,
@@ -67,15 +96,14 @@ impl Deriver {
         let base = clay_theory::load(files, "base/laws", &Span::default())?;
         let base_rules =
             Rules::new(&base, base.laws.iter().map(|law| (law, Needs::Nothing))).into();
-        let (unsettled, outcomes, signatures, needs, generations) = Default::default();
         Ok(Self {
-            unsettled,
+            unsettled: IndexSet::new(),
             base: base.laws,
             base_rules,
-            outcomes,
-            signatures,
-            needs,
-            generations,
+            outcomes: IndexMap::new(),
+            signatures: IndexMap::new(),
+            needs: IndexMap::new(),
+            generations: IndexMap::new(),
         })
     }
 
@@ -103,7 +131,7 @@ impl Deriver {
             return;
         }
         self.outcomes.retain(|need, outcome| {
-            let laws = outcome.iter().flatten();
+            let laws = outcome.law().into_iter();
             let mut names = laws.flat_map(|law| law.statement.callees()).chain([&need.function]);
             !names.any(|name| changed.contains(name))
         });
@@ -111,18 +139,15 @@ impl Deriver {
 
     /// Whether a need has been met by a law of the theory.
     pub fn is_written(&self, need: &Need) -> bool {
-        self.outcomes.get(need).is_some_and(Option::is_none)
+        matches!(self.outcomes.get(need), Some(Outcome::NotDerived))
     }
 
     /// `F(append(S, X)) => F(S)`, if the derived law for a need says as much.
     pub fn prefix_closure(&self, need: &Need) -> Option<Law> {
-        let law = self
-            .outcomes
-            .get(need)?
-            .as_ref()?
-            .as_ref()
-            .ok()
-            .filter(|_| matches!(need.form, Form::Append | Form::With))?;
+        if !matches!(need.form, Form::Append | Form::With) {
+            return None;
+        }
+        let law = self.outcomes.get(need)?.law()?;
         let clause = Clause::of(&law.statement).pop()?;
         let (left, right) = clause.sides();
         let old = right
@@ -143,13 +168,14 @@ impl Deriver {
 
     /// The laws that have been derived so far.
     pub fn laws(&self) -> impl Iterator<Item = &Arc<Law>> {
-        self.outcomes.values().flatten().flatten()
+        self.outcomes.values().filter_map(Outcome::law)
     }
 
     pub fn obstacles(&self) -> impl Iterator<Item = (&Need, &Obstacle)> {
-        self.outcomes
-            .iter()
-            .filter_map(|(need, outcome)| Some((need, outcome.as_ref()?.as_ref().err()?)))
+        self.outcomes.iter().filter_map(|(need, outcome)| match outcome {
+            Outcome::Blocked(obstacle) => Some((need, obstacle)),
+            _ => None,
+        })
     }
 
     /// Runs some work with a simplifier that has every law. If it wanted one that can be derived,
@@ -163,23 +189,21 @@ impl Deriver {
     ) -> Result<(T, Vec<Reason>)> {
         self.forget_outdated(theory);
         loop {
-            let (totality, calls) = (Totality::new(theory), CallGraph::new(theory));
+            let totality = Totality::new(theory);
+            let calls = CallGraph::new(theory);
             let mut rules = self.rules(theory);
             let withheld = owner.map_or(Vec::new(), |owner| withhold(&mut rules, theory, owner));
             let mut simplifier = Simplifier::new(&rules, &totality, kept);
             simplifier.owner = owner.map(|owner| (&calls, owner));
             let outcome = work(&mut simplifier)?;
             let (reasons, needs) = simplifier.finish();
-            let known = self.laws().count();
+            let laws_before = self.laws().count();
             for need in needs {
-                let is_settled =
-                    theory.reachable([&need.function], true).is_disjoint(&self.unsettled);
-                let may_go_on = self.generation(&need.function) < MAX_GENERATIONS;
-                if is_settled && may_go_on && !is_cross_function(theory, self, &need) {
+                if self.is_worth_deriving(theory, &need) {
                     self.supply(theory, &need)?;
                 }
             }
-            if known == self.laws().count() {
+            if laws_before == self.laws().count() {
                 return Ok((outcome, [reasons, withheld].concat()));
             }
         }
@@ -196,118 +220,71 @@ impl Deriver {
         if self.outcomes.contains_key(need) {
             return Ok(());
         }
-        self.outcomes.insert(need.clone(), None);
+        self.outcomes.insert(need.clone(), Outcome::NotDerived);
         let function = theory.functions[&need.function].clone();
         self.signatures.insert(function.name.clone(), function.params.clone());
         let shape = Shape::new(theory, &function, need);
         if self.written(theory, &shape.left_side(&function)).is_some() {
             return Ok(());
         }
-        let law = |theory: &Theory, this: &Self, right: Term| {
-            let is_taken =
-                |name: &Name| theory.laws.iter().chain(this.laws()).any(|law| law.name == *name);
-            let name =
-                Name::new(&format!("{}-OF-{}", function.name, need.form.name())).fresh(is_taken);
-            let left = shape.left_side(&function);
-            let claim = match right.as_bool() {
-                Some(truth) => {
-                    if truth {
-                        left
-                    } else {
-                        left.negated()
-                    }
-                }
-                None => Term::equal(left, right),
-            };
-            Law {
-                name,
-                statement: Term::forall(&shape.variables, claim),
-                span: function.span.clone(),
-            }
-        };
-        let outcome = match self.right_side(theory, &function, &shape, need)? {
+        let outcome = match self.right_side(theory, &function, &shape, need.form)? {
             Ok(right) => {
                 let signature = |name: &Name| (name.clone(), theory.functions[name].params.clone());
                 self.signatures.extend(right.callees().map(signature));
                 // It follows from the function's body, whatever the arguments are.
-                let law = law(theory, self, right);
+                let law = self.state_law(theory, &function, &shape, need.form, right);
                 self.needs
                     .insert(law.statement.clone(), conditions::of_unconditional(theory, &law));
-                Ok(law.into())
+                Outcome::Derived(law.into())
             }
-            Err(subterm) => Err(Obstacle {
-                subterm,
-                wanted: law(theory, self, Term::build(Op::Hole, [], function.result.ty.clone())),
-            }),
+            Err(subterm) => {
+                let hole = Term::build(Op::Hole, [], function.result.ty.clone());
+                let wanted = self.state_law(theory, &function, &shape, need.form, hole);
+                Outcome::Blocked(Obstacle { subterm, wanted })
+            }
         };
-        self.outcomes.insert(need.clone(), Some(outcome));
+        self.outcomes.insert(need.clone(), outcome);
         Ok(())
     }
 
-    fn right_side(
-        &mut self,
-        theory: &mut Theory,
+    /// The law that a function is `right` on a collection of this shape, under a name that is free.
+    fn state_law(
+        &self,
+        theory: &Theory,
         function: &Function,
         shape: &Shape,
-        need: &Need,
-    ) -> Result<std::result::Result<Term, Option<Term>>> {
-        if let Some(right) = shape.as_binary(function).and_then(|left| self.written(theory, &left))
-        {
-            return self.simplified(theory, &right, shape).map(Ok);
-        }
-        let Some(body) = function
-            .body
-            .as_ref()
-            .filter(|_| !is_search(theory, need) && !function.recursion.inductive)
-        else {
-            return Ok(Err(function.body.clone()));
+        form: Form,
+        right: Term,
+    ) -> Law {
+        let is_taken =
+            |name: &Name| theory.laws.iter().chain(self.laws()).any(|law| law.name == *name);
+        let name = Name::new(&format!("{}-OF-{}", function.name, form.name())).fresh(is_taken);
+        let left = shape.left_side(function);
+        let claim = match right.as_bool() {
+            Some(true) => left,
+            Some(false) => left.negated(),
+            None => Term::equal(left, right),
         };
-        let body = shape.open(body);
-        if let Some(piece) = shape.folded().next().filter(|_| !shape.concerns(&body)) {
-            return Ok(Ok(shape.call(function, &piece.term)));
-        }
-        let calls = CallGraph::new(theory);
-        let unrolled = match calls.group(&function.name) {
-            Some(_) => recursion::unrolled(theory, function, &body, shape),
-            None => Some(body.clone()),
+        Law { name, statement: Term::forall(&shape.variables, claim), span: function.span.clone() }
+    }
+
+    fn is_worth_deriving(&self, theory: &Theory, need: &Need) -> bool {
+        let is_settled = theory.reachable([&need.function], true).is_disjoint(&self.unsettled);
+        is_settled
+            && self.generation(&need.function) < MAX_GENERATIONS
+            && !self.is_cross_function(theory, need)
+    }
+
+    /// `CROSS-F(S, [X])` is where a law was meant to end, and not something to rewrite further.
+    fn is_cross_function(&self, theory: &Theory, need: &Need) -> bool {
+        let brings_it_in = |clause: Clause| {
+            let (left, right) = clause.sides();
+            left.callee() != Some(&need.function)
+                && right.callees().any(|name| *name == need.function)
         };
-        let mut obstacle = body
-            .subterms()
-            .find(|part| part.callee().is_some_and(|name| calls.together(&function.name, name)))
-            .cloned();
-        let mut candidates = Vec::new();
-        if let Some(unrolled) = unrolled {
-            let mut distributor = distribute::Distributor {
-                deriver: self,
-                theory,
-                shape,
-                obstacle: None,
-                apart: Vec::new(),
-            };
-            let new = distributor.whole_body(&unrolled)?;
-            obstacle = distributor.obstacle;
-            candidates.push(fold(&new, &unrolled, function, shape));
-        }
-        if calls.group(&function.name).is_some() {
-            // Recursion on the end that the form adds to needs only to be unfolded.
-            candidates.push(self.simplified(theory, &shape.on(&body, &shape.whole), shape)?);
-        }
-        let Some(right) =
-            candidates.into_iter().find(|right| shape.is_progress(right, &function.name))
-        else {
-            return Ok(Err(Some(shape.as_written(&obstacle.unwrap_or(body)))));
-        };
-        let totality = Totality::new(theory);
-        let mut right = shape::with_ends(&Tidier::new(&totality, &[]).all(&right));
-        if shape.folded().next().is_none() || shape.is_rebuilt_in(&right) {
-            right = self.simplified(theory, &right, shape)?;
-        }
-        let known = theory.functions.len();
-        let right = name_cross_function(theory, function, shape, need.form, &right);
-        let generation = self.generation(&function.name) + 1;
-        self.generations
-            .extend(theory.functions.keys().skip(known).map(|name| (name.clone(), generation)));
-        Ok(Ok(right))
+        let laws = theory.laws.iter().chain(self.laws());
+        need.form == Form::Singleton
+            && laws.flat_map(|law| Clause::of(&law.statement)).any(brings_it_in)
     }
 
     fn generation(&self, function: &Name) -> usize {
@@ -328,7 +305,15 @@ impl Deriver {
 
     fn simplified(&mut self, theory: &mut Theory, term: &Term, shape: &Shape) -> Result<Term> {
         let context = Context::over(&shape.variables);
-        Ok(self.reason(theory, &[], None, |simplifier| simplifier.simplify(term, &context))?.0)
+        let (simpler, _) =
+            self.reason(theory, &[], None, |simplifier| simplifier.simplify(term, &context))?;
+        Ok(simpler)
+    }
+
+    fn proves(&mut self, theory: &mut Theory, claim: &Term, context: &Context) -> Result<bool> {
+        let (is_proved, _) =
+            self.reason(theory, &[], None, |simplifier| simplifier.proves(claim, context))?;
+        Ok(is_proved)
     }
 }
 
@@ -340,90 +325,28 @@ fn withhold(rules: &mut Rules, theory: &Theory, owner: &Name) -> Vec<Reason> {
     withheld.into_iter().map(|(law, _)| Reason::Withheld(law)).collect()
 }
 
-fn is_search(theory: &Theory, need: &Need) -> bool {
-    theory.functions[&need.function].code().count() > 1
-}
+#[cfg(test)]
+mod tests {
+    use crate::fixtures::check_law;
+    use clay_rewrite::Form;
 
-/// `CROSS-F(S, [X])` is where a law was meant to end, and not something to rewrite further.
-fn is_cross_function(theory: &Theory, deriver: &Deriver, need: &Need) -> bool {
-    let mut clauses =
-        theory.laws.iter().chain(deriver.laws()).flat_map(|law| Clause::of(&law.statement));
-    need.form == Form::Singleton
-        && clauses.any(|clause| {
-            let (left, right) = clause.sides();
-            left.callee() != Some(&need.function)
-                && right.callees().any(|name| *name == need.function)
-        })
-}
+    const SMALL: &str = "(S: seq(integer)): boolean = fa (X) (X in S => X < 9)";
 
-/// Puts a call of the function where the new value holds its body on an old collection.
-fn fold(new: &Term, body: &Term, function: &Function, shape: &Shape) -> Term {
-    let pieces = shape.folded().filter(|_| shape.concerns(body));
-    pieces.fold(new.clone(), |new, piece| {
-        replace_parts(&new, &shape.on(body, &piece.term), &shape.call(function, &piece.term))
-    })
-}
-
-/// Replaces `old` in a term, even where its operands are spread among those of a longer chain.
-fn replace_parts(term: &Term, old: &Term, new: &Term) -> Term {
-    let without = |all: &[Term], some: &[Term]| {
-        let is_old = |part: &Term| some.iter().any(|old| old.alike(part));
-        let mut rest: Vec<Term> = all.iter().filter(|part| !is_old(part)).cloned().collect();
-        rest.insert(all.iter().position(is_old)?, new.clone());
-        some.iter().all(|old| all.iter().any(|part| part.alike(old))).then_some(rest)
-    };
-    let sets = |term: &Term| Vec::from_iter(term.operands(Prim::Union).into_iter().cloned());
-    let replaced = match (&term.op, &old.op) {
-        (Op::And, Op::And) => without(&term.args, &old.args).map(Term::and),
-        (Op::Or, Op::Or) => without(&term.args, &old.args).map(Term::or),
-        (Op::Prim(Prim::Union), Op::Prim(Prim::Union)) => without(&sets(term), &sets(old))
-            .and_then(|sets| sets.into_iter().reduce(|a, b| Term::prim(Prim::Union, [a, b]))),
-        (_, Op::Prim(Prim::Add | Prim::Subtract | Prim::Multiply)) if term.ty == Type::Int => {
-            let (all, some) = (Linear::of(term), Linear::of(old));
-            let has_all = some
-                .multiples
-                .iter()
-                .all(|(part, multiple)| all.multiples.get(part) == Some(multiple));
-            all.plus(-1, &some)
-                .filter(|_| has_all)
-                .and_then(|rest| Linear::unknown(new.clone()).plus(1, &rest)?.to_term())
-        }
-        _ => None,
-    };
-    replaced.unwrap_or_else(|| term.replace(old, new))
-}
-
-/// In `F(OLD) & REST`, gives the rest a function of its own. What reads a value that could itself
-/// be carried along, such as a count over the old collection, stays in sight of the derivation.
-fn name_cross_function(
-    theory: &mut Theory,
-    function: &Function,
-    shape: &Shape,
-    form: Form,
-    right: &Term,
-) -> Term {
-    let is_old = |part: &Term| part.callee() == Some(&function.name);
-    if !matches!(right.op, Op::And | Op::Or) || !right.args.iter().any(is_old) {
-        return right.clone();
+    #[test]
+    fn what_is_left_beside_the_old_value_becomes_a_cross_function() {
+        check_law(SMALL, Form::Append, "F(S) & CROSS-F(NEW), where CROSS-F is NEW < 9");
     }
-    let stays = |part: &Term| part.subterms().any(|inner| shape.summarises(inner));
-    let (mut kept, moved): (Vec<Term>, Vec<Term>) = right.args.iter().cloned().partition(stays);
-    let join =
-        |parts: Vec<Term>| if right.op == Op::And { Term::and(parts) } else { Term::or(parts) };
-    if !moved.is_empty() {
-        let body = join(moved);
-        let params: Vec<Var> =
-            shape.variables.iter().filter(|var| body.mentions(&var.name)).cloned().collect();
-        let suffix = if matches!(form, Form::Append | Form::With) {
-            String::new()
-        } else {
-            format!("-{}", form.name())
-        };
-        let name =
-            Name::new(&format!("CROSS-{}{suffix}", function.name)).fresh(|name| theory.knows(name));
-        let cross = Function::new(name, params, Type::Bool, body, &function.span);
-        kept.push(cross.call(cross.formals()));
-        theory.define(cross);
+
+    #[test]
+    fn each_form_has_its_own_law() {
+        check_law(SMALL, Form::Empty, "true");
+        check_law(SMALL, Form::Singleton, "NEW < 9");
+        check_law(SMALL, Form::Concat, "F(S) & F(MORE)");
     }
-    join(kept)
+
+    #[test]
+    fn a_body_that_does_not_split_is_named_as_the_obstacle() {
+        let median = "(S: set(integer)): integer = set-to-seq(S)(size(S) div 2)";
+        check_law(median, Form::With, "in the way: set-to-seq(S)(size(S) div 2)");
+    }
 }

@@ -1,61 +1,62 @@
 //! The operators that distribute over the parts of a collection or of a formula.
+//!
+//! The parts of `append(S, NEW)` are `S` and `[NEW]`. So its `size` is `size(S) + 1`, its `reverse` is
+//! `concat(reverse([NEW]), reverse(S))`, and `X` is in it if `X in S or X in [NEW]`.
 
 use super::distribute::Distributor;
-use clay_rewrite::{Tidier, bind};
+use super::reduction::{extremum, flattened, reduce_in_parts};
+use clay_rewrite::Tidier;
 use clay_syntax::{Binder, Op, Prim, Term, Type};
 use clay_theory::Totality;
-use std::slice;
 
 impl Distributor<'_> {
-    /// Applies an operator to each part of its one changing argument, if it distributes over them.
-    pub(super) fn through(&self, term: &Term, i: usize, inner: &Term) -> Option<Term> {
-        let (old, totality) = (&term.args[i], Totality::new(self.theory));
-        let with = |part: &Term| {
-            term.with_args([&term.args[..i], slice::from_ref(part), &term.args[i + 1..]].concat())
-        };
-        let parts = self.parts(inner, old);
-        let each = || parts.iter().map(with);
-        let is_total = totality.is_defined(inner);
-        let (is_seq, is_set) = (matches!(old.ty, Type::Seq(_)), matches!(old.ty, Type::Set(_)));
-        if parts.len() < 2 || !parts.iter().any(|part| self.shape.is_old(part, old)) {
+    /// Applies a term's operator to each part of `new`, which its argument at `position` has become.
+    /// `None` if it does not distribute over them, or if none of them is an old value.
+    pub(super) fn over_parts(&self, term: &Term, position: usize, new: &Term) -> Option<Term> {
+        let argument = &term.args[position];
+        let parts = self.parts(new, argument);
+        if parts.len() < 2 || !parts.iter().any(|part| self.shape.is_old(part, argument)) {
             return None;
         }
-        Some(match (&term.op, i, &inner.op) {
+        let on_part = |part: &Term| {
+            let mut args = term.args.clone();
+            args[position] = part.clone();
+            term.with_args(args)
+        };
+        let each = || parts.iter().map(on_part);
+        let is_total = Totality::new(self.theory).is_defined(new);
+        let length = |part: &Term| match is_total && part.is_listing() {
+            true => Term::int(part.args.len() as i64),
+            false => on_part(part),
+        };
+        Some(match (&term.op, position, &new.op) {
             (Op::Not, _, Op::And) | (Op::Implies, 0, Op::And) => Term::or(each()),
             (Op::Not, _, Op::Or) | (Op::Implies, 0, Op::Or) => Term::and(each()),
             (Op::And | Op::Or, _, Op::And) | (Op::Implies | Op::If, 1.., Op::And) => {
-                Term::and(each().map(flat))
+                Term::and(each().map(flattened))
             }
             (Op::And | Op::Or, _, Op::Or) | (Op::Implies | Op::If, 1.., Op::Or) => {
-                Term::or(each().map(flat))
+                Term::or(each().map(flattened))
             }
-            (Op::Prim(Prim::Length), ..) => join(
-                Prim::Add,
-                each().map(|size| {
-                    if is_literal(&size.args[0]) && is_total {
-                        Term::int(size.args[0].args.len() as i64)
-                    } else {
-                        size
-                    }
-                }),
-            ),
-            (Op::Prim(Prim::Count), ..) if is_total => self.count(old, &parts),
+            (Op::Prim(Prim::Length), ..) => join(Prim::Add, parts.iter().map(length)),
+            (Op::Prim(Prim::Count), ..) if is_total => self.size_of_union(argument, &parts),
             (Op::Prim(Prim::EmptySeq | Prim::EmptySet | Prim::Subset), 0, _) => Term::and(each()),
             (Op::Prim(Prim::InSeq | Prim::InSet), 1, _) if is_total => Term::or(each()),
             (Op::Prim(Prim::Elements | Prim::Union | Prim::Intersect), ..)
             | (Op::Prim(Prim::Difference), 0, _) => join(Prim::Union, each()),
             (Op::Prim(Prim::Reverse), ..) => join(Prim::Concat, each().rev()),
-            (Op::Image | Op::Filter, 1, _) => {
-                join(if is_seq { Prim::Concat } else { Prim::Union }, each())
-            }
+            (Op::Image | Op::Filter, 1, _) => match argument.ty {
+                Type::Seq(_) => join(Prim::Concat, each()),
+                _ => join(Prim::Union, each()),
+            },
             (Op::Prim(Prim::LeastElement | Prim::Least), ..) if is_total => {
-                extremum(term, &parts, Prim::Min, &with)?
+                extremum(term, &parts, Prim::Min)?
             }
             (Op::Prim(Prim::GreatestElement | Prim::Greatest), ..) if is_total => {
-                extremum(term, &parts, Prim::Max, &with)?
+                extremum(term, &parts, Prim::Max)?
             }
             (Op::Reduce, 1, _) if is_total || term.ty != Type::Bool => {
-                self.reduction(term, &parts, is_set, &with)?
+                reduce_in_parts(term, &parts, self.shape)?
             }
             _ => return None,
         })
@@ -64,18 +65,22 @@ impl Distributor<'_> {
     /// The operands of a concatenation, a union, a conjunction or a disjunction, with each old value
     /// of `about` as one.
     pub(super) fn parts(&self, term: &Term, about: &Term) -> Vec<Term> {
-        let one = |op| Term::build(op, [term.args[1].clone()], term.ty.clone());
-        let first = || self.parts(&term.args[0], about);
-        match term.op {
+        let parts = |term| self.parts(term, about);
+        let singleton = |element: &Term| {
+            let op = if let Type::Seq(_) = term.ty { Op::Seq } else { Op::Set };
+            vec![Term::build(op, [element.clone()], term.ty.clone())]
+        };
+        match (&term.op, &term.args[..]) {
             _ if self.shape.is_old(term, about) => vec![term.clone()],
-            Op::Prim(Prim::Append) => [first(), vec![one(Op::Seq)]].concat(),
-            Op::Prim(Prim::With) => [first(), vec![one(Op::Set)]].concat(),
-            Op::Prim(Prim::Prepend) => [vec![one(Op::Seq)], first()].concat(),
-            Op::Prim(Prim::Concat | Prim::Union) => {
-                [first(), self.parts(&term.args[1], about)].concat()
+            (Op::Prim(Prim::Append | Prim::With), [rest, last]) => {
+                [parts(rest), singleton(last)].concat()
             }
-            Op::And | Op::Or => {
-                let olds = self.shape.folded().map(|piece| self.shape.on(about, &piece.term));
+            (Op::Prim(Prim::Prepend), [rest, first]) => [singleton(first), parts(rest)].concat(),
+            (Op::Prim(Prim::Concat | Prim::Union), [left, right]) => {
+                [parts(left), parts(right)].concat()
+            }
+            (Op::And | Op::Or, _) => {
+                let olds = self.shape.old_pieces().map(|piece| self.shape.on(about, &piece.term));
                 let olds: Vec<Term> = olds
                     .filter(|old| {
                         old.op == term.op && old.args.iter().all(|part| term.args.contains(part))
@@ -89,179 +94,64 @@ impl Distributor<'_> {
         }
     }
 
-    /// The size of a union.
-    fn count(&self, set: &Term, parts: &[Term]) -> Term {
-        let are_apart = self.apart.contains(set);
+    /// Adds up the members of each part that no earlier part has.
+    fn size_of_union(&self, set: &Term, parts: &[Term]) -> Term {
+        let are_disjoint = self.partitioned.contains(set);
         let totality = Totality::new(self.theory);
-        let size = |(i, part): (usize, &Term)| {
-            let earlier = parts[..i].iter().filter(|_| !are_apart);
+        let new_members = |(i, part): (usize, &Term)| {
+            let earlier = if are_disjoint { &[] } else { &parts[..i] };
             let tidy = Tidier::new(&totality, &[]).all(part);
-            let (test, only) = match (&tidy.op, &tidy.args[..]) {
-                (Op::Set, [only]) => (Term::bool(true), only),
-                (Op::Bind(Binder::SetOf, vars), [only, test]) if vars.is_empty() => {
-                    (test.clone(), only)
-                }
-                (Op::If, [test, one, none])
-                    if one.op == Op::Set
-                        && one.args.len() == 1
-                        && none.args.is_empty()
-                        && none.op == Op::Set =>
-                {
-                    (test.clone(), &one.args[0])
-                }
-                _ => {
-                    return Term::prim(
-                        Prim::Count,
-                        [earlier.fold(part.clone(), |rest, set| {
-                            Term::prim(Prim::Difference, [rest, set.clone()])
-                        })],
-                    );
-                }
+            let Some((test, only)) = as_optional_member(&tidy) else {
+                let less = |rest, set: &Term| Term::prim(Prim::Difference, [rest, set.clone()]);
+                return Term::prim(Prim::Count, [earlier.iter().fold(part.clone(), less)]);
             };
-            let is_new = earlier.map(|set| Term::member(only.clone(), set.clone()).negated());
-            Term::conditional(
-                Term::and([test].into_iter().chain(is_new)),
-                Term::int(1),
-                Term::int(0),
-            )
+            let is_new =
+                earlier.iter().map(|set| Term::member(only.clone(), set.clone()).negated());
+            let counts = Term::and([test].into_iter().chain(is_new));
+            Term::conditional(counts, Term::int(1), Term::int(0))
         };
-        join(Prim::Add, parts.iter().enumerate().map(size))
-    }
-
-    fn reduction(
-        &self,
-        term: &Term,
-        parts: &[Term],
-        is_set: bool,
-        with: &dyn Fn(&Term) -> Term,
-    ) -> Option<Term> {
-        let (combine, start) = (&term.args[0], term.args.get(2));
-        let operator = associative(combine);
-        let go_on = |total: Term, part: &Term| match &part.args[..] {
-            [only] if is_literal(part) => bind(combine, &[total, only.clone()]),
-            _ => Term::build(Op::Reduce, [combine.clone(), part.clone(), total], term.ty.clone()),
-        };
-        let Some(start) = start else {
-            let [old, new] = parts else { return None };
-            // A set's least member is the start, and is taken as it is. It may be the new one.
-            let takes_any_first = || {
-                matches!(operator, Some(Op::Prim(Prim::Min | Prim::Max)))
-                    && combine.args[0].args[1] == combine.bound()[1].term()
-            };
-            let is_simple =
-                is_literal(new) && new.args.len() == 1 && (!is_set || takes_any_first());
-            return is_simple.then(|| {
-                Term::conditional(is_empty(old), new.args[0].clone(), go_on(with(old), new))
-            });
-        };
-        let is_commutative = operator.as_ref().is_some_and(|op| *op != Op::Prim(Prim::Concat));
-        match (parts, operator) {
-            ([old, new], _)
-                if is_set && is_commutative && is_literal(new) && new.args.len() == 1 =>
-            {
-                Some(Term::conditional(
-                    Term::member(new.args[0].clone(), old.clone()),
-                    with(old),
-                    go_on(with(old), new),
-                ))
-            }
-            ([old, new], _) if is_set && is_commutative => {
-                Some(go_on(with(old), &Term::prim(Prim::Difference, [new.clone(), old.clone()])))
-            }
-            _ if is_set => None,
-            (_, Some(op))
-                if is_neutral(&op, start)
-                    && (term.ty == Type::Bool
-                        || parts[1..]
-                            .iter()
-                            .any(|part| self.shape.is_old(part, &term.args[1]))) =>
-            {
-                let value = |part: &Term| {
-                    if self.shape.is_old(part, &term.args[1]) {
-                        with(part)
-                    } else {
-                        go_on(start.clone(), part)
-                    }
-                };
-                parts
-                    .iter()
-                    .map(value)
-                    .reduce(|a, b| flat(Term::build(op.clone(), [a, b], term.ty.clone())))
-            }
-            ([new, old], _) if is_commutative && !self.shape.is_old(new, &term.args[1]) => {
-                Some(go_on(with(old), new))
-            }
-            _ => Some(parts[1..].iter().fold(with(&parts[0]), go_on)),
-        }
+        join(Prim::Add, parts.iter().enumerate().map(new_members))
     }
 }
 
+/// A chain of one operator, with `append(A, X)` for `concat(A, [X])`.
 pub(super) fn join(prim: Prim, parts: impl IntoIterator<Item = Term>) -> Term {
-    let join = |a: Term, b: Term| match (prim, &b.args[..]) {
-        (Prim::Concat, [only]) if is_literal(&b) => Term::prim(Prim::Append, [a, only.clone()]),
-        _ => Term::prim(prim, [a, b]),
+    let join = |left: Term, right: Term| match (prim, right.as_singleton()) {
+        (Prim::Concat, Some(only)) => Term::prim(Prim::Append, [left, only.clone()]),
+        _ => Term::prim(prim, [left, right]),
     };
     parts.into_iter().reduce(join).expect("there are parts")
 }
 
-fn extremum(term: &Term, parts: &[Term], prim: Prim, with: &dyn Fn(&Term) -> Term) -> Option<Term> {
-    let [a, b] = Some(parts).filter(|_| term.ty != Type::Bool)? else { return None };
-    let value = |part: &Term| {
-        if is_literal(part) && part.args.len() == 1 { part.args[0].clone() } else { with(part) }
-    };
-    let unless_empty = |part: &Term, other: &Term, then| {
-        if is_literal(part) && !part.args.is_empty() {
-            then
-        } else {
-            Term::conditional(is_empty(part), value(other), then)
+/// For a set that has at most one member: when it has one, and what that is.
+fn as_optional_member(set: &Term) -> Option<(Term, &Term)> {
+    match (&set.op, &set.args[..]) {
+        (Op::Set, [only]) => Some((Term::bool(true), only)),
+        (Op::Bind(Binder::SetOf, vars), [only, test]) if vars.is_empty() => {
+            Some((test.clone(), only))
         }
-    };
-    Some(unless_empty(a, b, unless_empty(b, a, Term::prim(prim, [value(a), value(b)]))))
-}
-
-/// The operator of `lambda (A, B) A op E`, where `E` does not use `A` and `op` is associative.
-fn associative(combine: &Term) -> Option<Op> {
-    let (total, body) = (&combine.bound()[0], &combine.args[0]);
-    let is_known = matches!(
-        body.op,
-        Op::And
-            | Op::Or
-            | Op::Prim(
-                Prim::Add | Prim::Multiply | Prim::Min | Prim::Max | Prim::Union | Prim::Concat
-            )
-    );
-    (is_known
-        && body.args.len() == 2
-        && body.args[0] == total.term()
-        && !body.args[1].mentions(&total.name))
-    .then(|| body.op.clone())
-}
-
-/// Whether it does no harm to start from this value more than once.
-fn is_neutral(op: &Op, start: &Term) -> bool {
-    match op {
-        Op::Prim(Prim::Add) => start.op == Op::Int(0),
-        Op::Prim(Prim::Multiply) => start.op == Op::Int(1),
-        Op::Prim(Prim::Concat) => is_literal(start) && start.args.is_empty(),
-        _ => true,
+        (Op::If, [test, yes, no]) if no.is_empty_listing() => {
+            Some((test.clone(), yes.as_singleton()?))
+        }
+        _ => None,
     }
 }
 
-fn flat(term: Term) -> Term {
-    match term.op {
-        Op::And => Term::and(term.args.clone()),
-        Op::Or => Term::or(term.args.clone()),
-        _ => term,
+#[cfg(test)]
+mod tests {
+    use crate::fixtures::check_law;
+    use clay_rewrite::Form;
+
+    #[test]
+    fn a_sequence_grows_by_one_and_a_set_perhaps_by_none() {
+        check_law("(S: seq(integer)): integer = size(S)", Form::Append, "F(S) + 1");
+        let count = "(S: set(integer)): integer = size(S)";
+        check_law(count, Form::With, "F(S) + (if ~(NEW in S) then 1 else 0)");
     }
-}
 
-pub(super) fn is_literal(term: &Term) -> bool {
-    matches!(term.op, Op::Seq | Op::Set)
-}
-
-fn is_empty(collection: &Term) -> Term {
-    Term::prim(
-        if let Type::Seq(_) = collection.ty { Prim::EmptySeq } else { Prim::EmptySet },
-        [collection.clone()],
-    )
+    #[test]
+    fn reversing_turns_the_parts_round() {
+        let backwards = "(S: seq(integer)): seq(integer) = reverse(S)";
+        check_law(backwards, Form::Concat, "concat(F(MORE), F(S))");
+    }
 }

@@ -2,9 +2,13 @@
 //!
 //! If `F(S)` is `G(S) op F(rest(S))` once `S` has `K` elements, and a constant before that, then it is
 //! that constant joined by `op` with `G` of each suffix that has `K` elements or more.
+//!
+//! So `if empty(S) then 0 else first(S) + F(rest(S))` is unrolled to
+//! `reduce(+, [first(subseq(S, I, size(S))) | I in [1 .. size(S)]], 0)`, which can be split at either end.
 
-use super::indices::{Indices, Known, Sum};
+use super::indices::Indices;
 use super::shape::Shape;
+use super::sums::{Known, Sum};
 use clay_rewrite::Tidier;
 use clay_syntax::{Binder, Function, Name, Op, Prim, Term, Type, Var};
 use clay_theory::{CallGraph, Theory};
@@ -18,67 +22,62 @@ pub(super) fn unrolled(
     shape: &Shape,
 ) -> Option<Term> {
     const LONGEST_BASE: i128 = 3;
-    let (indices, calls) = (Indices::new(theory, shape), CallGraph::new(theory));
-    let subject =
-        Some(shape.subject.term()).filter(|subject| matches!(subject.ty, Type::Seq(_)))?;
-    let (size, tail) = (
-        Sum::unknown(indices.size()),
-        shape.call(function, &Term::prim(Prim::Rest, [subject.clone()])),
-    );
-    let marker = Var::new("@REST".into(), function.result.ty.clone());
-    let body = Some(body.replace(&tail, &marker.term()))
-        .filter(|body| !calls.reenters(&function.name, body))?;
-    let given = |fact: Sum| {
-        let known = Known(vec![fact]);
-        let decided = indices.normal(&body, &Known::default()).rewrite(&mut |part| match indices
-            .constraints(&part)
-        {
-            Some(sums) if sums.iter().all(|sum| known.shows(sum)) => Term::bool(true),
-            Some(sums) if known.and(sums.clone()).is_impossible() => Term::bool(false),
-            _ => part,
-        });
-        Tidier::new(&indices.totality, &[]).all(&decided)
-    };
+    let subject = shape.subject.term();
+    if !matches!(subject.ty, Type::Seq(_)) {
+        return None;
+    }
+    let recursive_call = shape.call(function, &Term::prim(Prim::Rest, [subject.clone()]));
+    let of_rest = Var::new("@REST".into(), function.result.ty.clone());
+    let body = body.replace(&recursive_call, &of_rest.term());
+    if CallGraph::new(theory).reenters(&function.name, &body) {
+        return None;
+    }
+    let indices = Indices::new(theory, shape);
+    let size = Sum::unknown(indices.size());
+    let is_law_variable = |name: &Name| shape.variables.iter().any(|var| var.name == *name);
+    let index = Name::new("I").fresh(|name| body.uses_name(name) || is_law_variable(name));
+    let index = Var::new(index, Type::Int);
     (1..=LONGEST_BASE).find_map(|k| {
-        let base = given(Sum::constant(k - 1).plus(-1, &size)?);
-        let (op, head) = separate(&given(size.plus(-1, &Sum::constant(k))?), &marker)?;
-        if shape.concerns(&base) || base.mentions(&marker.name) {
+        let is_short = Sum::constant(k - 1).plus(-1, &size)?;
+        let is_long = size.plus(-1, &Sum::constant(k))?;
+        let base = given(&indices, &body, is_short);
+        let (op, head) = separate(&given(&indices, &body, is_long), &of_rest)?;
+        if shape.concerns(&base) || base.mentions(&of_rest.name) {
             return None;
         }
-        let index = Var::new(
-            Name::new("I").fresh(|name| {
-                body.uses_name(name) || shape.variables.iter().any(|var| var.name == *name)
-            }),
-            Type::Int,
-        );
         let last = size.plus(-1, &Sum::constant(k - 1))?.to_term()?;
         let range = Term::member(index.term(), Term::prim(Prim::SeqInterval, [Term::int(1), last]));
-        let each = shape
-            .on(&head, &Term::prim(Prim::Subseq, [subject.clone(), index.term(), indices.size()]));
+        let suffix = Term::prim(Prim::Subseq, [subject.clone(), index.term(), indices.size()]);
+        let each = shape.on(&head, &suffix);
         let vars = slice::from_ref(&index);
         match (&op, base.as_bool()) {
             (Op::And, Some(true)) => Some(Term::forall(vars, Term::implies(range, each))),
             (Op::Or, Some(false)) => Some(Term::exists(vars, Term::and([range, each]))),
-            (Op::Prim(prim), _)
-                if *prim != Prim::Concat || base.op == Op::Seq && base.args.is_empty() =>
-            {
-                let all = Term::build(
-                    Op::Bind(Binder::SeqOf, vars.into()),
-                    [each, range],
-                    Type::seq(base.ty.clone()),
-                );
-                let pair = ["TOTAL", "PART"].map(|name| {
-                    Var::new(
-                        Name::new(name).fresh(|n| shape.variables.iter().any(|v| v.name == *n)),
-                        base.ty.clone(),
-                    )
-                });
+            // The base comes last in the recursion and first in a reduction, and `concat` minds that.
+            (Op::Prim(prim), _) if *prim != Prim::Concat || base.is_empty_listing() => {
+                let ty = base.ty.clone();
+                let former = Op::Bind(Binder::SeqOf, vars.into());
+                let all = Term::build(former, [each, range], Type::seq(ty.clone()));
+                let pair = ["TOTAL", "PART"]
+                    .map(|name| Var::new(Name::new(name).fresh(is_law_variable), ty.clone()));
                 let combine = Term::lambda(&pair, Term::prim(*prim, pair.iter().map(Var::term)));
-                Some(Term::build(Op::Reduce, [combine, all, base.clone()], base.ty.clone()))
+                Some(Term::build(Op::Reduce, [combine, all, base], ty))
             }
             _ => None,
         }
     })
+}
+
+/// What is left of a body once the tests are decided that follow from a fact about the subject's size.
+fn given(indices: &Indices, body: &Term, fact: Sum) -> Term {
+    let known = Known(vec![fact]);
+    let decide = &mut |part: Term| match indices.constraints(&part) {
+        Some(sums) if sums.iter().all(|sum| known.shows(sum)) => Term::bool(true),
+        Some(sums) if known.and(sums.clone()).is_impossible() => Term::bool(false),
+        _ => part,
+    };
+    let decided = indices.normal(body, &Known::default()).rewrite(decide);
+    Tidier::new(&indices.totality, &[]).all(&decided)
 }
 
 /// `op` and `G`, for a term that is `G op REST`.
@@ -124,6 +123,7 @@ fn separate(term: &Term, rest: &Var) -> Option<(Op, Term)> {
     }
 }
 
+/// The value that an operator leaves any other unchanged with.
 fn neutral(op: &Op, ty: &Type) -> Option<Term> {
     let op = match op {
         Op::And => Op::Bool(true),
@@ -135,4 +135,23 @@ fn neutral(op: &Op, ty: &Type) -> Option<Term> {
         _ => return None,
     };
     Some(Term::build(op, [], ty.clone()))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixtures::check_law;
+    use clay_rewrite::Form;
+
+    #[test]
+    fn recursion_on_the_front_gives_a_law_about_the_back() {
+        let sum = "(S: seq(integer)): integer = if empty(S) then 0 else first(S) + F(rest(S))";
+        check_law(sum, Form::Append, "F(S) + NEW");
+    }
+
+    #[test]
+    fn an_operator_that_is_not_associative_is_only_unfolded() {
+        let zigzag = "(S: seq(integer)): integer = if empty(S) then 0 else first(S) - F(rest(S))";
+        check_law(zigzag, Form::Prepend, "NEW - F(S)");
+        check_law(zigzag, Form::Append, "in the way: F(rest(S))");
+    }
 }

@@ -1,4 +1,7 @@
-//! A collection made from others, such as `append(S, X)`, as the pieces that it consists of.
+//! A collection made from others, as the pieces that it consists of.
+//!
+//! `append(S, NEW)` has two pieces: `S` at offset 0, and `[NEW]` at offset `size(S)`. `S` is an *old*
+//! piece, on which the function's value is taken as known. In `concat(S, MORE)` both pieces are old.
 
 use clay_rewrite::linear::Linear;
 use clay_rewrite::{Form, Need};
@@ -47,19 +50,19 @@ impl Shape {
                 param.ty.clone(),
             )
         };
-        let (old, new, one) = (param.term(), element.term(), literal(&[element.term()]));
+        let old = param.term();
+        let new = element.term();
+        let more = second.term();
+        let one = literal(slice::from_ref(&new));
+        let made_by = |prim, added: &Term| Term::prim(prim, [old.clone(), added.clone()]);
         let (whole, terms) = match need.form {
             Form::Empty => (literal(&[]), vec![]),
             Form::Singleton => (one.clone(), vec![one]),
-            Form::Append => (Term::prim(Prim::Append, [old.clone(), new]), vec![old, one]),
-            Form::With => (Term::prim(Prim::With, [old.clone(), new]), vec![old, one]),
-            Form::Prepend => (Term::prim(Prim::Prepend, [old.clone(), new]), vec![one, old]),
-            Form::Concat => {
-                (Term::prim(Prim::Concat, [old.clone(), second.term()]), vec![old, second.term()])
-            }
-            Form::Union => {
-                (Term::prim(Prim::Union, [old.clone(), second.term()]), vec![old, second.term()])
-            }
+            Form::Append => (made_by(Prim::Append, &new), vec![old, one]),
+            Form::With => (made_by(Prim::With, &new), vec![old, one]),
+            Form::Prepend => (made_by(Prim::Prepend, &new), vec![one, old]),
+            Form::Concat => (made_by(Prim::Concat, &more), vec![old, more]),
+            Form::Union => (made_by(Prim::Union, &more), vec![old, more]),
         };
         let own =
             [param.clone(), element, second].into_iter().filter(|var| whole.mentions(&var.name));
@@ -76,17 +79,18 @@ impl Shape {
 
     /// The function's body, about the subject.
     pub fn open(&self, body: &Term) -> Term {
-        let subject = |term: Term| {
+        let to_subject = &mut |term: Term| {
             if term.as_var() == Some(&self.param.name) {
                 self.subject.term().with_span(&term.span)
             } else {
                 term
             }
         };
-        body.unshadowed(&[&self.variables[..], slice::from_ref(&self.param)].concat())
-            .rewrite(&mut { subject })
+        let scope = [&self.variables[..], slice::from_ref(&self.param)].concat();
+        body.unshadowed(&scope).rewrite(to_subject)
     }
 
+    /// The reverse of [`Self::open`], for showing a part of the body to the user.
     pub fn as_written(&self, term: &Term) -> Term {
         self.on(term, &self.param.term()).with_span(&term.span)
     }
@@ -100,27 +104,26 @@ impl Shape {
         term.as_var() == Some(&self.subject.name)
     }
 
+    /// Whether a term mentions the subject.
     pub fn concerns(&self, term: &Term) -> bool {
         term.mentions(&self.subject.name)
     }
 
     /// The pieces on which the function's old value is to be reused.
-    pub fn folded(&self) -> impl Iterator<Item = &Piece> {
+    pub fn old_pieces(&self) -> impl Iterator<Item = &Piece> {
         self.pieces.iter().filter(|piece| piece.element().is_none())
     }
 
     /// Whether a term is what `about` says of one of those pieces.
     pub fn is_old(&self, term: &Term, about: &Term) -> bool {
-        self.folded().any(|piece| self.on(about, &piece.term).alike(term))
+        self.old_pieces().any(|piece| self.on(about, &piece.term).alike(term))
     }
 
+    /// The call of the function on this collection, with its other parameters as they are.
     pub fn call(&self, function: &Function, collection: &Term) -> Term {
-        function.call(
-            function
-                .params
-                .iter()
-                .map(|param| if *param == self.param { collection.clone() } else { param.term() }),
-        )
+        let argument =
+            |param: &Var| if *param == self.param { collection.clone() } else { param.term() };
+        function.call(function.params.iter().map(argument))
     }
 
     pub fn left_side(&self, function: &Function) -> Term {
@@ -135,46 +138,27 @@ impl Shape {
     }
 
     /// Whether a term is a call on a whole old piece.
-    pub fn summarises(&self, term: &Term) -> bool {
+    pub fn is_call_on_old_piece(&self, term: &Term) -> bool {
         term.callee().is_some()
-            && term.args.iter().any(|arg| self.folded().any(|piece| piece.term == *arg))
+            && term.args.iter().any(|arg| self.old_pieces().any(|piece| piece.term == *arg))
     }
 
     /// Whether a term still makes the new collection from an old one.
     pub fn is_rebuilt_in(&self, term: &Term) -> bool {
-        self.folded().next().is_some() && term.subterms().any(|part| *part == self.whole)
+        self.old_pieces().next().is_some() && term.subterms().any(|part| *part == self.whole)
     }
 
     /// Whether a right side is worth having: it reuses the function's old value, or else it does not
     /// go through the old collection by itself.
     pub fn is_progress(&self, right: &Term, function: &Name) -> bool {
-        let old: Vec<Var> = self.folded().flat_map(|piece| piece.term.free_vars()).collect();
-        let calls = || right.subterms().filter(|part| part.callee() == Some(function));
-        let loops = |part: &Term| {
-            let is_lookup = matches!(
-                part.op,
-                Op::Call(_)
-                    | Op::Prim(
-                        Prim::At
-                            | Prim::First
-                            | Prim::Last
-                            | Prim::Length
-                            | Prim::Count
-                            | Prim::EmptySeq
-                            | Prim::EmptySet
-                            | Prim::InSet
-                    )
-            );
-            part.binder().is_some() && part.mentions_any(&old)
-                || !is_lookup
-                    && part.args.iter().any(|arg| old.iter().any(|var| var.term() == *arg))
-        };
-        match calls().next() {
-            Some(_) => {
-                !calls().any(|call| call.args.contains(&self.whole) || self.is_rebuilt_in(call))
-            }
-            None => !right.subterms().any(loops) && !self.is_rebuilt_in(right),
+        let calls = Vec::from_iter(right.subterms().filter(|part| part.callee() == Some(function)));
+        if !calls.is_empty() {
+            let is_circular =
+                |call: &&Term| call.args.contains(&self.whole) || self.is_rebuilt_in(call);
+            return !calls.iter().any(is_circular);
         }
+        let old: Vec<Var> = self.old_pieces().flat_map(|piece| piece.term.free_vars()).collect();
+        !right.subterms().any(|part| goes_through(part, &old)) && !self.is_rebuilt_in(right)
     }
 }
 
@@ -196,7 +180,12 @@ impl Piece {
 
     /// The one element of a singleton.
     pub fn element(&self) -> Option<&Term> {
-        self.term.args.first()
+        self.term.as_singleton()
+    }
+
+    /// The size of the sequence that some pieces make.
+    pub fn total_size(pieces: &[Self]) -> Linear<Term> {
+        pieces.last().map_or(Linear::constant(0), Self::end)
     }
 
     /// The index of its last element.
@@ -207,15 +196,23 @@ impl Piece {
 
 /// With `first(S)` for `S(1)`, and `last(S)` for `S(size(S))`.
 pub(super) fn with_ends(term: &Term) -> Term {
-    term.rewrite(&mut |part| match &part.args[..] {
-        [seq, index] if part.is_prim(Prim::At) && index.op == Op::Int(1) => {
-            Term::prim(Prim::First, [seq.clone()])
-        }
-        [seq, index]
-            if part.is_prim(Prim::At) && index.is_prim(Prim::Length) && index.args[0] == *seq =>
-        {
+    term.rewrite(&mut |part| match part.as_prim(Prim::At) {
+        Some([seq, index]) if index.as_int() == Some(1) => Term::prim(Prim::First, [seq.clone()]),
+        Some([seq, index]) if index.is_prim(Prim::Length) && index.operand() == seq => {
             Term::prim(Prim::Last, [seq.clone()])
         }
         _ => part,
     })
+}
+
+/// Whether a term's own operator may visit every element of one of these collections.
+fn goes_through(term: &Term, collections: &[Var]) -> bool {
+    use Prim::{At, Count, EmptySeq, EmptySet, First, InSet, Last, Length};
+    let is_lookup = matches!(
+        term.op,
+        Op::Call(_) | Op::Prim(At | First | Last | Length | Count | EmptySeq | EmptySet | InSet)
+    );
+    let is_collection = |arg: &Term| collections.iter().any(|var| var.term() == *arg);
+    term.binder().is_some() && term.mentions_any(collections)
+        || !is_lookup && term.args.iter().any(is_collection)
 }

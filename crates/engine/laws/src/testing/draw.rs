@@ -3,11 +3,20 @@
 //! Laws are mostly about values that are related, so a case's collections tend to have one size, its
 //! integers to be few, and its parts to come again, perhaps changed.
 
-use super::shrink::with_parts;
-use super::values::{Cases, Random, collection, part_shapes};
-use clay_values::Real;
-use clay_values::Shape;
-use clay_values::Value;
+use super::parts::{collection, part_shapes, with_parts};
+use clay_values::{Random, Real, Shape, Value};
+
+/// What values are made from, beside chance.
+#[derive(Clone)]
+pub(super) struct Supply {
+    /// In the order in which they count as small.
+    pub integers: Vec<i64>,
+    /// The numbers that are written in what is being tested.
+    pub constants: Vec<i64>,
+    pub reals: Vec<Real>,
+    /// The values of the theory's examples, and all their parts.
+    pub pool: Vec<(Shape, Value)>,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {
@@ -23,32 +32,33 @@ pub enum Style {
 const MAX_LENGTH: usize = 1100;
 
 pub(super) struct Draw<'a> {
-    cases: &'a Cases,
+    supply: &'a Supply,
     random: &'a mut Random,
     style: Style,
     /// The usual length of a sequence.
     width: usize,
     /// The usual integers are below this.
     spread: usize,
+    /// The collections, tuples and records so far, which may come again.
     made: Vec<(&'a Shape, Value)>,
     /// The large integers so far, and the lengths of long collections.
     numbers: Vec<i64>,
 }
 
 impl<'a> Draw<'a> {
-    pub fn new(cases: &'a Cases, style: Style, random: &'a mut Random) -> Self {
+    pub fn new(supply: &'a Supply, style: Style, random: &'a mut Random) -> Self {
         let (width, spread) = match style {
             Style::Small => (random.below(4), 2 + random.below(6)),
             Style::Regular => (2 + random.below(5), [3, 5, 7, 12, 40][random.below(5)]),
             Style::Large => (random.below(4), [2, 4, 10, 100, 1000][random.below(5)]),
         };
-        Self { cases, random, style, width, spread, made: Vec::new(), numbers: Vec::new() }
+        Self { supply, random, style, width, spread, made: Vec::new(), numbers: Vec::new() }
     }
 
     pub fn value(&mut self, shape: &'a Shape, depth: usize) -> Value {
         let is_compound = !matches!(shape, Shape::Bool | Shape::Int | Shape::Real);
         let may_repeat = is_compound && (self.style != Style::Regular || self.random.below(4) == 0);
-        let value = match may_repeat.then(|| self.again(shape)).flatten() {
+        let value = match may_repeat.then(|| self.earlier_value(shape)).flatten() {
             Some(value) if self.random.below(2) == 0 => value,
             Some(value) => {
                 self.with_part(shape, &value, |draw, shape, _| draw.value(shape, depth + 1))
@@ -91,10 +101,11 @@ impl<'a> Draw<'a> {
         if self.random.below(2) == 0 { size } else { -size }
     }
 
-    fn again(&mut self, shape: &Shape) -> Option<Value> {
+    /// Now and then, a value of this shape from earlier in the case, or from an example.
+    fn earlier_value(&mut self, shape: &Shape) -> Option<Value> {
         let earlier: Vec<&Value> = match self.random.below(6) {
             0 | 1 => self.made.iter().filter(|made| made.0 == shape).map(|made| &made.1).collect(),
-            2 => self.cases.pool.iter().filter(|given| given.0 == *shape).map(|g| &g.1).collect(),
+            2 => self.supply.pool.iter().filter(|given| given.0 == *shape).map(|g| &g.1).collect(),
             _ => Vec::new(),
         };
         self.random.pick(&earlier).map(|value| (*value).clone())
@@ -160,8 +171,10 @@ impl<'a> Draw<'a> {
         self.numbers.push(length as i64);
         let mut elements: Vec<Value> = (0..length).map(|_| self.value(element, 1)).collect();
         // A set or a map is that long only if its keys differ.
-        if self.random.below(4) < if let Shape::Seq(_) = whole { 2 } else { 3 } {
-            let (start, gap) = (self.random.below(3) as i64, 1 + self.random.below(4) as i64 / 3);
+        let quarters_with_distinct_keys = if let Shape::Seq(_) = whole { 2 } else { 3 };
+        if self.random.below(4) < quarters_with_distinct_keys {
+            let start = self.random.below(3) as i64;
+            let gap = 1 + self.random.below(4) as i64 / 3;
             for (i, element) in elements.iter_mut().enumerate() {
                 *element = with_key(element, start + gap * i as i64);
             }
@@ -206,7 +219,7 @@ impl<'a> Draw<'a> {
             }
             (Style::Small, 0) => self.random.below(200) as i64 - 50,
             (Style::Small, 1..=3) => {
-                *self.random.pick(&self.cases.integers).expect("there are some")
+                *self.random.pick(&self.supply.integers).expect("there are some")
             }
             _ => self.random.below(self.spread) as i64,
         }
@@ -230,8 +243,9 @@ impl<'a> Draw<'a> {
 
     /// What a constant is compared with may be a sum, a multiple, a part or a square of a variable.
     fn near_constant(&mut self) -> Option<i64> {
-        let constants = &self.cases.constants;
-        let (first, second) = (*self.random.pick(constants)?, *self.random.pick(constants)?);
+        let constants = &self.supply.constants;
+        let first = *self.random.pick(constants)?;
+        let second = *self.random.pick(constants)?;
         let constant = if first.unsigned_abs() > second.unsigned_abs() { first } else { second };
         let other = *self.random.pick(constants)?;
         let related = match self.random.below(12) {
@@ -250,7 +264,7 @@ impl<'a> Draw<'a> {
     /// Halves are exact. Tenths, thirds and numbers far apart in size are what make sums round.
     fn real(&mut self, depth: usize) -> Option<Real> {
         let whole = self.integer(depth) as f64;
-        let constant = self.random.pick(&self.cases.reals).map_or(1.0, |x| x.get());
+        let constant = self.random.pick(&self.supply.reals).map_or(1.0, |x| x.get());
         let real = match self.random.below(if self.style == Style::Large { 8 } else { 4 }) {
             0 | 1 => whole / 2.0,
             2 => whole / 10.0,

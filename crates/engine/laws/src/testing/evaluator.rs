@@ -18,11 +18,14 @@ pub struct Evaluator {
 
 impl Evaluator {
     pub fn new(theory: &Theory, vars: &[Var], terms: &[Term]) -> Result<Self> {
-        let (mut theory, mut names, mut results) = (theory.clone(), Vec::new(), Vec::new());
-        for term in terms {
-            names.push(Name::new(&format!("@TERM-{}", names.len())));
+        let mut theory = theory.clone();
+        let mut names = Vec::new();
+        let mut results = Vec::new();
+        for (position, term) in terms.iter().enumerate() {
+            let name = Name::new(&format!("@TERM-{position}"));
+            names.push(name.clone());
             theory.define(Function::new(
-                names[names.len() - 1].clone(),
+                name,
                 vars.to_vec(),
                 term.ty.clone(),
                 term.clone(),

@@ -1,6 +1,6 @@
 //! A conjunction, taken apart so that a search can tell how near some values come to meeting it.
 
-use super::Evaluator;
+use super::evaluator::Evaluator;
 use clay_syntax::{Op, Prim, Result, Term, Var};
 use clay_theory::{CallGraph, Theory};
 use clay_values::Value;
@@ -51,7 +51,7 @@ pub(super) enum Hint {
 impl Goal {
     /// The first `given` variables have their values already.
     pub fn new(theory: &Theory, vars: &[Var], given: usize, formulas: &[Term]) -> Result<Self> {
-        let formulas = opened(theory, &CallGraph::new(theory), formulas);
+        let formulas = unfolded(theory, &CallGraph::new(theory), formulas);
         let mut terms = Vec::new();
         let mut slot = |term: &Term| {
             terms.push(term.clone());
@@ -62,10 +62,12 @@ impl Goal {
             let sides = compared(formula).map(|sides| sides.map(&mut slot));
             conjuncts.push(Conjunct { test: slot(formula), sides });
         }
-        let (mut waiting, mut stages) = (vars[given..].to_vec(), Vec::new());
+        let mut waiting = vars[given..].to_vec();
+        let mut stages = Vec::new();
         let mut untested = Vec::from_iter(0..formulas.len());
         while !waiting.is_empty() {
-            let next = waiting.iter().position(|var| !waits(var, &waiting, &formulas)).unwrap_or(0);
+            let next =
+                waiting.iter().position(|var| !should_wait(var, &waiting, &formulas)).unwrap_or(0);
             let var = waiting.remove(next);
             let ready = untested.extract_if(.., |i| !formulas[*i].mentions_any(&waiting));
             let conjuncts = Vec::from_iter(ready);
@@ -108,11 +110,11 @@ impl Goal {
 }
 
 /// With the predicates unfolded that are themselves conjunctions or comparisons.
-fn opened(theory: &Theory, calls: &CallGraph, formulas: &[Term]) -> Vec<Term> {
+fn unfolded(theory: &Theory, calls: &CallGraph, formulas: &[Term]) -> Vec<Term> {
     let open = |formula: &Term| {
         let is_plain = formula.callee().is_some_and(|name| calls.group(name).is_none());
         match is_plain.then(|| theory.unfold(formula)).flatten() {
-            Some(body) if body.binder().is_none() => opened(theory, calls, body.conjuncts()),
+            Some(body) if body.binder().is_none() => unfolded(theory, calls, body.conjuncts()),
             _ => vec![formula.clone()],
         }
     };
@@ -132,6 +134,7 @@ pub(super) fn compared(formula: &Term) -> Option<[&Term; 2]> {
     is_near_when_alike.then_some([left, right])
 }
 
+/// How far two values are from being equal.
 fn gap(a: &Value, b: &Value) -> u64 {
     match (a, b) {
         (Value::Int(a), Value::Int(b)) => a.abs_diff(*b),
@@ -142,26 +145,30 @@ fn gap(a: &Value, b: &Value) -> u64 {
             (a.size() + b.size() - 2 * shared) as u64
         }
         _ => {
-            let (a, b) = (a.parts(), b.parts());
+            let a = a.parts();
+            let b = b.parts();
             (a.len().abs_diff(b.len()) + a.iter().zip(b).filter(|(a, b)| a != b).count()) as u64
         }
     }
 }
 
+/// What a conjunct says of a variable, and the term that it says it with.
 fn hint<'a>(var: &Var, formula: &'a Term) -> Option<(Hint, &'a Term)> {
-    let is_it = |term: &Term| term.as_var() == Some(&var.name);
-    let is_its = |prims: &[Prim], term: &Term| {
-        prims.iter().any(|prim| term.is_prim(*prim)) && is_it(&term.args[0])
+    let is_var = |term: &Term| term.as_var() == Some(&var.name);
+    let is_applied_to_var = |prims: &[Prim], term: &Term| {
+        prims.iter().any(|prim| term.is_prim(*prim)) && is_var(term.operand())
     };
     let (Op::Prim(prim), [left, right]) = (&formula.op, &formula.args[..]) else { return None };
     let (hint, source) = match prim {
-        Prim::Equal if is_it(left) => (Hint::Equals, right),
-        Prim::Equal if is_it(right) => (Hint::Equals, left),
-        Prim::InSet | Prim::InSeq if is_it(left) => (Hint::IsMember, right),
-        Prim::Subset if is_it(right) => (Hint::Includes, left),
-        Prim::Subset | Prim::Equal if is_its(&[Prim::Keys], left) => (Hint::HasKeys, right),
+        Prim::Equal if is_var(left) => (Hint::Equals, right),
+        Prim::Equal if is_var(right) => (Hint::Equals, left),
+        Prim::InSet | Prim::InSeq if is_var(left) => (Hint::IsMember, right),
+        Prim::Subset if is_var(right) => (Hint::Includes, left),
+        Prim::Subset | Prim::Equal if is_applied_to_var(&[Prim::Keys], left) => {
+            (Hint::HasKeys, right)
+        }
         Prim::Subset | Prim::Equal
-            if is_it(left) || is_its(&[Prim::Elements, Prim::Values], left) =>
+            if is_var(left) || is_applied_to_var(&[Prim::Elements, Prim::Values], left) =>
         {
             (Hint::IsMadeOf, right)
         }
@@ -171,10 +178,36 @@ fn hint<'a>(var: &Var, formula: &'a Term) -> Option<(Hint, &'a Term)> {
 }
 
 /// Whether a variable is best worked out from others that have no values yet.
-fn waits(var: &Var, waiting: &[Var], formulas: &[Term]) -> bool {
+fn should_wait(var: &Var, waiting: &[Var], formulas: &[Term]) -> bool {
     let mentions = formulas.iter().filter(|formula| formula.mentions(&var.name)).count();
     formulas.iter().filter_map(|formula| hint(var, formula)).any(|(hint, source)| {
         let settles_it = matches!(hint, Hint::Equals | Hint::Includes) && mentions == 1;
         (hint == Hint::IsMember || settles_it) && source.mentions_any(waiting)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{term, variables};
+
+    /// The distance from a goal over `I`, as the number of `FAILS` and the rest.
+    fn distance(goal: &str, i: i64) -> (u64, u64) {
+        let mut goal = Goal::new(&Theory::default(), &variables()[..1], 0, &[term(goal)]).unwrap();
+        let distance = goal.distance(&goal.all_conjuncts(), &[Value::Int(i)], u64::MAX);
+        (distance / FAILS, distance % FAILS)
+    }
+
+    #[test]
+    fn a_failing_comparison_counts_with_the_gap_between_its_sides() {
+        assert_eq!(distance("I > 0 & I * I = 49", 7), (0, 0));
+        assert_eq!(distance("I > 0 & I * I = 49", 6), (1, 13));
+        assert_eq!(distance("I > 0 & I * I = 49", -6), (2, 19));
+    }
+
+    #[test]
+    fn a_member_gets_its_value_after_its_collection() {
+        let goal = Goal::new(&Theory::default(), &variables(), 0, &[term("I in S")]).unwrap();
+        assert_eq!(Vec::from_iter(goal.stages.iter().map(|stage| stage.variable)), [1, 2, 3, 0]);
+    }
 }

@@ -7,8 +7,10 @@
 //! law and no tactic, so it can be used to test them.
 
 use super::draw::{Draw, Style};
+use super::evaluator::Evaluator;
 use super::goal::{FAILS, Goal, Hint};
-use super::values::{Cases, Random, collection, making};
+use super::parts::{collection, cost_of_making};
+use super::values::{Cases, Random};
 use clay_syntax::{Result, Term, Var};
 use clay_theory::Theory;
 use clay_values::Shape;
@@ -36,6 +38,19 @@ struct Limits {
     goes_deep: bool,
 }
 
+/// A collection that waits to be made longer. The fields are in the order in which they decide its turn.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Partial {
+    distance: Reverse<u64>,
+    /// Its size, negated if shorter collections go first.
+    depth: i64,
+    /// How many collections had been seen when it was.
+    number: usize,
+    /// How many elements have been tried after it.
+    tried: usize,
+    parts: Vec<Value>,
+}
+
 impl Search {
     /// The first `given` variables are left as they are.
     pub fn new(theory: &Theory, vars: &[Var], given: usize, conjuncts: &[Term]) -> Result<Self> {
@@ -55,7 +70,7 @@ impl Search {
         let style = [Style::Small, Style::Regular][self.random.below(2)];
         let style = if self.random.below(6) == 0 { Style::Large } else { style };
         let mut cases = vec![self.cases.draw(style, &mut self.random)];
-        self.goal.evaluator.work += making(&cases[0]);
+        self.goal.evaluator.work += cost_of_making(&cases[0]);
         for stage in 0..self.goal.stages.len() {
             let limits = Limits {
                 tries: if style == Style::Large { 100 } else { 300 },
@@ -107,12 +122,8 @@ impl Search {
         }
         values.extend(is_met.then(|| case[variable].clone()));
         if values.is_empty() {
-            return Vec::from_iter(self.climb(
-                case.to_vec(),
-                &[variable],
-                &conjuncts,
-                limits.tries / 4,
-            ));
+            let climbed = self.climb(case.to_vec(), &[variable], &conjuncts, limits.tries / 4);
+            return Vec::from_iter(climbed);
         }
         values.iter().map(with).collect()
     }
@@ -143,8 +154,10 @@ impl Search {
         let conjuncts = self.goal.stages[stage].conjuncts.clone();
         let shape = self.cases.variables[variable].1.clone();
         let Some(elements) = self.elements(stage, &shape, case) else { return Vec::new() };
-        let (mut case, mut seen, mut found) = (case.to_vec(), IndexSet::new(), Vec::new());
-        // Each entry is a collection, and the position of the next element to add to it.
+        let mut case = case.to_vec();
+        let mut seen = IndexSet::new();
+        let mut found = Vec::new();
+
         let mut queue = BinaryHeap::new();
         let limit = self.work() + limits.fuel;
         let mut candidate = Some((Vec::new(), u64::MAX));
@@ -156,25 +169,24 @@ impl Search {
                 found.extend((distance == 0).then(|| case[variable].clone()));
                 if distance <= most && !elements.is_empty() {
                     let depth = if limits.goes_deep { 1 } else { -1 } * parts.len() as i64;
-                    queue.push((Reverse(distance), depth, seen.len(), 0, parts));
+                    let distance = Reverse(distance);
+                    queue.push(Partial { distance, depth, number: seen.len(), tried: 0, parts });
                 }
             }
             if seen.len() < limits.tries
                 && found.len() < limits.wanted
                 && self.work() < limit
-                && let Some((distance, depth, number, next, parts)) = queue.pop()
+                && let Some(mut partial) = queue.pop()
             {
                 // Each collection starts elsewhere in the list, or all would repeat its first element.
-                let element = &elements[(number + next) % elements.len()];
-                candidate =
-                    Some(([&parts[..], std::slice::from_ref(element)].concat(), distance.0));
-                queue.extend((next + 1 < elements.len()).then_some((
-                    distance,
-                    depth,
-                    number,
-                    next + 1,
-                    parts,
-                )));
+                let element = &elements[(partial.number + partial.tried) % elements.len()];
+                let longer = [&partial.parts[..], std::slice::from_ref(element)].concat();
+                let Reverse(to_beat) = partial.distance;
+                candidate = Some((longer, to_beat));
+                partial.tried += 1;
+                if partial.tried < elements.len() {
+                    queue.push(partial);
+                }
             }
         }
         found
@@ -183,7 +195,7 @@ impl Search {
     /// What a collection may be made of: what a conjunct says, or else small values and random ones.
     fn elements(&mut self, stage: usize, shape: &Shape, case: &[Value]) -> Option<Vec<Value>> {
         const MAX_ELEMENTS: usize = 64;
-        let mut some = |kind, shape: &Shape| match self.hint(stage, kind, case) {
+        let mut candidates = |kind, shape: &Shape| match self.hint(stage, kind, case) {
             Some(set) => set.parts().to_vec(),
             None => {
                 let cases = self.cases.of_one(shape);
@@ -193,11 +205,11 @@ impl Search {
             }
         };
         let mut elements = match shape {
-            Shape::Seq(element) | Shape::Set(element) => some(Hint::IsMadeOf, element),
+            Shape::Seq(element) | Shape::Set(element) => candidates(Hint::IsMadeOf, element),
             Shape::Map(entry) => {
                 let Shape::Tuple(parts) = &**entry else { unreachable!("an entry is a pair") };
-                let (keys, values) =
-                    (some(Hint::HasKeys, &parts[0]), some(Hint::IsMadeOf, &parts[1]));
+                let keys = candidates(Hint::HasKeys, &parts[0]);
+                let values = candidates(Hint::IsMadeOf, &parts[1]);
                 let pair = |key: &Value, value: &Value| {
                     Value::Tuple(vec![key.clone(), value.clone()].into())
                 };
@@ -212,6 +224,7 @@ impl Search {
         Some(elements)
     }
 
+    /// Hill climbing: keeps each small change that takes the case no further from meeting the conjuncts.
     fn climb(
         &mut self,
         mut case: Vec<Value>,
@@ -225,12 +238,13 @@ impl Search {
                 break;
             }
             let variable = *self.random.pick(variables)?;
-            let mut draw = Draw::new(&self.cases, Style::Small, &mut self.random);
+            let mut draw = Draw::new(&self.cases.supply, Style::Small, &mut self.random);
             let mut changed = case.clone();
             changed[variable] = draw.nearby(&self.cases.variables[variable].1, &case[variable]);
             let new = self.goal.distance(conjuncts, &changed, distance);
             if new <= distance {
-                (case, distance) = (changed, new);
+                case = changed;
+                distance = new;
             }
         }
         (distance == 0).then_some(case)
@@ -247,7 +261,7 @@ pub fn inputs(
     most: usize,
 ) -> Result<Vec<Vec<Value>>> {
     const FUEL: u64 = 300_000;
-    let mut test = super::Evaluator::new(theory, vars, &[Term::and(conditions.to_vec())])?;
+    let mut test = Evaluator::new(theory, vars, &[Term::and(conditions.to_vec())])?;
     let mut search = Search::new(theory, vars, 0, conditions)?;
     search.cases = Cases::about(theory, &test.variables, &[terms, conditions].concat());
     let mut is_admitted = |case: &Vec<Value>| test.holds(0, case, FUEL);
@@ -259,4 +273,37 @@ pub fn inputs(
         }
     }
     Ok(found.into_iter().collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{term, variables};
+
+    /// Checks whether values of `I`, `J`, `N` and `S` are found, and that each case meets the goal.
+    #[track_caller]
+    fn check(goal: &str, is_found: bool) {
+        let theory = Theory::default();
+        let goal = [term(goal)];
+        let mut search = Search::new(&theory, &variables(), 0, &goal).unwrap();
+        let found = Vec::from_iter((0..40).flat_map(|_| search.sample()));
+        let mut judge = Evaluator::new(&theory, &variables(), &goal).unwrap();
+        assert!(found.iter().all(|case| judge.holds(0, case, 100_000)));
+        assert_eq!(!found.is_empty(), is_found);
+    }
+
+    #[test]
+    fn a_permutation_is_grown_an_element_at_a_time() {
+        check("N >= 6 & range(S) = {1 .. N} & size(S) = N", true);
+    }
+
+    #[test]
+    fn a_number_climbs_to_its_place() {
+        check("3 * N > 1000 & 3 * N < 1100", true);
+    }
+
+    #[test]
+    fn nothing_is_given_for_a_goal_that_cannot_be_met() {
+        check("I in S & size(S) = 0", false);
+    }
 }

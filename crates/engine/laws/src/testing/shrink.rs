@@ -1,5 +1,6 @@
 //! Makes a counterexample small enough to read.
 
+use super::parts::with_parts;
 use clay_values::Real;
 use clay_values::Value;
 use indexmap::IndexSet;
@@ -52,15 +53,6 @@ fn smaller(value: &Value) -> Candidates<'_, Value> {
             Box::new(cuts.chain([1]).flat_map(without).chain(with_one_smaller(parts)).map(rebuilt))
         }
         _ => Box::new(with_one_smaller(parts).map(rebuilt)),
-    }
-}
-
-pub(super) fn with_parts(like: &Value, parts: Vec<Value>) -> Value {
-    match like {
-        Value::Set(_) => Value::Set(parts.into()),
-        Value::Seq(_) => Value::Seq(parts.into()),
-        Value::Variant(tag, _) => Value::Variant(*tag, parts.into()),
-        _ => Value::Tuple(parts.into()),
     }
 }
 

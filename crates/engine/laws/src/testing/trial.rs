@@ -1,9 +1,23 @@
 //! The search for a counterexample to one claim of a law.
+//!
+//! It goes in rounds, each for a kind of false law that the rounds before would miss.
+//!
+//! | Round | Refutes, for example |
+//! |---|---|
+//! | The smallest cases, then small random ones | `reverse(S) = S` |
+//! | Large values, near the law's constants | `size(S) < 100` |
+//! | Every number up to some size | `N * N ~= 370881` |
+//! | Cases that are searched for, if few met the premise | a law about permutations |
+//! | Climbing towards the point where an inequality turns | `I + 1000 > J - N` |
 
 use super::draw::Style;
+use super::evaluator::{Evaluator, show};
 use super::goal::compared;
-use super::values::making;
-use super::{Cases, Effort, Evaluator, Random, Search, Verdict, show, shrink};
+use super::parts::cost_of_making;
+use super::search::Search;
+use super::shrink::shrink;
+use super::values::{Cases, Random};
+use super::verdict::{Effort, Verdict};
 use clay_rewrite::Clause;
 use clay_syntax::{Error, Law, Result, Span, Term, Type, Var};
 use clay_theory::{Theory, Totality};
@@ -101,6 +115,12 @@ impl<'a> Trial<'a> {
         let large = (0..LARGE_CASES).map(|_| cases.draw(Style::Large, &mut random));
         self.round(large, FUEL_FOR_A_LONG_ROUND)?;
         self.round(cases.sweep().into_iter(), FUEL_FOR_A_LONG_ROUND)?;
+        self.rare_conditions().iter().try_for_each(|goal| self.search(goal, effort))?;
+        self.approach(&mut random)
+    }
+
+    /// What the cases so far have met too seldom to say much about the claim.
+    fn rare_conditions(&self) -> Vec<Term> {
         let is_rare = |count: usize, among: usize| count < among / 2;
         let mut goals = Vec::new();
         if is_rare(self.met, self.tried.len()) {
@@ -110,12 +130,10 @@ impl<'a> Trial<'a> {
         let are_conditions =
             self.sides.iter().all(|side| side.ty == Type::Bool && side.as_bool().is_none());
         if are_conditions && is_rare(10 * self.both_true, self.met) {
-            goals.extend(
-                self.sides.iter().map(|side| Term::and([&self.premise, side].map(Term::clone))),
-            );
+            let with_premise = |side: &Term| Term::and([self.premise.clone(), side.clone()]);
+            goals.extend(self.sides.iter().map(with_premise));
         }
-        goals.iter().try_for_each(|goal| self.search(goal, effort))?;
-        self.approach(&mut random)
+        goals
     }
 
     fn round(&mut self, mut cases: impl Iterator<Item = Vec<Value>>, fuel: u64) -> Round {
@@ -160,7 +178,7 @@ impl<'a> Trial<'a> {
     }
 
     fn attempt(&mut self, case: Vec<Value>) -> Round {
-        self.evaluator.work += making(&case);
+        self.evaluator.work += cost_of_making(&case);
         if !self.tried.insert(case.clone()) {
             return Ok(());
         }
@@ -195,10 +213,43 @@ impl<'a> Trial<'a> {
         for (word, side) in [("left", LEFT), ("right", RIGHT)] {
             // What a memoized function remembers may have changed, and with it the work.
             let value = self.evaluator.value(side, &case, FUEL_FOR_A_ROUND).unwrap_or_default();
-            let (term, value) =
-                (&self.sides[side - LEFT], show(&value, &self.evaluator.results[side]));
+            let term = &self.sides[side - LEFT];
+            let value = show(&value, &self.evaluator.results[side]);
             error = error.note(&nowhere, format!("the {word} side, {term}, is {value}"));
         }
         error
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// `expected` is a part of the verdict, or of the error.
+    #[track_caller]
+    fn check(statement: &str, expected: &str) {
+        let theory = crate::fixtures::theory(&format!("law IT: {statement}"));
+        let law = &theory.laws[0];
+        let trial = Trial::new(&theory, &Clause::of(&law.statement)[0]).unwrap();
+        let outcome = match trial.run(law, Effort::Thorough) {
+            Ok(verdict) => verdict.to_string(),
+            Err(error) => error.to_string(),
+        };
+        assert!(outcome.contains(expected), "{outcome}");
+    }
+
+    #[test]
+    fn a_counterexample_is_made_small() {
+        check("fa (S: seq(integer)) (reverse(S) = S)", "it fails for S = [0,1]");
+    }
+
+    #[test]
+    fn a_law_that_fails_for_one_number_is_refuted() {
+        check("fa (N: integer) (N > 0 => N * N ~= 370881)", "it fails for N = 609");
+    }
+
+    #[test]
+    fn a_premise_that_is_never_met_is_not_taken_for_a_pass() {
+        check("fa (N: integer) (N * N < 0 => N = 1)", "its premise was never met");
     }
 }

@@ -1,7 +1,8 @@
-//! Values to test with: all the smallest, then random ones.
+//! Values to test with: the theory's examples, all the smallest, then random ones.
 
-use super::Evaluator;
-use super::draw::{Draw, Style};
+use super::draw::{Draw, Style, Supply};
+use super::evaluator::Evaluator;
+use super::parts::{collection, part_shapes};
 use clay_ir::shape;
 use clay_syntax::{Examples, Op, Term, Var};
 use clay_theory::Theory;
@@ -17,15 +18,9 @@ pub use clay_values::Random;
 pub struct Cases {
     pub(super) variables: Vec<(String, Shape)>,
     seed: u64,
-    /// In the order in which they count as small.
-    pub(super) integers: Vec<i64>,
-    /// The numbers that are written in what is being tested.
-    pub(super) constants: Vec<i64>,
-    pub(super) reals: Vec<Real>,
+    pub(super) supply: Supply,
     /// For each example, the variables that it has values for.
     examples: Vec<Vec<Option<Value>>>,
-    /// The examples' values and all their parts.
-    pub(super) pool: Vec<(Shape, Value)>,
 }
 
 impl Cases {
@@ -35,7 +30,8 @@ impl Cases {
         let called = theory.reachable(terms.iter().flat_map(Term::callees), false);
         let everything =
             terms.iter().chain(called.iter().flat_map(|name| theory.functions[name].terms()));
-        let (mut integers, mut reals) = (IndexSet::new(), IndexSet::new());
+        let mut integers = IndexSet::new();
+        let mut reals = IndexSet::new();
         for term in everything.flat_map(Term::subterms) {
             match term.op {
                 Op::Int(n) => _ = integers.insert(n),
@@ -45,7 +41,7 @@ impl Cases {
         }
         integers.extend(reals.iter().filter_map(|x| x.nearest().ok()));
         let mut cases = Self::new(variables, integers.into_iter().collect());
-        cases.reals = reals.into_iter().collect();
+        cases.supply.reals = reals.into_iter().collect();
         theory.examples.iter().for_each(|examples| _ = cases.add_examples(theory, examples));
         cases
     }
@@ -56,27 +52,23 @@ impl Cases {
             constants.iter().flat_map(|n| [Some(*n), n.checked_add(1), n.checked_sub(1)]).flatten();
         let integers: IndexSet<i64> =
             [0, 1, 2, -1, 3].into_iter().chain(near).chain([4, 5, -2]).collect();
-        Self {
-            variables: variables.to_vec(),
-            seed: 1,
-            integers: integers.into_iter().take(MAX_INTEGERS).collect(),
-            constants,
-            reals: Vec::new(),
-            examples: Vec::new(),
-            pool: Vec::new(),
-        }
+        let integers = integers.into_iter().take(MAX_INTEGERS).collect();
+        let supply = Supply { integers, constants, reals: Vec::new(), pool: Vec::new() };
+        Self { variables: variables.to_vec(), seed: 1, supply, examples: Vec::new() }
     }
 
     /// With the integers from 1 as the smallest, as positions and the numbers of things are.
     pub fn counting(variables: &[(String, Shape)]) -> Self {
-        Self { integers: vec![1, 2, 3, 4, 0, 5, 6, -1], ..Self::new(variables, Vec::new()) }
+        let mut cases = Self::new(variables, Vec::new());
+        cases.supply.integers = vec![1, 2, 3, 4, 0, 5, 6, -1];
+        cases
     }
 
     pub fn seeded(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
 
-    /// The same source, for other variables.
+    /// The same source, for one variable of this shape.
     pub(super) fn of_one(&self, shape: &Shape) -> Self {
         Self {
             variables: vec![(String::new(), shape.clone())],
@@ -116,11 +108,12 @@ impl Cases {
         self.examples.extend(row.iter().any(Option::is_some).then_some(row));
         let mut pending: Vec<(Shape, Value)> =
             parameters.iter().map(|(_, shape)| shape.clone()).zip(arguments).collect();
-        while let Some((shape, value)) = pending.pop().filter(|_| self.pool.len() < MAX_POOL) {
+        while let Some((shape, value)) = pending.pop().filter(|_| self.supply.pool.len() < MAX_POOL)
+        {
             pending.extend(
                 part_shapes(&shape, &value).cloned().zip(value.parts().iter().cloned()).take(4),
             );
-            self.pool.push((shape, value));
+            self.supply.pool.push((shape, value));
         }
     }
 
@@ -132,17 +125,18 @@ impl Cases {
             .filter_map(|row| row.iter().cloned().collect::<Option<Vec<Value>>>());
         let mut known: IndexSet<Vec<Value>> = whole.collect();
         known.extend(self.smallest(small));
-        let (mut generator, listed) = (Random::new(self.seed), known.clone());
-        let fresh = (0..if self.variables.is_empty() { 0 } else { random })
-            .map(move |_| self.draw(Style::Small, &mut generator));
+        let mut generator = Random::new(self.seed);
+        let listed = known.clone();
+        let draws = if self.variables.is_empty() { 0 } else { random };
+        let fresh = (0..draws).map(move |_| self.draw(Style::Small, &mut generator));
         listed.into_iter().chain(fresh.filter(move |values| known.insert(values.clone())))
     }
 
     /// In order of size, where each element counts one, and an integer its place in the list.
     pub fn smallest(&self, most: usize) -> Vec<Vec<Value>> {
         const MAX_SIZE: usize = 12;
-        let (shapes, mut found) =
-            (Vec::from_iter(self.variables.iter().map(|(_, shape)| shape)), Vec::new());
+        let shapes = Vec::from_iter(self.variables.iter().map(|(_, shape)| shape));
+        let mut found = Vec::new();
         for size in 0..=MAX_SIZE {
             self.rows(&shapes, size, &mut Vec::new(), &mut |row| {
                 found.push(row.to_vec());
@@ -164,7 +158,9 @@ impl Cases {
         emit: &mut dyn FnMut(&[Value]) -> bool,
     ) -> bool {
         let Some((shape, rest)) = shapes.split_first() else { return size > 0 || emit(row) };
-        (if rest.is_empty() { size } else { 0 }..=size).all(|own| {
+        // The last value takes all the size that is left.
+        let least = if rest.is_empty() { size } else { 0 };
+        (least..=size).all(|own| {
             self.values(shape, own, &mut |value| {
                 row.push(value);
                 let goes_on = self.rows(rest, size - own, row, emit);
@@ -174,14 +170,16 @@ impl Cases {
         })
     }
 
+    /// The same for the values of one shape.
     fn values(&self, shape: &Shape, size: usize, emit: &mut dyn FnMut(Value) -> bool) -> bool {
         let mut parts = |shapes: Vec<&Shape>, size, build: &dyn Fn(&[Value]) -> Option<Value>| {
             self.rows(&shapes, size, &mut Vec::new(), &mut |row| build(row).is_none_or(&mut *emit))
         };
         match shape {
             Shape::Bool => size > 1 || emit(Value::Bool(size == 1)),
-            Shape::Int => self.integers.get(size).is_none_or(|n| emit(Value::Int(*n))),
+            Shape::Int => self.supply.integers.get(size).is_none_or(|n| emit(Value::Int(*n))),
             Shape::Real => self
+                .supply
                 .integers
                 .get(size)
                 .and_then(|n| Real::new(*n as f64 / 2.0))
@@ -212,7 +210,7 @@ impl Cases {
     /// The values of one random case.
     pub fn draw(&self, style: Style, random: &mut Random) -> Vec<Value> {
         let example = random.pick(&self.examples).filter(|_| random.below(2) == 0);
-        let mut draw = Draw::new(self, style, random);
+        let mut draw = Draw::new(&self.supply, style, random);
         let given = |i: usize| example.and_then(|row| row[i].clone());
         let shapes = self.variables.iter().map(|(_, shape)| shape).enumerate();
         shapes.map(|(i, shape)| given(i).unwrap_or_else(|| draw.value(shape, 0))).collect()
@@ -241,38 +239,25 @@ impl Cases {
     }
 }
 
-pub(super) fn collection(shape: &Shape, elements: &[Value]) -> Option<Value> {
-    match shape {
-        Shape::Seq(_) => Some(Value::Seq(elements.to_vec().into())),
-        Shape::Set(_) => Some(Value::Set(elements.to_vec().into())),
-        _ => Value::map_of(elements),
-    }
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::evaluator::show;
 
-/// The shape of each of a value's parts. For a tuple or a record, the value does not matter.
-pub(super) fn part_shapes<'a>(
-    shape: &'a Shape,
-    value: &Value,
-) -> Box<dyn Iterator<Item = &'a Shape> + 'a> {
-    match (shape, value) {
-        (Shape::Seq(element) | Shape::Set(element), _) => {
-            Box::new(std::iter::repeat_n(&**element, value.parts().len()))
-        }
-        (Shape::Tuple(parts), _) => Box::new(parts.iter()),
-        (Shape::Record(fields), _) => Box::new(fields.iter().map(|(_, shape)| shape)),
-        (Shape::Variant(cases), Value::Variant(tag, _)) => {
-            part_shapes(&cases[*tag as usize].1, value)
-        }
-        _ => Box::new(std::iter::empty()),
+    #[track_caller]
+    fn check_smallest(shape: Shape, expected: &str) {
+        let cases = Cases::new(&[("X".into(), shape.clone())], Vec::new()).smallest(7).concat();
+        assert_eq!(Vec::from_iter(cases.iter().map(|x| show(x, &shape))).join(" "), expected);
     }
-}
 
-/// About what it costs to make some values and to compare them, in calls and turns of loops.
-pub(super) fn making(values: &[Value]) -> u64 {
-    const FOR_A_PART: u64 = 4;
-    let inside = |value: &Value| match value {
-        Value::Map(map) => 2 * FOR_A_PART * map.size() as u64,
-        _ => making(value.parts()),
-    };
-    values.iter().map(|value| FOR_A_PART + inside(value)).sum()
+    #[test]
+    fn values_come_in_order_of_size() {
+        check_smallest(Shape::Int, "0 1 2 -1 3 4 5");
+        check_smallest(Shape::Seq(Shape::Int.into()), "[] [0] [1] [0,0] [2] [0,1] [1,0]");
+    }
+
+    #[test]
+    fn no_set_comes_twice() {
+        check_smallest(Shape::Set(Shape::Int.into()), "[] [0] [1] [2] [0,1] [-1] [0,2]");
+    }
 }
