@@ -1,9 +1,10 @@
 //! What can be done next in a derivation, and what is known at a place in it.
 
 use crate::args::Args;
-use crate::place::Site;
+use crate::replay::Replay;
+use crate::site::Site;
 use crate::state::State;
-use crate::{Replay, steps};
+use crate::steps;
 use clay_syntax::{Function, Name, Op, Result, Source, Span, Term, Type};
 use clay_theory::CallGraph;
 use indexmap::IndexSet;
@@ -37,7 +38,8 @@ impl Replay<'_> {
 
     /// The code at ``[in FUNCTION] [at `PATTERN`]``, and the facts that a step may use there.
     pub fn context(&self, place: &Span) -> Result<(Term, Vec<Term>)> {
-        let (mut state, mut args) = (self.state.clone(), Args::new(place));
+        let mut state = self.state.clone();
+        let mut args = Args::new(place);
         state.line = place.clone();
         if state.derived.is_empty() {
             return Err(state

@@ -22,7 +22,11 @@ impl Args {
     /// Takes the next word if it is this one.
     pub fn eat(&mut self, word: &str) -> bool {
         let found = self.peek();
-        found.text().eq_ignore_ascii_case(word) && self.advance(&found)
+        let is_next = found.text().eq_ignore_ascii_case(word);
+        if is_next {
+            self.advance(&found);
+        }
+        is_next
     }
 
     pub fn word(&mut self, what: &str) -> Result<Span> {
@@ -109,6 +113,7 @@ impl Args {
         Ok(parse::term(text)?.rewrite(translate))
     }
 
+    /// The next word, past any comments. `=` and a backtick are words of their own.
     fn peek(&self) -> Span {
         let mut text = self.rest.text().trim_start();
         while text.starts_with('%') {
@@ -116,11 +121,11 @@ impl Args {
         }
         let start = self.rest.text().len() - text.len();
         let end = text.find(|c: char| c.is_whitespace() || "=`%".contains(c)).unwrap_or(text.len());
-        self.rest.slice(start, start + if end == 0 { text.len().min(1) } else { end })
+        let length = if end == 0 { text.len().min(1) } else { end };
+        self.rest.slice(start, start + length)
     }
 
-    fn advance(&mut self, past: &Span) -> bool {
+    fn advance(&mut self, past: &Span) {
         self.rest.start = past.end;
-        true
     }
 }

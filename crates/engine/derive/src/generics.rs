@@ -11,16 +11,17 @@ use indexmap::IndexMap;
 
 /// Gives the function to work on: this one, or its copy if it was used only on booleans.
 pub(crate) fn keep_booleans_apart(state: &mut State, target: &Name) -> Name {
-    if !minds_booleans(state, target) {
+    if !depends_on_being_boolean(state, target) {
         return target.clone();
     }
-    let on_the_way = state.theory.reaching(target);
+    let leading_to_target = state.theory.reaching(target);
     let mut pending = Vec::from_iter(state.theory.reachable(state.derived.first(), true));
     let mut copies = IndexMap::<(Name, Vec<Name>), Name>::new();
     while let Some(caller) = pending.pop() {
         let mut function = (*state.theory.functions[&caller]).clone();
         let redirect = &mut |call: Term| {
-            let Some(callee) = call.callee().filter(|name| on_the_way.contains(*name)) else {
+            let Some(callee) = call.callee().filter(|name| leading_to_target.contains(*name))
+            else {
                 return call;
             };
             let general = state.theory.functions[callee].clone();
@@ -54,7 +55,8 @@ pub(crate) fn keep_booleans_apart(state: &mut State, target: &Name) -> Name {
     state.replaced.get(target).unwrap_or(target).clone()
 }
 
-fn minds_booleans(state: &State, target: &Name) -> bool {
+/// Whether a function is generic, and may meet an undefined value of a generic type.
+fn depends_on_being_boolean(state: &State, target: &Name) -> bool {
     let function = &state.theory.functions[target];
     if function.params.iter().chain([&function.result]).all(|var| var.ty.variables().is_empty()) {
         return false;

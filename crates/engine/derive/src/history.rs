@@ -16,13 +16,16 @@ pub(crate) fn dependence(
     search: &Search,
     key: &Term,
 ) -> Option<Term> {
-    let (history, totality) = (undetermined(theory, function, key), Totality::new(theory));
+    let history = undetermined(theory, function, key);
+    let totality = Totality::new(theory);
     let arguments =
         search.calls.iter().flat_map(|(call, _)| function.params.iter().zip(&call.args));
-    let steering =
-        arguments.filter(|(param, arg)| !history.contains(param) || !totality.is_defined(arg));
+    // An argument decides something if it becomes a part of the next key, or if it can fail the call.
+    let steering = arguments
+        .filter(|(param, arg)| !history.contains(param) || !totality.is_defined(arg))
+        .map(|(_, arg)| arg);
     let failing = search.results.iter().filter(|result| !totality.is_defined(result));
-    let mut decisive = search.tests.iter().chain(failing).chain(steering.map(|(_, arg)| arg));
+    let mut decisive = search.tests.iter().chain(failing).chain(steering);
     decisive.find(|term| term.mentions_any(&history)).cloned()
 }
 
@@ -42,11 +45,8 @@ fn undetermined(theory: &Theory, function: &Function, key: &Term) -> Vec<Var> {
         !parts.contains(&param.term()) && !calls.is_fixed(theory, &function.name, &param.name)
     });
     let is_determined = |var: &Var, history: &[Var]| {
-        function.requires.iter().any(|invariant| {
-            invariant.is_prim(Prim::Equal)
-                && invariant.args[0] == var.term()
-                && !invariant.args[1].mentions_any(history)
-        })
+        let mut equations = function.requires.iter().filter_map(|fact| fact.as_prim(Prim::Equal));
+        equations.any(|[left, right]| *left == var.term() && !right.mentions_any(history))
     };
     while let Some(position) = history.iter().position(|var| is_determined(var, &history)) {
         history.remove(position);

@@ -6,13 +6,17 @@ mod args;
 mod gate;
 mod generics;
 mod history;
+mod parameters;
+mod pattern;
 mod place;
 mod recursion;
 mod replay;
 mod script;
+mod site;
 mod state;
 mod steps;
 mod tactics;
+mod targets;
 mod verify;
 
 pub use replay::{Replay, Standing, Step, replay};

@@ -136,6 +136,7 @@ impl<'a> Replay<'a> {
         &self.state.theory
     }
 
+    /// Moves what the state has gathered during a step into that step's record.
     fn record(&mut self) {
         let state = &mut self.state;
         let axioms = state.axioms.drain(..).map(|(law, verdict)| (law, Standing::Written(verdict)));
@@ -150,7 +151,7 @@ impl<'a> Replay<'a> {
             notes: std::mem::take(&mut state.notes),
             warnings: Vec::new(),
         };
-        let axioms = step.laws.len();
+        let axiom_count = step.laws.len();
         for reason in std::mem::take(&mut state.reasons) {
             match reason {
                 Reason::Law(law) => step.laws.push((law.clone(), self.standing(&law))),
@@ -171,12 +172,13 @@ impl<'a> Replay<'a> {
             }
         }
         for (position, (law, standing)) in step.laws.iter().enumerate() {
-            let kind = if position < axioms { "axiom" } else { "law" };
+            let kind = if position < axiom_count { "axiom" } else { "law" };
             step.warnings.extend(self.doubt(kind, law, standing));
         }
         self.steps.push(step);
     }
 
+    /// A warning about a law that tests have said little about, the first time that it is used.
     fn doubt(&self, kind: &str, law: &Arc<Law>, standing: &Standing) -> Option<Error> {
         let Standing::Written(verdict) = standing else { return None };
         let mut earlier = self.steps.iter().flat_map(|step| &step.laws);

@@ -76,7 +76,9 @@ pub fn references(source: &Arc<Source>) -> Vec<(Span, &'static str)> {
 
 /// With each statement at the margin, one space between its words, and no two empty lines together.
 pub fn format(source: &Arc<Source>) -> String {
-    let (starts, mut at, mut margin) = (statements(source), 0, 0);
+    let starts = statements(source);
+    let mut at = 0;
+    let mut margin = 0;
     let mut lines = Vec::new();
     for line in source.text.split_inclusive('\n') {
         let indent = line.len() - line.trim_start().len();
@@ -94,7 +96,9 @@ pub fn format(source: &Arc<Source>) -> String {
 
 /// Each statement, without comments at its ends. A line that is indented further continues one.
 pub fn statements(source: &Arc<Source>) -> Vec<Span> {
-    let (mut statements, mut start, mut first_indent) = (Vec::<Span>::new(), 0, 0);
+    let mut statements = Vec::<Span>::new();
+    let mut start = 0;
+    let mut first_indent = 0;
     for line in source.text.split_inclusive('\n') {
         let code = line.split('%').next().unwrap_or("").trim_end();
         let indent = code.len() - code.trim_start().len();

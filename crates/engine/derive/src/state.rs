@@ -1,15 +1,11 @@
 //! A derivation in progress.
 
-use crate::args::Args;
-use crate::generics;
 use crate::place::abridged;
 use clay_laws::testing::{Effort, Verdict};
 use clay_laws::{Deriver, Obstacle};
 use clay_rewrite::{Context, Form, Need, Reason, Simplifier, Tidier};
 use clay_syntax::{Error, Function, Law, Name, Op, Result, Span, Term, Word};
-use clay_theory::{
-    CallGraph, Files, Renamed, Search, Theory, Totality, is_in_library, library_words,
-};
+use clay_theory::{Files, Renamed, Search, Theory, Totality, is_in_library, library_words};
 use indexmap::{IndexMap, IndexSet};
 use std::sync::Arc;
 
@@ -99,35 +95,7 @@ impl<'a> State<'a> {
         self.function(&self.derived[0])
     }
 
-    /// The function after `in`, if the step names one next. Else all that are being derived.
-    pub fn targets(&mut self, args: &mut Args) -> Result<Vec<Name>> {
-        let named = self.named_target(args)?;
-        Ok(named.map_or_else(|| self.derived.iter().cloned().collect(), |name| vec![name]))
-    }
-
-    pub fn named_target(&mut self, args: &mut Args) -> Result<Option<Name>> {
-        if !args.eat("in") {
-            return Ok(None);
-        }
-        let Word { name, span } = args.name("the name of a function")?;
-        self.theory.function(&name, &span)?;
-        if !self.theory.reachable(self.derived.first(), true).contains(&name) {
-            return Err(Error::at(&span, format!("{} never calls `{name}`", self.derived[0])));
-        }
-        let name = generics::keep_booleans_apart(self, &name);
-        self.derived.insert(name.clone());
-        Ok(Some(name))
-    }
-
-    /// The function that a step about recursion applies to: the last target that calls itself.
-    pub fn recursive_target(&mut self, args: &mut Args) -> Result<Function> {
-        let calls = CallGraph::new(&self.theory);
-        let found = self.targets(args)?.into_iter().rfind(|name| calls.group(name).is_some());
-        found.map(|name| self.function(&name)).ok_or_else(|| {
-            self.refuse("this step needs a recursive function").help("apply a tactic first")
-        })
-    }
-
+    /// The parts of a function that is a search for one solution. Any other is refused.
     pub fn search(&self, function: &Function) -> Result<Search> {
         Search::of(function).map_err(|part| {
             let why =
@@ -174,8 +142,8 @@ impl<'a> State<'a> {
 
     /// Simplifies all of a function's code, with a simplifier that `set_up` has adjusted.
     pub fn simplify(&mut self, name: &Name, set_up: impl Fn(&mut Simplifier)) -> Result<()> {
-        let (mut function, context) =
-            (self.function(name), Context::of(&self.theory.functions[name]));
+        let mut function = self.function(name);
+        let context = Context::of(&self.theory.functions[name]);
         let simpler: Vec<Term> = self.reason(name, |simplifier| {
             set_up(simplifier);
             function.code().map(|term| simplifier.simplify(term, &context)).collect()
@@ -207,27 +175,6 @@ impl<'a> State<'a> {
             .collect()
     }
 
-    /// A function that others rely on keeps its parameters, so its recursion moves to a new function.
-    pub fn split_entry(&mut self, mut entry: Function) -> Function {
-        let name = Name::new(&format!("{}-AUX", entry.name)).fresh(|name| self.theory.knows(name));
-        let mut aux = Function { name: name.clone(), returns: None, ..entry.clone() };
-        let redirect = &mut |term: Term| match term.callee() {
-            Some(callee) if *callee == entry.name => term.with_op(Op::Call(name.clone())),
-            _ => term,
-        };
-        aux.code_mut().for_each(|term| *term = term.rewrite(redirect));
-        for member in CallGraph::new(&self.theory).members(&entry.name) {
-            let mut member = self.function(member);
-            member.code_mut().for_each(|term| *term = term.rewrite(redirect));
-            self.theory.define(member);
-        }
-        (entry.body, entry.recursion) = (Some(aux.call(entry.formals())), Default::default());
-        self.derived.insert(name);
-        self.theory.define(entry);
-        self.theory.define(aux.clone());
-        aux
-    }
-
     /// Tests an axiom as a written law is tested, and records it for the step.
     pub fn test_axiom(&mut self, theory: &Theory, axiom: Law) -> Result<Verdict> {
         let verdict = (self.test)(theory, &axiom, effort_for(&self.line))
@@ -250,34 +197,6 @@ impl<'a> State<'a> {
         }
     }
 
-    /// The position of a parameter that a step may remove.
-    pub fn removable(&self, function: &Function, word: &Word) -> Result<usize> {
-        let position = function.position(word)?;
-        self.check_private(function)?;
-        if function.name == self.derived[0] {
-            return Err(self.refuse(format!("the parameters of {} cannot change", function.name)));
-        }
-        Ok(position)
-    }
-
-    /// Takes a parameter out of a function, its invariants and its calls.
-    pub fn remove_parameter(&mut self, callee: &Name, position: usize) {
-        let mut function = self.function(callee);
-        let removed = function.params.remove(position);
-        function.requires.retain(|invariant| !invariant.mentions(&removed.name));
-        self.theory.define(function);
-        let shorten = &mut |term: Term| match term.callee() == Some(callee) {
-            true => term.with_args([&term.args[..position], &term.args[position + 1..]].concat()),
-            false => term,
-        };
-        for mut caller in
-            Vec::from_iter(self.callers(callee).iter().map(|name| self.function(name)))
-        {
-            caller.code_mut().for_each(|term| *term = term.rewrite(shorten));
-            self.theory.define(caller);
-        }
-    }
-
     /// Brings in a function of the library, and those that it calls, under names that are free. Gives
     /// its name here.
     pub fn borrow(&mut self, path: &str, name: &str) -> Result<Name> {
@@ -297,19 +216,5 @@ impl<'a> State<'a> {
             self.theory.define(function);
         }
         Ok(names[0].clone())
-    }
-
-    /// Refuses to change the parameters of a function whose signature others rely on.
-    pub fn check_private(&self, function: &Function) -> Result<()> {
-        let name = &function.name;
-        let said = self.theory.functions.values().flat_map(|f| f.requires.iter().chain(&f.returns));
-        let mut mentions =
-            said.chain(self.theory.laws.iter().map(|law| &law.statement)).flat_map(Term::subterms);
-        match mentions.find(|term| term.callee() == Some(name)) {
-            Some(call) => Err(self
-                .refuse(format!("the parameters of {name} cannot change"))
-                .note(&call.span, "a law or a specification mentions it here")),
-            None => Ok(()),
-        }
     }
 }

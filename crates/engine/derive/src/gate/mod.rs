@@ -71,8 +71,8 @@ fn check_lowering(state: &State, before: &Theory, changed: &[Name]) -> Result<()
 /// where code cannot be lowered apart from its search.
 fn may_not_lower(state: &State, function: &Function) -> bool {
     let is_in_place = || state.theory.functions.values().any(|f| f.recursion.in_place.is_some());
-    let has_stuck = || function.code().flat_map(Term::subterms).any(bounds::is_stuck);
-    function.body.is_some() && (!is_in_library(&state.line) || !is_in_place() && has_stuck())
+    let has_stuck_binder = || function.code().flat_map(Term::subterms).any(bounds::is_stuck);
+    function.body.is_some() && (!is_in_library(&state.line) || !is_in_place() && has_stuck_binder())
 }
 
 /// A derived law should be true by construction. It is tested all the same, as a wrong one would go unseen.

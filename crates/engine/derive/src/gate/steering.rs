@@ -14,7 +14,9 @@ pub(super) fn drop_idle_clauses(theory: &mut Theory, calls: &CallGraph, changed:
         let mut function = (*theory.functions[name]).clone();
         if is_steered(&function) || function.recursion.in_place.is_some() {
             let clauses = &mut function.recursion;
-            (clauses.once_per, clauses.best_first, clauses.novelty) = (None, None, None);
+            clauses.once_per = None;
+            clauses.best_first = None;
+            clauses.novelty = None;
             clauses.in_place = None;
             theory.define(function);
         }
@@ -68,8 +70,10 @@ impl<'a> Calls<'a> {
         let recursive = term.args.iter().filter(|arg| self.recurses(arg)).count();
         match (&term.op, &term.args[..]) {
             _ if recursive == 0 => true,
-            _ if term.as_fallback().is_some() && term.ty != Type::Bool => {
-                are_searches(&term.args[1..])
+            _ if let Some((first, fallback)) = term.as_fallback()
+                && term.ty != Type::Bool =>
+            {
+                self.is_search(first) && self.is_search(fallback)
             }
             (Op::If | Op::Let | Op::Case | Op::Implies, [test, rest @ ..]) => {
                 !self.recurses(test) && are_searches(rest)

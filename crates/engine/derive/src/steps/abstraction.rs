@@ -8,6 +8,7 @@
 use crate::args::Args;
 use crate::place::{self, Path, abridged};
 use crate::recursion::{is_evaluated, leads_to, may_not_end};
+use crate::site::set_in_order;
 use crate::state::State;
 use clay_rewrite::Context;
 use clay_syntax::{Binder, Error, Function, Name, Op, Result, Span, Term, Type, Var, Word};
@@ -21,7 +22,7 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
         let function = state.function(name);
         match occurrences(state, &function, &written) {
             Ok(Some((expression, paths))) => {
-                return name_it(state, function, &word, &expression, &paths);
+                return introduce_name(state, function, &word, &expression, &paths);
             }
             Ok(None) => error = Some(absent(&function, &written)),
             Err(mistake) => error = error.or(Some(mistake)),
@@ -36,7 +37,8 @@ fn occurrences(
     function: &Function,
     written: &Term,
 ) -> Result<Option<(Term, Vec<Path>)>> {
-    let (calls, Some(body)) = (CallGraph::default(), &function.body) else { return Ok(None) };
+    let Some(body) = &function.body else { return Ok(None) };
+    let calls = CallGraph::default();
     let binders = place::paths(body, &mut |term| term.binder().is_some());
     let scopes =
         [Path::new()].into_iter().chain(binders.into_iter().map(|path| [path, vec![0]].concat()));
@@ -54,7 +56,8 @@ fn occurrences(
                         found.into_iter().map(|path| [top, &path].concat()).collect(),
                     )));
                 }
-                (outcome, is_typed) = (Ok(None), true);
+                outcome = Ok(None);
+                is_typed = true;
             }
             Err(error) if !is_typed => outcome = Err(error),
             Err(_) => {}
@@ -63,7 +66,7 @@ fn occurrences(
     outcome
 }
 
-fn name_it(
+fn introduce_name(
     state: &mut State,
     mut function: Function,
     word: &Word,
@@ -163,7 +166,7 @@ impl Naming<'_> {
                 let context = context.assuming([premise.clone()]);
                 self.check_defined(state, &function.name, premise, &context)?;
                 let new = Term::forall(&joined(), Term::implies(defining(premise), named(claim)));
-                return place::set_in_order(state, body, above, new);
+                return set_in_order(state, body, above, new);
             }
             (Some(Binder::Forall), Op::Or | Op::Not, _) => {
                 (above, Term::forall(&joined(), Term::implies(definition.clone(), named(old))))
@@ -190,7 +193,7 @@ impl Naming<'_> {
         // Where `fa` finds no value for the name, it is true, whatever its body was.
         let user = if new.binder() == Some(&Binder::Forall) { &new } else { old };
         self.check_defined(state, &function.name, user, &context)?;
-        place::set_in_order(state, body, path, new)
+        set_in_order(state, body, path, new)
     }
 
     /// An equation is solved as soon as it can be, and so before any loop that it does not depend on.
@@ -209,7 +212,8 @@ impl Naming<'_> {
         user: &Term,
         context: &Context,
     ) -> Result<()> {
-        let (name, is_defined) = (&self.var.name, self.expression.defined());
+        let name = &self.var.name;
+        let is_defined = self.expression.defined();
         let note = if Totality::is_strict_in(user, self.expression) {
             format!("where {name} is undefined, so was the code that now uses it")
         } else if state.reason(owner, |simplifier| simplifier.proves(&is_defined, context))? {

@@ -2,8 +2,9 @@
 //! right or the other way, and does nothing more.
 
 use crate::args::Args;
-use crate::place::{Site, abridged};
+use crate::place::abridged;
 use crate::recursion::may_not_end;
+use crate::site::Site;
 use crate::state::State;
 use clay_rewrite::{Clause, Match, Needs, Reason};
 use clay_syntax::{Error, Name, Result, Term, Type, Var, Word};
@@ -16,7 +17,8 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
         Error::at(&span, format!("unknown law `{name}`"))
             .suggest(&name, laws().map(|law| &law.name))
     })?;
-    let (is_reversed, clauses) = (args.eat("reversed"), Clause::of(&law.statement));
+    let is_reversed = args.eat("reversed");
+    let clauses = Clause::of(&law.statement);
     let fit = |term: &Term| {
         clauses.iter().find_map(|clause| {
             let (left, right) = clause.sides();
@@ -34,16 +36,8 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
             .refuse(format!("{name} does not fit {}", abridged(site.term())))
             .note(&law.span, "it is stated here")
     })?;
-    // A variable that only a premise has gets its value from a fact that fits that.
     let context = site.context(state);
-    for (premise, fact) in
-        clause.premises.iter().flat_map(|p| context.assumptions.iter().map(move |f| (p, f)))
-    {
-        let mut more = found.clone();
-        if more.extend(premise, fact, &clause.vars) {
-            found = more;
-        }
-    }
+    extend_by_facts(&mut found, clause, &context.assumptions);
     let is_open = |var: &&Var| {
         !found.terms.contains_key(&var.name)
             && clause.premises.iter().chain([&to]).any(|t| t.mentions(&var.name))
@@ -63,18 +57,31 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     for needed in found.terms.values().map(Term::defined).chain(premises) {
         site.require(state, &needed, &format!("{name} needs"))?;
     }
-    let (reason, new) = (Reason::Law(law.clone()), found.apply(&to));
+    let reason = Reason::Law(law.clone());
+    let new = found.apply(&to);
     check_progress(state, &site, &new, &name)?;
     state.reasons.extend([reason.linking(site.term(), &new), reason]);
     site.replace(state, new)
+}
+
+/// A variable that only a premise has gets its value from a fact that fits that premise.
+fn extend_by_facts(found: &mut Match, clause: &Clause, facts: &[Term]) {
+    for premise in &clause.premises {
+        for fact in facts {
+            let mut more = found.clone();
+            if more.extend(premise, fact, &clause.vars) {
+                *found = more;
+            }
+        }
+    }
 }
 
 /// A law that is true of a function may still take the progress out of its recursion. A plain recursion
 /// then gives the same values wherever it ends, and the gate tests that it does. Any other may give new ones.
 fn check_progress(state: &mut State, site: &Site, new: &Term, law: &Name) -> Result<()> {
     let owner = &site.function.name;
-    let (leading_back, reached) =
-        (state.theory.reaching(owner), state.theory.reachable(new.callees(), true));
+    let leading_back = state.theory.reaching(owner);
+    let reached = state.theory.reachable(new.callees(), true);
     let recursive_calls = |term: &Term| {
         let recurses = |part: &&Term| part.callee().is_some_and(|name| leading_back.contains(name));
         Vec::from_iter(term.subterms().filter(recurses).cloned())

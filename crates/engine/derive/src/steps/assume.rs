@@ -7,6 +7,7 @@ use clay_syntax::{Name, Result, Term, Type};
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let condition = state.theory.check_as(&Type::Bool, &args.term()?, &state.focus().params)?;
+    // The heirs are the functions that may assume it too.
     let mut heirs = Vec::from_iter(state.derived.iter().cloned());
     while let Some(i) = heirs.iter().position(|name| !inherits(state, name, &heirs, &condition)) {
         if heirs.remove(i) == state.derived[0] {
@@ -26,8 +27,8 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
 
 /// Whether only heirs call a function, and pass it the condition's variables as they have them.
 fn inherits(state: &State, callee: &Name, heirs: &[Name], condition: &Term) -> bool {
-    let (function, used) =
-        (state.function(callee), state.theory.reachable(state.derived.first(), true));
+    let function = state.function(callee);
+    let used = state.theory.reachable(state.derived.first(), true);
     let positions =
         condition.free_vars().into_iter().map(|var| function.params.iter().position(|p| *p == var));
     let Some(positions) = positions.collect::<Option<Vec<_>>>() else { return false };

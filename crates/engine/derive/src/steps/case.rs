@@ -5,15 +5,17 @@
 //! `if N > 3 then G(N) else G(if N > 0 then N else 1)`.
 
 use crate::args::Args;
-use crate::place::Site;
 use crate::recursion::{leads_to, may_not_end};
+use crate::site::Site;
 use crate::state::State;
 use clay_syntax::{Error, Op, Result, Term, Type};
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
-    let (written, targets) = (args.quoted()?, state.targets(args)?);
+    let written = args.quoted()?;
+    let targets = state.targets(args)?;
     let site = Site::read(state, args, &targets)?;
-    let (context, old) = (site.context(state), site.term());
+    let context = site.context(state);
+    let old = site.term();
     let test = state.theory.check_as(&Type::Bool, &written, &context.scope)?;
     if leads_to(&state.theory, &test, &site.function.name) {
         return Err(Error::at(&test.span, "a test that recurses might never end"));

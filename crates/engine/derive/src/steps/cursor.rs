@@ -5,7 +5,8 @@
 //! `function F (S, S-AT) = if S-AT > size(S) then 0 else S(S-AT) + F(S, S-AT + 1)`.
 
 use crate::args::Args;
-use crate::place::{Site, abridged};
+use crate::place::abridged;
+use crate::site::Site;
 use crate::state::State;
 use clay_syntax::{Name, Op, Prim, Result, Term, Type, Var, Word};
 
@@ -72,7 +73,8 @@ fn add_cursor(state: &mut State, name: &Name, word: &Word) -> Result<()> {
 
 /// A term about the sequence, as one about its elements from the cursor on.
 fn from_cursor(term: &Term, function: &Name, position: usize, whole: &Term, at: &Term) -> Term {
-    let (size, one) = (Term::prim(Prim::Length, [whole.clone()]), Term::int(1));
+    let size = Term::prim(Prim::Length, [whole.clone()]);
+    let one = Term::int(1);
     let inner = |term: &Term| from_cursor(term, function, position, whole, at);
     match (&term.op, term.args.first().filter(|first| *first == whole)) {
         _ if term == whole => Term::prim(Prim::Subseq, [whole.clone(), at.clone(), size]),

@@ -4,17 +4,18 @@
 //! `function F (V) = if P(V) then V else F(append(V, 1))`.
 
 use crate::args::Args;
-use crate::place::{Site, abridged};
+use crate::place::abridged;
+use crate::site::Site;
 use crate::state::State;
 use clay_syntax::{Name, Result, Span, Term};
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let target = state.recursive_target(args)?.name;
     loop {
-        let function = state.function(&target);
+        let mut function = state.function(&target);
         let position = state.removable(&function, &args.name("the name of a parameter")?)?;
         check_defined(state, &target, position)?;
-        let (name, mut function) = (function.params[position].name.clone(), function);
+        let name = function.params[position].name.clone();
         state.remove_parameter(&target, position);
         function.body = state.function(&target).body;
         if let Some(code) = function.code().find(|code| code.mentions(&name)) {

@@ -59,16 +59,16 @@ fn pass_argument(
     expression: &Term,
     param: &Var,
 ) -> Result<()> {
-    let (mut function, calls) = (state.function(caller), CallGraph::new(&state.theory));
+    let mut function = state.function(caller);
+    let calls = CallGraph::new(&state.theory);
     let calls_it = |clause: &Term| clause.callees().any(|name| *name == callee.name);
     if function.code().skip(1).any(calls_it) {
         return Err(state.refuse(format!("a clause of {caller} calls {}", callee.name)));
     }
     let mut body = function.body.clone().expect("it makes calls");
     // Inner calls first, so that the paths to the others stay good.
-    for path in
-        place::paths(&body, &mut |term| term.callee() == Some(&callee.name)).into_iter().rev()
-    {
+    let paths = place::paths(&body, &mut |term| term.callee() == Some(&callee.name));
+    for path in paths.into_iter().rev() {
         function.body = Some(body.clone());
         let call = place::get(&body, &path);
         let naive = callee.at_call(expression, call);
@@ -78,13 +78,10 @@ fn pass_argument(
                 .help("name that call's result with `abstract` first"));
         }
         // The value matters only if the call is made: its arguments are then defined, and in order.
-        let made = call
-            .args
-            .iter()
-            .map(Term::defined)
-            .chain(callee.requires.iter().map(|r| callee.at_call(r, call)));
+        let conditions = callee.requires.iter().map(|condition| callee.at_call(condition, call));
+        let facts = call.args.iter().map(Term::defined).chain(conditions);
         let context = Context::along(&function, &calls, &path)
-            .assuming(made.filter(|fact| !calls.reenters(caller, fact)));
+            .assuming(facts.filter(|fact| !calls.reenters(caller, fact)));
         let (value, is_defined) = state.reason(caller, |simplifier| {
             Ok((
                 simplifier.simplify(&naive, &context)?,
@@ -94,33 +91,10 @@ fn pass_argument(
         let is_recomputed =
             expression.callee().is_some_and(|head| value.callees().any(|name| name == head));
         if *caller == callee.name && is_recomputed && !value.mentions(&param.name) {
-            let error = state
-                .refuse(format!("no law says how {} changes from one call to the next", param.name))
-                .note(
-                    &Span::default(),
-                    format!("each call would compute {} afresh", abridged(&value)),
-                );
-            return Err(match state.obstacle(expression) {
-                Some(obstacle) => obstacle.explain(error),
-                None if naive.args.iter().all(|arg| matches!(arg.op, Op::Var(_))) => error
-                    .help("`simplify` first, so that the call shows how its arguments are built"),
-                None => error.help(format!(
-                    "state what it is, in terms of {expression}:\n{}",
-                    wanted_law(&param.name, &naive, true)
-                )),
-            });
+            return Err(no_update_law(state, param, expression, &naive, &value));
         }
         if !is_defined {
-            return Err(state
-                .refuse(format!(
-                    "{} may be undefined where {caller} calls {}",
-                    param.name, callee.name
-                ))
-                .note(&Span::default(), "an undefined argument would make the whole call undefined")
-                .help(format!(
-                    "if it never is, say so:\n{}",
-                    wanted_law(&param.name, &value.defined(), false)
-                )));
+            return Err(may_be_undefined(state, param, caller, &callee.name, &value));
         }
         state.may_stop_ending |= may_not_end(&state.theory, &value);
         body = place::set(&body, &path, call.with_args(call.args.iter().cloned().chain([value])));
@@ -131,14 +105,47 @@ fn pass_argument(
     Ok(())
 }
 
-/// A law to fill in, or to state as it is.
-fn wanted_law(name: &Name, subject: &Term, is_equation: bool) -> Law {
-    let blank = Term::new(Op::Hole, [], subject.ty.clone(), &Span::default());
-    let claim = if is_equation { Term::equal(subject.clone(), blank) } else { subject.clone() };
-    let name = Name::new(&format!("{name}-{}", if is_equation { "STEP" } else { "IS-DEFINED" }));
-    Law {
-        name,
-        statement: Term::forall(&Vec::from_iter(subject.free_vars()), claim),
-        span: Span::default(),
+/// `naive` is the expression at the next call, and `value` is all that the laws have made of that.
+fn no_update_law(
+    state: &State,
+    param: &Var,
+    expression: &Term,
+    naive: &Term,
+    value: &Term,
+) -> Error {
+    let name = &param.name;
+    let error = state
+        .refuse(format!("no law says how {name} changes from one call to the next"))
+        .note(&Span::default(), format!("each call would compute {} afresh", abridged(value)));
+    match state.obstacle(expression) {
+        Some(obstacle) => obstacle.explain(error),
+        None if naive.args.iter().all(|arg| arg.as_var().is_some()) => {
+            error.help("`simplify` first, so that the call shows how its arguments are built")
+        }
+        None => {
+            let blank = Term::new(Op::Hole, [], naive.ty.clone(), &Span::default());
+            let law = wanted_law(&format!("{name}-STEP"), Term::equal(naive.clone(), blank));
+            error.help(format!("state what it is, in terms of {expression}:\n{law}"))
+        }
     }
+}
+
+fn may_be_undefined(
+    state: &State,
+    param: &Var,
+    caller: &Name,
+    callee: &Name,
+    value: &Term,
+) -> Error {
+    let law = wanted_law(&format!("{}-IS-DEFINED", param.name), value.defined());
+    state
+        .refuse(format!("{} may be undefined where {caller} calls {callee}", param.name))
+        .note(&Span::default(), "an undefined argument would make the whole call undefined")
+        .help(format!("if it never is, say so:\n{law}"))
+}
+
+/// A law for the user to fill in, or to state as it is.
+fn wanted_law(name: &str, claim: Term) -> Law {
+    let statement = Term::forall(&Vec::from_iter(claim.free_vars()), claim);
+    Law { name: Name::new(name), statement, span: Span::default() }
 }

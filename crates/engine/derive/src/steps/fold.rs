@@ -3,11 +3,12 @@
 //! With `function DOUBLE (X) = X + X`, `fold DOUBLE` turns `F(N) + F(N)` into `DOUBLE(F(N))`.
 
 use crate::args::Args;
-use crate::place::{self, Site};
+use crate::place;
 use crate::recursion::{is_evaluated, may_not_end};
+use crate::site::Site;
 use crate::state::State;
 use clay_rewrite::Match;
-use clay_syntax::{Error, Function, Name, Result, Term, Word};
+use clay_syntax::{Error, Function, Name, Result, Term, Var, Word};
 use clay_theory::Totality;
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
@@ -20,7 +21,8 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let body = body.ok_or_else(|| {
         Error::at(&span, format!("`{name}` is not just a body that can be folded"))
     })?;
-    let (reached, mut folded) = (state.theory.reachable([&name], true), 0);
+    let reached = state.theory.reachable([&name], true);
+    let mut folded = 0;
     for target in targets.iter().filter(|target| **target != name) {
         while let Some((site, call)) = instance(state, target, &callee, &body) {
             if reached.contains(target) {
@@ -28,24 +30,7 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
                     "{name} calls {target}, so folding might make a recursion that never ends"
                 )));
             }
-            let lazy = callee
-                .params
-                .iter()
-                .zip(&call.args)
-                .filter(|(p, _)| !Totality::is_strict_in(&body, &p.term()));
-            let conditions =
-                callee.requires.iter().map(|condition| callee.at_call(condition, &call));
-            for needed in lazy.map(|(_, arg)| arg.defined()).chain(conditions) {
-                site.require(state, &needed, &format!("a call of {name} needs"))?;
-            }
-            for (param, arg) in callee.params.iter().zip(&call.args) {
-                if !is_evaluated(&body, &param.term()) && may_not_end(&state.theory, arg) {
-                    return Err(state.refuse(format!(
-                        "a call of {name} would evaluate {} before the tests that guard it",
-                        place::abridged(arg)
-                    )));
-                }
-            }
+            check_call(state, &site, &callee, &body, &call)?;
             site.replace(state, call)?;
             folded += 1;
         }
@@ -57,6 +42,32 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
         ));
     }
     state.notes.push(format!("by the definition of {name}"));
+    Ok(())
+}
+
+/// A call evaluates all its arguments first, and must meet its function's conditions. The body did neither.
+fn check_call(
+    state: &mut State,
+    site: &Site,
+    callee: &Function,
+    body: &Term,
+    call: &Term,
+) -> Result<()> {
+    let name = &callee.name;
+    let arguments = || callee.params.iter().map(Var::term).zip(&call.args);
+    let lazy = arguments().filter(|(param, _)| !Totality::is_strict_in(body, param));
+    let conditions = callee.requires.iter().map(|condition| callee.at_call(condition, call));
+    for needed in lazy.map(|(_, arg)| arg.defined()).chain(conditions) {
+        site.require(state, &needed, &format!("a call of {name} needs"))?;
+    }
+    for (param, arg) in arguments() {
+        if !is_evaluated(body, &param) && may_not_end(&state.theory, arg) {
+            return Err(state.refuse(format!(
+                "a call of {name} would evaluate {} before the tests that guard it",
+                place::abridged(arg)
+            )));
+        }
+    }
     Ok(())
 }
 

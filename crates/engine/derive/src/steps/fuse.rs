@@ -9,66 +9,31 @@ use crate::args::Args;
 use crate::place;
 use crate::state::State;
 use clay_rewrite::Tidier;
-use clay_syntax::{Binder, Error, Name, Op, Prim, Result, Term, Type, Var, Word};
+use clay_syntax::{Binder, Error, Name, Op, Prim, Result, Scoped, Term, Var, Word};
 use clay_theory::{CallGraph, Totality};
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let targets = state.targets(args)?;
     let Word { name, span } = args.name("the name of a variable")?;
-    let (totality, calls) = (Totality::new(&state.theory), CallGraph::new(&state.theory));
-    let is_former = |set: &&Term| {
-        let is_empty = set.op == Op::Set && set.args.is_empty();
-        is_empty || set.binder() == Some(&Binder::SetOf) && totality.is_defined(set)
-    };
-    let is_generator = |conjunct: &Term| {
-        let drawn = conjunct.as_member().filter(|(element, _)| element.as_var() == Some(&name));
-        drawn.is_some_and(|(_, set)| matches!(set.ty, Type::Set(_)))
-    };
+    let totality = Totality::new(&state.theory);
+    let calls = CallGraph::new(&state.theory);
     let is_site = &mut |term: &Term| {
-        term.binder() == Some(&Binder::Exists)
-            && term.binds(&name)
-            && term.args[0].conjuncts().iter().any(is_generator)
+        term.binds(&name)
+            && term.as_exists().is_some_and(|Scoped { body, .. }| {
+                body.conjuncts().iter().any(|conjunct| drawn_from(conjunct, &name).is_some())
+            })
     };
     for target in targets.iter().rev() {
         let mut function = state.function(target);
         let Some(body) = &mut function.body else { continue };
         let Some(path) = place::paths(body, is_site).pop() else { continue };
-        let site = place::get(body, &path);
-        let (var, others): (Vec<Var>, Vec<Var>) =
-            site.bound().iter().cloned().partition(|var| var.name == name);
-        let mut conjuncts = site.args[0].conjuncts().to_vec();
-        let has_formers =
-            |generator: &Term| generator.args[1].operands(Prim::Union).iter().all(is_former);
-        let generators = || conjuncts.iter().filter(|conjunct| is_generator(conjunct));
-        let generator = generators()
-            .find(|g| has_formers(g))
-            .or(generators().next())
-            .expect("it is a site")
-            .clone();
-        let moves = |c: &mut Term| {
-            *c != generator
-                && c.mentions(&name)
-                && !c.mentions_any(&others)
-                && !calls.reenters(target, c)
-                && (has_formers(&generator)
-                    || other_set(c, &name).is_some_and(|(_, set)| totality.is_defined(set)))
-        };
-        let tests = Term::and(conjuncts.extract_if(.., moves));
         let mut tidier = Tidier::new(&totality, &state.named);
-        let cut = |set: Term, test: &Term| {
-            let (prim, other) = other_set(test, &name).expect("it was moved as one");
-            Term::prim(prim, [set, other.clone()])
+        let recurses = |test: &Term| calls.reenters(target, test);
+        let Some(new) = fused(place::get(body, &path), &name, &totality, recurses, &mut tidier)
+        else {
+            continue;
         };
-        let set = match has_formers(&generator) {
-            true => narrowed(&generator.args[1], &var, &tests, &mut tidier),
-            false if tests.conjuncts().is_empty() => continue,
-            false => tests.conjuncts().iter().fold(generator.args[1].clone(), cut),
-        };
-        let fused = Term::member(var[0].term(), set);
-        let conjuncts = conjuncts
-            .into_iter()
-            .map(|conjunct| if conjunct == generator { fused.clone() } else { conjunct });
-        *body = place::set(body, &path, site.with_args([Term::and(conjuncts)]));
+        *body = place::set(body, &path, new);
         state.reasons.extend(tidier.used);
         state
             .notes
@@ -80,17 +45,58 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
         .help("`unfold` the function that gives its set first"))
 }
 
-/// For a test `name in SET` or its negation: the operation that makes the same cut, and the set.
-fn other_set<'a>(test: &'a Term, name: &Name) -> Option<(Prim, &'a Term)> {
-    let (prim, test) = if test.op == Op::Not {
-        (Prim::Difference, &test.args[0])
-    } else {
-        (Prim::Intersect, test)
+/// An `ex` that draws a variable from a set, with the tests on that variable moved into the set.
+fn fused(
+    site: &Term,
+    name: &Name,
+    totality: &Totality,
+    recurses: impl Fn(&Term) -> bool,
+    tidier: &mut Tidier,
+) -> Option<Term> {
+    let Scoped { vars, body } = site.as_exists()?;
+    let (var, others): (Vec<Var>, Vec<Var>) =
+        vars.iter().cloned().partition(|var| var.name == *name);
+    let is_former = |set: &&Term| {
+        set.is_empty_listing() || set.binder() == Some(&Binder::SetOf) && totality.is_defined(set)
     };
-    let is_one = test.is_prim(Prim::InSet)
-        && test.args[0].as_var() == Some(name)
-        && !test.args[1].mentions(name);
-    is_one.then(|| (prim, &test.args[1]))
+    let is_union_of_formers = |set: &Term| set.operands(Prim::Union).iter().all(is_former);
+    let generators = || body.conjuncts().iter().filter_map(|c| Some((c, drawn_from(c, name)?)));
+    let (generator, set) =
+        generators().find(|(_, set)| is_union_of_formers(set)).or(generators().next())?;
+    let has_formers = is_union_of_formers(set);
+    let can_move = |test: &&Term| {
+        *test != generator
+            && test.mentions(name)
+            && !test.mentions_any(&others)
+            && !recurses(test)
+            && (has_formers || as_cut(test, name).is_some_and(|(_, set)| totality.is_defined(set)))
+    };
+    let (moved, kept): (Vec<&Term>, Vec<&Term>) = body.conjuncts().iter().partition(can_move);
+    let tests = Term::and(moved.into_iter().cloned());
+    let set = if has_formers {
+        narrowed(set, &var, &tests, tidier)
+    } else if tests.conjuncts().is_empty() {
+        return None;
+    } else {
+        let cuts = tests.conjuncts().iter().filter_map(|test| as_cut(test, name));
+        cuts.fold(set.clone(), |set, (prim, other)| Term::prim(prim, [set, other.clone()]))
+    };
+    let new_generator = Term::member(var.first()?.term(), set);
+    let conjuncts = kept.into_iter().map(|c| if c == generator { &new_generator } else { c });
+    Some(site.with_args([Term::and(conjuncts.cloned())]))
+}
+
+/// The set of `name in SET`.
+fn drawn_from<'a>(conjunct: &'a Term, name: &Name) -> Option<&'a Term> {
+    let [element, set] = conjunct.as_prim(Prim::InSet)?;
+    (element.as_var() == Some(name)).then_some(set)
+}
+
+/// For a test `name in SET` or its negation: the operation that makes the same cut, and the set.
+fn as_cut<'a>(test: &'a Term, name: &Name) -> Option<(Prim, &'a Term)> {
+    let (membership, is_wanted) = test.as_literal();
+    let set = drawn_from(membership, name).filter(|set| !set.mentions(name))?;
+    Some((if is_wanted { Prim::Intersect } else { Prim::Difference }, set))
 }
 
 /// The members of a union of formers that pass a test on `var`.
@@ -100,8 +106,9 @@ fn narrowed(set: &Term, var: &[Var], test: &Term, tidier: &mut Tidier) -> Term {
         Op::Set => return set.clone(),
         _ => {
             let former = set.avoiding(|name| test.mentions(name));
-            let test = tidier.all(&test.assign(var, &former.args[..1]));
-            former.with_args([former.args[0].clone(), Term::and([former.args[1].clone(), test])])
+            let [element, condition] = former.parts();
+            let test = tidier.all(&test.assign(var, std::slice::from_ref(element)));
+            former.with_args([element.clone(), Term::and([condition.clone(), test])])
         }
     };
     tidier.top(&set)

@@ -7,9 +7,10 @@
 use crate::args::Args;
 use crate::recursion::taken_out;
 use crate::state::State;
-use clay_syntax::{Error, Function, Name, Op, Result, Term, Type, Word};
+use clay_syntax::{Error, Function, Name, Op, Result, Term, Type, Var, Word};
 use clay_theory::Totality;
 use indexmap::IndexMap;
+use std::slice;
 
 const MAX_VERSIONS: usize = 64;
 
@@ -32,7 +33,8 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     // A generic function has a version for each choice of types, too.
     let mut versions = IndexMap::<(Known, Vec<Type>), Name>::new();
     while let Some(target) = pending.pop() {
-        let (mut function, made) = (state.function(&target), versions.len());
+        let mut function = state.function(&target);
+        let versions_before = versions.len();
         let redirect = &mut |call: Term| {
             let constant =
                 |arg: &Term| (is_constant(arg) && totality.is_defined(arg)).then(|| arg.clone());
@@ -61,18 +63,11 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
                     "its recursion goes on making new constants, which do not decide when it ends",
                 ));
         }
-        for ((known, _), version) in &versions[made..] {
+        for ((known, _), version) in &versions[versions_before..] {
             state.simplify(version, |_| {})?;
             state.derived.insert(version.clone());
             pending.push(version.clone());
-            let given = general
-                .params
-                .iter()
-                .zip(known)
-                .filter_map(|(p, value)| Some(format!("{} = {}", p.name, value.as_ref()?)));
-            state
-                .notes
-                .push(format!("{version} is {name} for {}", Vec::from_iter(given).join(", ")));
+            state.notes.push(format!("{version} is {name} for {}", constants(&general, known)));
         }
     }
     match versions.is_empty() {
@@ -84,15 +79,28 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     }
 }
 
+/// `N = 1, BASE = 2`
+fn constants(general: &Function, known: &Known) -> String {
+    let shown =
+        known_params(general, known).map(|(param, value)| format!("{} = {value}", param.name));
+    Vec::from_iter(shown).join(", ")
+}
+
+fn known_params<'a>(
+    general: &'a Function,
+    known: &'a Known,
+) -> impl Iterator<Item = (&'a Var, &'a Term)> {
+    general.params.iter().zip(known).filter_map(|(param, value)| Some((param, value.as_ref()?)))
+}
+
+/// A copy of a function, with these values put in for their parameters.
 fn specialised(state: &State, general: &Function, known: &Known) -> Function {
     let name = general.name.fresh(|name| state.theory.knows(name));
     let mut version =
         Function { name, returns: None, recursion: Default::default(), ..general.clone() };
-    for (param, value) in
-        general.params.iter().zip(known).filter_map(|(param, value)| Some((param, value.clone()?)))
-    {
-        let (vars, values) = ([param.clone()], [value]);
-        version.terms_mut().for_each(|term| *term = term.assign(&vars, &values));
+    for (param, value) in known_params(general, known) {
+        let put_in = |term: &Term| term.assign(slice::from_ref(param), slice::from_ref(value));
+        version.terms_mut().for_each(|term| *term = put_in(term));
         version.params.retain(|other| other != param);
     }
     version.requires.retain(|condition| !condition.free_vars().is_empty());

@@ -7,14 +7,16 @@
 //! gets the body `if N > 0 then 1 else 0`, and in context, `1`.
 
 use crate::args::Args;
-use crate::place::Site;
+use crate::site::Site;
 use crate::state::State;
 use clay_rewrite::{Depth, Simplifier};
 use clay_syntax::{Name, Result, Term};
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     const DEEPEST: usize = 64;
-    let (mut in_context, mut depth, mut pattern) = (false, Depth::default(), None);
+    let mut in_context = false;
+    let mut depth = Depth::default();
+    let mut pattern = None;
     let mut targets: Vec<Name> = state.derived.iter().cloned().collect();
     while let Some(refusal) = args.refuse(&["in-context", "forward", "backward", "in", "at"]) {
         if args.eat("in-context") {
@@ -35,7 +37,8 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
             .help("apply a tactic first"));
     }
     let set_up = |simplifier: &mut Simplifier| {
-        (simplifier.in_context, simplifier.depth) = (in_context, depth)
+        simplifier.in_context = in_context;
+        simplifier.depth = depth;
     };
     match pattern {
         Some(pattern) => at(state, &pattern, &targets, set_up),

@@ -26,7 +26,8 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     if function.recursion.once_per.is_some() {
         return Err(state.refuse(format!("{} skips what it has seen already", function.name)));
     }
-    let (search, seen) = (state.search(&function)?, function.params[position].term());
+    let search = state.search(&function)?;
+    let seen = function.params[position].term();
     let key = key(state, &function, &search, position)?;
     let guards: Vec<Term> = search
         .calls
@@ -62,10 +63,12 @@ fn key(state: &State, function: &Function, search: &Search, position: usize) -> 
         .collect();
     let is_key = |key: &usize| {
         let starts = |call: &&Term| {
-            call.args[position].op == Op::Set && call.args[position].args == call.args[*key..=*key]
+            let set = &call.args[position];
+            set.op == Op::Set && set.as_singleton() == Some(&call.args[*key])
         };
         let extends = |(call, beside): &(Term, Vec<Term>)| {
-            let (new, set) = (&call.args[*key], &call.args[position]);
+            let new = &call.args[*key];
+            let set = &call.args[position];
             set.is_prim(Prim::With)
                 && set.args == [seen.clone(), new.clone()]
                 && beside.contains(&Term::member(new.clone(), seen.clone()).negated())
@@ -101,7 +104,8 @@ fn check_history(
         tests: search.tests.iter().filter(|test| !guards.contains(test)).cloned().collect(),
         calls: search.calls.iter().map(without_set).collect(),
     };
-    let (key, seen) = (function.params[key].term(), &function.params[seen].name);
+    let key = function.params[key].term();
+    let seen = &function.params[seen].name;
     let arguments = rest.calls.iter().flat_map(|(call, _)| &call.args);
     let mut passed = rest.results.iter().chain(arguments).chain(function.code().skip(1));
     let reads_set = || passed.find(|term| term.mentions(seen)).cloned();

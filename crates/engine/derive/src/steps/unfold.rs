@@ -37,19 +37,17 @@ fn unfold(state: &mut State, Word { name, span }: &Word, targets: &[Name]) -> Re
     if callers.is_empty() {
         return Err(Error::at(span, format!("the derived code does not call `{name}`")));
     }
-    let (totality, calls) = (Totality::new(&state.theory), CallGraph::new(&state.theory));
+    let totality = Totality::new(&state.theory);
+    let calls = CallGraph::new(&state.theory);
     for caller in callers {
         let definition = match calls.together(&caller, name) {
             true => definition.clone(),
             false => taken_out(state, name, definition)?,
         };
         let mut function = state.function(&caller);
+        let as_lambda = Term::lambda(&callee.params, definition);
         let unfold = &mut |term: Term| match term.callee() == Some(name) {
-            true => bind(
-                &Term::lambda(&callee.params, definition.clone())
-                    .subst_types(&callee.types_at(&term)),
-                &term.args,
-            ),
+            true => bind(&as_lambda.subst_types(&callee.types_at(&term)), &term.args),
             false => term,
         };
         let mut tidier = Tidier::new(&totality, &state.named);

@@ -1,16 +1,20 @@
 //! The filters of a global search: conditions that every solution meets, and that no choice can turn
 //! from false to true.
+//!
+//! If `size(V) <= K` holds of `append(V, X)`, it holds of `V`. So a space whose partial solution is too
+//! long has no solution, and is pruned. `size(V) = K` is no filter, but its consequence `size(V) <= K` is.
 
 use super::scheme::Scheme;
 use crate::place::abridged;
 use crate::state::State;
 use clay_rewrite::{Context, Reason};
-use clay_syntax::{Function, Name, Result, Term, Type};
+use clay_syntax::{Function, Name, Result, Term, Type, Var};
 
 /// A conjunct that is not among `bounds`, or failing that a consequence of it, is a filter if it prunes.
 /// A conjunct that has to be given a name for that is replaced in the specification.
 pub(super) fn infer(state: &mut State, scheme: &mut Scheme, bounds: &[Term]) -> Result<Vec<Term>> {
-    let (rules, mut filters) = (state.deriver.rules(&state.theory), Vec::new());
+    let rules = state.deriver.rules(&state.theory);
+    let mut filters = Vec::new();
     for (i, conjunct) in scheme.spec.conjuncts.clone().into_iter().enumerate() {
         if bounds.contains(&conjunct) {
             continue;
@@ -19,14 +23,14 @@ pub(super) fn infer(state: &mut State, scheme: &mut Scheme, bounds: &[Term]) -> 
             filters.push(conjunct);
             continue;
         }
-        let named = named(state, scheme, &conjunct);
+        let named = as_call(state, scheme, &conjunct);
         if named != conjunct && prunes(state, scheme, &named)? {
             state.notes.push(format!("filter: {named}, which is {}", abridged(&conjunct)));
             filters.push(named.clone());
             scheme.spec.conjuncts[i] = named;
             continue;
         }
-        let known = filters.len();
+        let filters_before = filters.len();
         for (weaker, law) in rules.consequences(&conjunct) {
             if weaker.mentions(&scheme.spec.solution.name) && prunes(state, scheme, &weaker)? {
                 let [filter, cause] = [&weaker, &conjunct].map(abridged);
@@ -35,7 +39,7 @@ pub(super) fn infer(state: &mut State, scheme: &mut Scheme, bounds: &[Term]) -> 
                 filters.push(weaker);
             }
         }
-        if known == filters.len() {
+        if filters_before == filters.len() {
             let obstacle = state.obstacle(&named).and_then(|obstacle| obstacle.subterm.as_ref());
             let cause = obstacle.map_or(String::new(), |part| {
                 format!(" (none can be derived past {})", abridged(part))
@@ -57,13 +61,11 @@ pub(super) fn holds_across_split(
     premise: impl Fn(&Term) -> Term,
     claim: impl Fn(&Term, &Term) -> Term,
 ) -> Result<bool> {
-    let (space, choice) = match &scheme.parameters("CHOSEN")[..] {
-        [space, choice] => (space.clone(), choice.clone()),
-        _ => unreachable!("it is declared so"),
-    };
+    let [space, choice]: [Var; 2] =
+        scheme.parameters("CHOSEN").try_into().expect("it is declared so");
     let subspace = scheme.apply("CHOSEN", &[space.term(), choice.term()])?;
-    let (old, new) =
-        (scheme.apply("PARTIAL", &[space.term()])?, scheme.apply("PARTIAL", &[subspace])?);
+    let old = scheme.apply("PARTIAL", &[space.term()])?;
+    let new = scheme.apply("PARTIAL", &[subspace])?;
     let is_choice = scheme.apply("IS-CHOICE", &[space.term(), choice.term()])?;
     let facts = Term::and([is_choice, premise(&new)]);
     scheme.share(state)?;
@@ -87,8 +89,9 @@ fn prunes(state: &mut State, scheme: &mut Scheme, condition: &Term) -> Result<bo
 }
 
 /// Laws are about functions, so a conjunct with a loop of its own is made a call of a new one.
-fn named(state: &mut State, scheme: &mut Scheme, conjunct: &Term) -> Term {
-    let (solution, spec) = (&scheme.spec.solution, &scheme.spec.function);
+fn as_call(state: &mut State, scheme: &mut Scheme, conjunct: &Term) -> Term {
+    let solution = &scheme.spec.solution;
+    let spec = &scheme.spec.function;
     if !conjunct.subterms().any(|part| part.binder().is_some() && part.mentions(&solution.name)) {
         return conjunct.clone();
     }

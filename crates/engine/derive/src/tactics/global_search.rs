@@ -69,7 +69,8 @@ fn usual_space(state: &State, spec: &Specification) -> Result<(String, Span)> {
 
 /// What comes from the specification, and the defaults for what the theory leaves out.
 fn supply(state: &mut State, scheme: &mut Scheme, bounds: &[Term]) -> Result<()> {
-    let (space, has_parts) = (scheme.parameters("PROPAGATE"), scheme.defines("PARTIAL"));
+    let space = scheme.parameters("PROPAGATE");
+    let has_parts = scheme.defines("PARTIAL");
     scheme.give("PROPAGATE", &space, space[0].term());
     scheme.give("SURVIVES", &space, Term::bool(true));
     let filters = if has_parts { filters::infer(state, scheme, bounds)? } else { Vec::new() };
@@ -94,7 +95,8 @@ fn supply_bound(
     given: Option<&Term>,
 ) -> Result<()> {
     scheme.give_of_solution("COST", optimum.cost.clone());
-    let (spec, space) = (scheme.spec.clone(), scheme.parameters("LOWER-BOUND"));
+    let spec = scheme.spec.clone();
+    let space = scheme.parameters("LOWER-BOUND");
     let cost = |part: &Term| spec.about(&optimum.cost, part);
     let never_falls = |old: &Term, new: &Term| Term::prim(Prim::AtMost, [cost(old), cost(new)]);
     if let Some(written) = given {
@@ -124,7 +126,8 @@ fn check_runs(state: &State, scheme: &Scheme, aux: &Name) -> Result<()> {
     {
         return Ok(());
     }
-    let (solution, pattern) = (&scheme.spec.solution, scheme.pattern().expect("it did not match"));
+    let solution = &scheme.spec.solution;
+    let pattern = scheme.pattern().expect("it did not match");
     Err(state
         .refuse(format!(
             "nothing says what {} is made of, so a space cannot be split",

@@ -25,7 +25,8 @@ pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
                 .help("write a body between backticks, or design it with another tactic")
         })?
     } else {
-        let (ty, params) = (&spec.solution.ty, &spec.function.params);
+        let ty = &spec.solution.ty;
+        let params = &spec.function.params;
         let body = state.theory.check_as(ty, &args.quoted()?, params)?;
         require(state, &spec, &body, &body.span)?;
         body
@@ -51,12 +52,16 @@ pub(super) fn require(
 /// inputs as it takes.
 pub(super) fn standard(state: &mut State, spec: &Specification) -> Result<Option<Term>> {
     let is_empty = |input: &Var| {
-        let says_so = |c: &Term| matches!(&c.op, Op::Prim(prim) if prim.spelling() == "empty" && c.args[0] == input.term());
+        let says_so = |condition: &Term| {
+            matches!(&condition.op, Op::Prim(prim) if prim.spelling() == "empty")
+                && *condition.operand() == input.term()
+        };
         spec.function.requires.iter().any(says_so)
     };
     let enough = if spec.function.params.iter().all(is_empty) { 1 } else { ENOUGH_CASES };
     for operator in clay_theory::load(state.files, LIBRARY, &Span::default())?.functions.values() {
-        let (inputs, mut types) = (&spec.function.params, TypeSubst::new());
+        let inputs = &spec.function.params;
+        let mut types = TypeSubst::new();
         let mut fits = |formal: &Var, actual: &Var| formal.ty.matches(&actual.ty, &mut types);
         let Some(inputs) = inputs.get(..operator.params.len()) else { continue };
         if !operator.params.iter().zip(inputs).all(|(a, b)| fits(a, b))
@@ -67,23 +72,24 @@ pub(super) fn standard(state: &mut State, spec: &Specification) -> Result<Option
         let call = operator.subst_types(&types).call(inputs.iter().map(Var::term));
         let body = operator.at_call(operator.body.as_ref().expect("it has one"), &call);
         let body = body.rewrite(&mut |part| part.avoiding(|name| state.theory.knows(name)));
-        let known = state.axioms.len();
-        if matches!(meets(state, spec, &body, &operator.name), Ok(verdict) if verdict.cases() >= Some(enough))
-        {
+        let axioms_before = state.axioms.len();
+        let verdict = meets(state, spec, &body, &operator.name);
+        if verdict.is_ok_and(|verdict| verdict.cases() >= Some(enough)) {
             state.notes.push(format!(
                 "the operator {} meets the specification of {}",
                 operator.name, spec.function.name
             ));
             return Ok(Some(body));
         }
-        state.axioms.truncate(known);
+        state.axioms.truncate(axioms_before);
     }
     Ok(None)
 }
 
+/// Tests the axiom that a body meets a specification.
 fn meets(state: &mut State, spec: &Specification, body: &Term, name: &Name) -> Result<Verdict> {
-    let (Function { params, requires, .. }, solution) =
-        (&spec.function, std::slice::from_ref(&spec.solution));
+    let Function { params, requires, .. } = &spec.function;
+    let solution = std::slice::from_ref(&spec.solution);
     let is_met = Term::exists(
         solution,
         Term::and([Term::equal(spec.solution.term(), body.clone()), spec.condition()]),

@@ -3,7 +3,9 @@
 use crate::args::Args;
 use crate::state::State;
 use clay_rewrite::Match;
-use clay_syntax::{Binder, Function, Name, Op, Prim, Result, Term, Type, Var};
+use clay_syntax::{
+    Binder, Former, Function, Implies, Name, Op, Prim, Result, Scoped, Term, Type, Var,
+};
 use clay_theory::generator::unranged;
 use std::slice;
 
@@ -57,18 +59,13 @@ impl Specification {
             .as_ref()
             .filter(|_| function.body.is_none())?
             .unshadowed(&function.params);
-        let (set, wants) = match &returns.args[..] {
-            [_, _] => (&returns, Wants::All),
-            [is] if is.is_prim(Prim::Equal)
-                && is.args[0] == returns.bound()[0].term()
-                && let Some(set) = counted(&is.args[1]) =>
-            {
-                (set, Wants::Count)
-            }
-            _ => (&returns, Wants::One),
+        let (asked, wants) = match counted_by(&returns) {
+            Some(set) => (set, Wants::Count),
+            None if returns.as_former().is_some() => (&returns, Wants::All),
+            None => (&returns, Wants::One),
         };
-        let conjuncts = set.args[set.args.len() - 1].conjuncts().to_vec();
-        Some(Self { solution: set.bound()[0].clone(), conjuncts, wants, function })
+        let conjuncts = asked.condition().conjuncts().to_vec();
+        Some(Self { solution: asked.bound().first()?.clone(), conjuncts, wants, function })
     }
 
     /// A term about the solution, as one about another value.
@@ -108,36 +105,40 @@ impl Specification {
 
 impl Optimum {
     fn of(conjunct: &Term, solution: &Var) -> Option<Self> {
-        let body = conjunct.args.first().filter(|_| conjunct.binder() == Some(&Binder::Forall))?;
-        let (Op::Implies, [premise, claim]) = (&body.op, &body.args[..]) else { return None };
+        let Scoped { vars: moves, body } = conjunct.as_forall()?;
+        let Implies { premise, conclusion: claim } = body.as_implies()?;
         let (Op::Prim(order @ (Prim::AtMost | Prim::AtLeast)), [left, right]) =
             (&claim.op, &claim.args[..])
         else {
             return None;
         };
-        let is_left = !left.mentions_any(conjunct.bound());
-        let (own, other) = if is_left { (left, right) } else { (right, left) };
-        let found =
-            Match::of(own, other, slice::from_ref(solution)).filter(|_| own.ty == Type::Int)?;
-        let is_negated = (*order == Prim::AtMost) != is_left;
+        let own_is_left = !left.mentions_any(moves);
+        let (own, other) = if own_is_left { (left, right) } else { (right, left) };
+        if own.ty != Type::Int || own.mentions_any(moves) {
+            return None;
+        }
+        let found = Match::of(own, other, slice::from_ref(solution))?;
+        let is_negated = (*order == Prim::AtMost) != own_is_left;
         Some(Self {
             cost: if is_negated { Term::prim(Prim::Negate, [own.clone()]) } else { own.clone() },
             is_negated,
-            moves: conjunct.bound().to_vec(),
+            moves: moves.to_vec(),
             premise: premise.clone(),
-            rival: found
-                .terms
-                .get(&solution.name)
-                .filter(|_| !own.mentions_any(conjunct.bound()))?
-                .clone(),
+            rival: found.terms.get(&solution.name)?.clone(),
         })
     }
 }
 
 /// The set of `size({Z | P})`, if it cannot be run as it stands.
 fn counted(term: &Term) -> Option<&Term> {
-    let set = term.args.first().filter(|_| term.is_prim(Prim::Count))?;
-    let (Some(Binder::SetOf), [only]) = (set.binder(), set.bound()) else { return None };
-    (set.args[0] == only.term() && !unranged(set.bound(), set.args[1].conjuncts()).is_empty())
-        .then_some(set)
+    let [set] = term.as_prim(Prim::Count)?;
+    let Former { vars: vars @ [only], element, condition } = set.as_former()? else { return None };
+    (*element == only.term() && !unranged(vars, condition.conjuncts()).is_empty()).then_some(set)
+}
+
+/// The same set, in `some (TOTAL) TOTAL = size({Z | P})`.
+fn counted_by(returns: &Term) -> Option<&Term> {
+    let ([total], [condition]) = (returns.bound(), &returns.args[..]) else { return None };
+    let [left, right] = condition.as_prim(Prim::Equal)?;
+    counted(right).filter(|_| *left == total.term())
 }

@@ -68,7 +68,7 @@ impl Judge {
 
     /// Says what is wrong with a result, if anything is.
     pub fn check(&mut self, input: &[Value], result: &Value) -> std::result::Result<(), String> {
-        let shape = self.evaluator.variables[input.len()].1.clone();
+        let (_, shape) = self.evaluator.variables[input.len()].clone();
         let given = match self.wants {
             Wants::One if *result != Value::Undefined => std::slice::from_ref(result),
             _ => result.parts(),
@@ -142,6 +142,7 @@ fn is_comparison(conjunct: &Term, solution: &Var) -> bool {
 
 /// Such a conjunct, about the candidates alone.
 fn among(comparison: &Term, rivals: &Var) -> Term {
-    let is_candidate = Term::member(comparison.bound()[0].term(), rivals.term());
+    let rival = &comparison.bound()[0];
+    let is_candidate = Term::member(rival.term(), rivals.term());
     comparison.map_args(|claim| Term::implies(is_candidate.clone(), claim.clone()))
 }

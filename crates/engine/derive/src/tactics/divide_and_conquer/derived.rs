@@ -1,8 +1,13 @@
 //! Derives a specification of the half that the theory leaves open: state the problem's own for the
 //! whole, let the laws carry that down to the parts, and then use what is known of each part's solution
 //! to get rid of whatever the new function cannot see.
+//!
+//! To sort by halves, `Z` must have `bag(Z) = bag(concat(A, B))`. A law makes that
+//! `bag(Z) = plus(bag(A), bag(B))`. `COMPOSE` sees only the sorted halves, `Z-1` and `Z-2`, so `A` and
+//! `B` are *hidden*. But `bag(Z-1) = bag(A)` is known, and the same of `B`. So its specification has
+//! `bag(Z) = plus(bag(Z-1), bag(Z-2))`.
 
-use super::Division;
+use super::{Division, Piece};
 use crate::place::abridged;
 use crate::state::State;
 use clay_rewrite::Context;
@@ -14,15 +19,17 @@ impl Division {
         state: &mut State,
         name: Option<Name>,
     ) -> Result<()> {
-        let (params, solution) =
-            (self.scheme.parameters("COMPOSE"), self.scheme.spec.solution.clone());
-        let (mut hidden, mut known, mut parts) =
-            (Vec::new(), Vec::new(), self.parts.term().components());
-        for (param, (part, is_solved)) in params.iter().zip(&self.pieces) {
+        let params = self.scheme.parameters("COMPOSE");
+        let solution = self.scheme.spec.solution.clone();
+        let mut hidden = Vec::new();
+        let mut known = Vec::new();
+        let mut parts = self.parts.term().components();
+        for (param, Piece { part, is_solved }) in params.iter().zip(&self.pieces) {
             let mut value = param.term();
             if *is_solved {
-                hidden.push(self.scheme.fresh(&format!("{}-PART", param.name), &part.ty));
-                value = hidden[hidden.len() - 1].term();
+                let subproblem = self.scheme.fresh(&format!("{}-PART", param.name), &part.ty);
+                value = subproblem.term();
+                hidden.push(subproblem);
                 known.push(self.scheme.apply("SOLVES", &[value.clone(), param.term()])?);
             }
             parts
@@ -57,9 +64,11 @@ impl Division {
         name: Option<Name>,
     ) -> Result<()> {
         let problem = Term::tuple(Var::terms(&self.inputs));
-        let (mut hidden, mut known, mut arguments, mut smaller) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for (param, (part, is_solved)) in
+        let mut hidden = Vec::new();
+        let mut known = Vec::new();
+        let mut arguments = Vec::new();
+        let mut smaller = Vec::new();
+        for (param, Piece { part, is_solved }) in
             self.scheme.parameters("COMPOSE").into_iter().zip(&self.pieces)
         {
             arguments.push(if *is_solved { param.term() } else { part.clone() });
@@ -100,27 +109,25 @@ impl Division {
     ) -> Result<Term> {
         let context =
             Context::over(&Vec::from_iter(Term::and([goal.clone(), known.clone()]).free_vars()));
-        let equations = known.conjuncts().iter().filter(|fact| fact.is_prim(Prim::Equal));
-        let both_ways =
-            equations.flat_map(|is| [(&is.args[0], &is.args[1]), (&is.args[1], &is.args[0])]);
-        let revealing = Vec::from_iter(
-            both_ways.filter(|(a, b)| a.mentions_any(hidden) && !b.mentions_any(hidden)),
+        let equations = known.conjuncts().iter().filter_map(|fact| fact.as_prim(Prim::Equal));
+        let both_ways = equations.flat_map(|[left, right]| [(left, right), (right, left)]);
+        let ways_out = Vec::from_iter(
+            both_ways.filter(|(old, new)| old.mentions_any(hidden) && !new.mentions_any(hidden)),
         );
-        let left = state.reason(&self.scheme.spec.function.name, |simplifier| {
-            let mut left = Vec::new();
+        let without_hidden = |conjunct: &Term| {
+            ways_out.iter().fold(conjunct.clone(), |term, (old, new)| term.replace(old, new))
+        };
+        let unproved = state.reason(&self.scheme.spec.function.name, |simplifier| {
+            let mut unproved = Vec::new();
             for conjunct in simplifier.simplify(goal, &context)?.conjuncts() {
                 if !simplifier.proves(conjunct, &context.clone().assuming([known.clone()]))? {
-                    left.push(
-                        revealing
-                            .iter()
-                            .fold(conjunct.clone(), |term, (old, new)| term.replace(old, new)),
-                    );
+                    unproved.push(without_hidden(conjunct));
                 }
             }
-            Ok(left)
+            Ok(unproved)
         })?;
-        match left.iter().find(|conjunct| conjunct.mentions_any(hidden)) {
-            None => Ok(Term::and(left)),
+        match unproved.iter().find(|conjunct| conjunct.mentions_any(hidden)) {
+            None => Ok(Term::and(unproved)),
             Some(stuck) => Err(state
                 .refuse(format!("no law says what {} asks of the parts", abridged(stuck)))
                 .note(
@@ -131,7 +138,7 @@ impl Division {
         }
     }
 
-    /// It also takes those of the undivided inputs that it speaks of.
+    /// A function with no body. Beside its `own` parameters, it takes the inputs that it speaks of.
     fn specified(
         &self,
         name: Name,

@@ -34,16 +34,17 @@ pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
         division.scheme.give("COMPOSE", &params, body);
     }
     division.solve_directly(state)?;
-    let known = ["DECOMPOSE", "COMPOSE"].map(|component| division.scheme.defines(component));
-    match known {
-        [true, false] => division.specify_composition(state, name)?,
-        [false, true] => division.specify_decomposition(state, name)?,
-        [true, true] if name.is_some() => {
+    let has_decompose = division.scheme.defines("DECOMPOSE");
+    let has_compose = division.scheme.defines("COMPOSE");
+    match (has_decompose, has_compose) {
+        (true, false) => division.specify_composition(state, name)?,
+        (false, true) => division.specify_decomposition(state, name)?,
+        (true, true) if name.is_some() => {
             return Err(state.refuse("both halves are given, so there is no new function to name"));
         }
-        [true, true] if division.open.is_empty() => {}
-        [true, true] => division.check_composition(state)?,
-        [false, false] => {
+        (true, true) if division.open.is_empty() => {}
+        (true, true) => division.check_composition(state)?,
+        (false, false) => {
             return Err(state.refuse("the theory defines neither DECOMPOSE nor COMPOSE"));
         }
     }
@@ -51,8 +52,8 @@ pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     state.tidy();
     state.derived.extend(division.open.iter().cloned());
     division.scheme.check_axioms(state, true, |axiom| match axiom {
-        "THE-PARTS-ARE-THE-WHOLE" if known != [true, false] => Some("no parts are rejoined"),
-        "THE-PARTS-ARE-SMALLER" if !known[0] => Some("the new specification asks for it"),
+        "THE-PARTS-ARE-THE-WHOLE" if has_compose => Some("no parts are rejoined"),
+        "THE-PARTS-ARE-SMALLER" if !has_decompose => Some("the new specification asks for it"),
         "THE-WHOLE-IS-SOLVED" if !division.open.is_empty() => {
             Some("it follows once what is left has been designed")
         }
@@ -65,11 +66,34 @@ struct Division {
     /// The inputs that are divided, and a variable for them together.
     inputs: Vec<Var>,
     problem: Var,
-    /// The parts, and for each argument of `COMPOSE` the part that it is, or is the solution of.
+    /// A variable for what `DECOMPOSE` gives.
     parts: Var,
-    pieces: Vec<(Term, bool)>,
+    /// One for each argument of `COMPOSE`.
+    pieces: Vec<Piece>,
     /// The new functions that are still to be designed.
     open: Vec<Name>,
+}
+
+/// An argument of `COMPOSE`: a part as it is, or the solution of that part.
+struct Piece {
+    part: Term,
+    is_solved: bool,
+}
+
+impl Piece {
+    /// Reads them off the theory's `RECOMBINE`, such as `COMPOSE(PARTS.1, SOLVE(PARTS.2))`.
+    fn all(scheme: &Scheme, parts: &Var) -> Result<Vec<Self>> {
+        let calls = |term: &Term, name: &str| term.callee().is_some_and(|own| &**own == name);
+        let recombine = scheme.function("RECOMBINE");
+        let Some(compose) = recombine.body.as_ref().filter(|body| calls(body, "COMPOSE")) else {
+            return Err(Error::at(&recombine.span, "RECOMBINE must be a call of COMPOSE"));
+        };
+        let piece = |arg: &Term| match calls(arg, "SOLVE") {
+            true => Self { part: arg.operand().clone(), is_solved: true },
+            false => Self { part: arg.clone(), is_solved: false },
+        };
+        Ok(compose.assign(&recombine.params, &[parts.term()]).args.iter().map(piece).collect())
+    }
 }
 
 impl Division {
@@ -83,32 +107,17 @@ impl Division {
         });
         let inputs = inputs
             .ok_or_else(|| state.refuse(format!("no input has the type {}", scheme.ty("INPUT"))))?;
-        let (problem, parts) =
-            (scheme.fresh("@X", &scheme.ty("INPUT")), scheme.fresh("PARTS", &scheme.ty("PARTS")));
-        let recombine = scheme.function("RECOMBINE");
-        let compose = recombine
-            .body
-            .as_ref()
-            .filter(|body| body.callee().is_some_and(|name| &**name == "COMPOSE"));
-        let compose = compose
-            .ok_or_else(|| Error::at(&recombine.span, "RECOMBINE must be a call of COMPOSE"))?;
-        let piece = |arg: &Term| match arg.callee().is_some_and(|name| &**name == "SOLVE") {
-            true => (arg.args[0].clone(), true),
-            false => (arg.clone(), false),
-        };
-        let pieces =
-            compose.assign(&recombine.params, &[parts.term()]).args.iter().map(piece).collect();
+        let problem = scheme.fresh("@X", &scheme.ty("INPUT"));
+        let parts = scheme.fresh("PARTS", &scheme.ty("PARTS"));
+        let pieces = Piece::all(&scheme, &parts)?;
         let mut division =
             Self { scheme, inputs: inputs.to_vec(), problem, parts, pieces, open: Vec::new() };
         division.scheme.give("PROBLEM", &[], Term::tuple(Var::terms(inputs)));
         division.give("VALID", &[], &Term::and(spec.function.requires.clone()));
         division.give("SOLVES", std::slice::from_ref(&spec.solution), &spec.condition());
         division.give("SOLVE", &[], &spec.function.call(spec.function.formals()));
-        let subproblems = division
-            .pieces
-            .iter()
-            .filter(|(_, is_solved)| *is_solved)
-            .map(|(part, _)| part.clone());
+        let solved = division.pieces.iter().filter(|piece| piece.is_solved);
+        let subproblems = solved.map(|piece| piece.part.clone());
         let subproblems = Term::build(Op::Seq, subproblems, Type::seq(division.problem.ty.clone()));
         division.scheme.give("SUBPROBLEMS", std::slice::from_ref(&division.parts), subproblems);
         Ok(division)
@@ -155,6 +164,7 @@ impl Division {
         Ok(state.tidied(&test))
     }
 
+    /// Gives `DIRECT` a standard operator, or else a specification of its own.
     fn solve_directly(&mut self, state: &mut State) -> Result<()> {
         let mut direct = self.scheme.spec.clone();
         direct.function.name = self.name(state, None, "DIRECT");

@@ -1,7 +1,7 @@
 //! Compositions that no law leads to. They are tested on solutions of the parts, so the rest of the
 //! program need not run yet.
 
-use super::Division;
+use super::{Division, Piece};
 use crate::state::State;
 use crate::tactics::{Specification, operator_match};
 use clay_syntax::{Name, Result, Term, Var};
@@ -29,12 +29,13 @@ impl Division {
 
     /// The parameters of `COMPOSE`, and its task on the parts that `DECOMPOSE` gives.
     fn composition(&mut self, state: &mut State) -> Result<(Vec<Var>, Specification)> {
-        let (params, mut task) = (self.scheme.parameters("COMPOSE"), self.scheme.spec.clone());
+        let params = self.scheme.parameters("COMPOSE");
+        let mut task = self.scheme.spec.clone();
         task.function.name = self.name(state, None, "COMPOSE");
         task.function.params.splice(..0, params.clone());
         task.function.requires.extend(self.is_primitive(state)?.refutation());
         let parts = self.scheme.apply("DECOMPOSE", &[Term::tuple(Var::terms(&self.inputs))])?;
-        for (param, (part, is_solved)) in params.iter().zip(&self.pieces) {
+        for (param, Piece { part, is_solved }) in params.iter().zip(&self.pieces) {
             let part = part.assign(slice::from_ref(&self.parts), slice::from_ref(&parts));
             task.function.requires.push(match is_solved {
                 true => self.scheme.apply("SOLVES", &[part, param.term()])?,

@@ -15,8 +15,8 @@ impl Scheme {
         must_test: bool,
         exemption: impl Fn(&str) -> Option<&'static str>,
     ) -> Result<()> {
-        let (mut scratch, spec) =
-            (Self { program: state.theory.clone(), ..self.clone() }, &self.spec.function);
+        let mut scratch = Self { program: state.theory.clone(), ..self.clone() };
+        let spec = &self.spec.function;
         let is_new = |law: &&std::sync::Arc<Law>| {
             state.theory.laws.iter().all(|own| !is_same_item(&own.span, &law.span))
         };
@@ -25,7 +25,8 @@ impl Scheme {
                 state.notes.push(format!("the axiom {} needs no test: {reason}", law.name));
                 continue;
             }
-            let claim = scratch.expand(&self.named(&self.specialised(&law.statement), &mut 0))?;
+            let claim =
+                scratch.expand(&self.with_solution_names(&self.specialised(&law.statement)))?;
             let claim = Tidier::new(&Totality::new(&scratch.program), &[]).all(&claim);
             if claim.as_bool() == Some(true) {
                 state
@@ -35,7 +36,7 @@ impl Scheme {
             }
             let statement = Term::forall(
                 &spec.params,
-                Term::implies(Term::and(spec.requires.clone()), unsplit(&claim)),
+                Term::implies(Term::and(spec.requires.clone()), as_one_claim(&claim)),
             );
             let axiom = Law { statement, ..(**law).clone() };
             let verdict = state.test_axiom(&scratch.program, axiom)?;
@@ -51,9 +52,9 @@ impl Scheme {
 }
 
 /// A law is tested claim by claim, but an axiom's conclusion is one claim, of which parts may be vacuous.
-fn unsplit(axiom: &Term) -> Term {
+fn as_one_claim(axiom: &Term) -> Term {
     match (&axiom.op, &axiom.args[..]) {
-        (Op::Bind(Binder::Forall, _), [body]) => axiom.with_args([unsplit(body)]),
+        (Op::Bind(Binder::Forall, _), [body]) => axiom.with_args([as_one_claim(body)]),
         (Op::Implies, [premise, claim])
             if matches!(claim.op, Op::And | Op::Bind(Binder::Forall, _)) =>
         {

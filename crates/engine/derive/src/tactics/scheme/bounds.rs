@@ -1,8 +1,11 @@
 //! Reads the bounds of a search space off a specification, by the theory's pattern `WITHIN`.
+//!
+//! If `WITHIN(Z, ITEMS)` is `range(Z) subset ITEMS`, then the conjunct `range(BOARD) subset {1 .. K}`
+//! gives the bound `ITEMS` the value `{1 .. K}`.
 
 use super::Scheme;
 use clay_rewrite::Match;
-use clay_syntax::{Result, Term, Var};
+use clay_syntax::{Function, Result, Term, Var};
 
 /// Stands for a bound that the specification does not give.
 const UNBOUND: &str = "@UNBOUND";
@@ -14,46 +17,52 @@ impl Scheme {
         let Some(within) = self.defines("WITHIN").then(|| self.function("WITHIN")) else {
             return Vec::new();
         };
-        let (solution, bounds) = (self.spec.solution.clone(), &within.params[1..]);
-        // Only a bound that is declared as a function of the solution may depend on it.
-        let varies = |bound: &Var| {
-            self.theory.functions.get(&bound.name).is_some_and(|f| !f.params.is_empty())
-        };
+        let (found, matched) = self.match_within(&within).unwrap_or_default();
+        for bound in bounds_of(&within) {
+            let unbound = || Var::new(UNBOUND.into(), bound.ty.clone()).term();
+            let value = found.terms.get(&bound.name).cloned().unwrap_or_else(unbound);
+            let params = Vec::from_iter(self.varies(bound).then(|| self.spec.solution.clone()));
+            self.give(&bound.name, &params, value);
+        }
+        matched
+    }
+
+    /// What the bounds stand for, and for each conjunct of `WITHIN` the first that fits it.
+    fn match_within(&self, within: &Function) -> Option<(Match, Vec<Term>)> {
+        let solution = &self.spec.solution;
         let mut found = Match::default();
-        found.terms.insert(within.params[0].name.clone(), solution.term());
-        let mut fit = |pattern: &Term| {
-            self.spec.conjuncts.iter().find_map(|conjunct| {
-                let mut more = found.clone();
-                let is_fixed = |more: &Match, bound: &Var| {
-                    varies(bound)
-                        || more.terms.get(&bound.name).is_none_or(|v| !v.mentions(&solution.name))
-                };
-                (more.extend(pattern, conjunct, &within.params)
-                    && bounds.iter().all(|b| is_fixed(&more, b)))
-                .then(|| {
-                    found = more;
-                    conjunct.clone()
-                })
-            })
+        found.terms.insert(within.params.first()?.name.clone(), solution.term());
+        let is_allowed = |found: &Match, bound: &Var| {
+            let value = found.terms.get(&bound.name);
+            self.varies(bound) || value.is_none_or(|value| !value.mentions(&solution.name))
         };
-        let matched: Option<Vec<Term>> =
-            within.body.iter().flat_map(Term::conjuncts).map(&mut fit).collect();
-        let meanings = Vec::from_iter(bounds.iter().map(|bound| {
-            let value = found.terms.get(&bound.name).filter(|_| matched.is_some()).cloned();
-            let value = value.unwrap_or_else(|| Var::new(UNBOUND.into(), bound.ty.clone()).term());
-            (&bound.name, Vec::from_iter(varies(bound).then(|| solution.clone())), value)
-        }));
-        meanings.into_iter().for_each(|(name, params, value)| self.give(name, &params, value));
-        matched.unwrap_or_default()
+        let mut matched = Vec::new();
+        for pattern in within.body.iter().flat_map(Term::conjuncts) {
+            let (more, conjunct) = self.spec.conjuncts.iter().find_map(|conjunct| {
+                let mut more = found.clone();
+                let fits = more.extend(pattern, conjunct, &within.params)
+                    && bounds_of(within).all(|bound| is_allowed(&more, bound));
+                fits.then_some((more, conjunct))
+            })?;
+            found = more;
+            matched.push(conjunct.clone());
+        }
+        Some((found, matched))
+    }
+
+    /// Only a bound that is declared as a function of the solution may depend on it.
+    fn varies(&self, bound: &Var) -> bool {
+        self.theory.functions.get(&bound.name).is_some_and(|function| !function.params.is_empty())
     }
 
     /// The same scheme for a specification that gives no bounds, as if they were further inputs. Its axioms
     /// then speak of any bounds that hold a solution, and so can be tested.
     pub fn with_any_bounds(&self) -> Result<Self> {
-        let (mut open, within) = (self.clone(), self.function("WITHIN"));
+        let mut open = self.clone();
+        let within = self.function("WITHIN");
         open.helpers.clear();
         let mut values = vec![self.spec.solution.term()];
-        for bound in &within.params[1..] {
+        for bound in bounds_of(&within) {
             let stem = bound.name.fresh(|name| *name == self.spec.solution.name);
             let input = open.fresh(&stem, &bound.ty);
             let params = self.given[&bound.name].bound();
@@ -80,4 +89,9 @@ impl Scheme {
 
 pub(super) fn is_unbounded(term: &Term) -> bool {
     term.mentions(&UNBOUND.into())
+}
+
+/// The parameters of `WITHIN` after the first, which is the solution.
+fn bounds_of(within: &Function) -> impl Iterator<Item = &Var> {
+    within.params.iter().skip(1)
 }

@@ -9,7 +9,8 @@ use clay_theory::{CallGraph, is_in_library};
 impl Scheme {
     /// What a component means for these arguments.
     pub fn apply(&mut self, component: &str, args: &[Term]) -> Result<Term> {
-        let (name, function) = (Name::new(component), self.function(component));
+        let name = Name::new(component);
+        let function = self.function(component);
         if let Some(meaning) = self.given.get(&name) {
             return Ok(meaning.apply(args));
         }
@@ -32,11 +33,12 @@ impl Scheme {
         let holes = Vec::from_iter(
             function.params.iter().map(|p| p.renamed(format!("@{}", p.name)[..].into())),
         );
-        let body = self.named(&body.assign(&function.params, &Var::terms(&holes)), &mut 0);
+        let body = self.with_solution_names(&body.assign(&function.params, &Var::terms(&holes)));
         Ok(self.expand(&body)?.assign(&holes, args))
     }
 
-    /// A conjunct that needs a missing bound is left out, in the hope that a filter will do instead.
+    /// Puts in the meaning of each component that a term calls. A conjunct that needs a missing bound is
+    /// left out, in the hope that a filter will do instead.
     pub(super) fn expand(&mut self, term: &Term) -> Result<Term> {
         let term =
             term.avoiding(|name| self.is_taken(name)).try_map_args(|arg| self.expand(arg))?;
@@ -65,7 +67,7 @@ impl Scheme {
         let own =
             Vec::from_iter(function.params.iter().map(|param| self.fresh(&param.name, &param.ty)));
         let mut code = |term: &Term| {
-            let term = self.named(&term.assign(&function.params, &Var::terms(&own)), &mut 0);
+            let term = self.with_solution_names(&term.assign(&function.params, &Var::terms(&own)));
             self.expand(&term)
         };
         let invariants =
@@ -97,7 +99,12 @@ impl Scheme {
     }
 
     /// Names the scheme's variables for solutions after the specification's: `PLAN`, `PLAN-1`, ...
-    pub(super) fn named(&self, term: &Term, solutions: &mut usize) -> Term {
+    pub(super) fn with_solution_names(&self, term: &Term) -> Term {
+        self.number_solutions(term, &mut 0)
+    }
+
+    /// `solutions` counts the variables that have been named so far.
+    fn number_solutions(&self, term: &Term, solutions: &mut usize) -> Term {
         let solution = &self.spec.solution;
         let rename = |var: &Var| {
             let mut stem = var.name.clone();
@@ -113,7 +120,7 @@ impl Scheme {
             Var { written: written.clone(), ..Var::new(stem.fresh(is_taken), var.ty.clone()) }
         };
         let vars = term.bound().iter().map(rename).collect();
-        term.rebound(vars).map_args(|arg| self.named(arg, solutions))
+        term.rebound(vars).map_args(|arg| self.number_solutions(arg, solutions))
     }
 
     /// The library's scripts speak of the scheme's variables, which give way to a user's functions.

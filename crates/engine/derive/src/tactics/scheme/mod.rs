@@ -32,7 +32,7 @@ pub(super) struct Scheme {
     types: TypeSubst,
     /// Meanings that the tactic supplies, as lambdas in the specification's scope.
     given: IndexMap<Name, Term>,
-    /// For each helper so far, its call on the inputs that it takes.
+    /// For each of the theory's functions that is now in the program: its name there, and its inputs.
     helpers: IndexMap<Name, (Name, Vec<Term>)>,
     /// A type whose variables each stand for these.
     spread: Option<(Type, Vec<Var>)>,
@@ -81,7 +81,8 @@ impl Scheme {
         };
         let output = scheme.spec.solution.ty.clone();
         if !scheme.fit("OUTPUT", &output) {
-            let (path, theirs) = (&scheme.path, scheme.ty("OUTPUT"));
+            let path = &scheme.path;
+            let theirs = scheme.ty("OUTPUT");
             return Err(
                 state.refuse(format!("`{path}` searches for {theirs}, but the output is {output}"))
             );
@@ -125,6 +126,7 @@ impl Scheme {
         self.spread = Some((self.named_type(name), vars.to_vec()));
     }
 
+    /// Supplies the meaning of a component, in place of any that the theory has.
     pub fn give(&mut self, component: &str, params: &[Var], value: Term) {
         self.given.insert(Name::new(component), Term::lambda(params, value));
     }
@@ -143,11 +145,13 @@ impl Scheme {
     /// The parameters of a component, under names that are free, and an expression of them from the
     /// script, which must have the component's type.
     pub fn read(&self, component: &str, written: &Term) -> Result<(Vec<Var>, Term)> {
-        let (params, ty) = (self.parameters(component), self.function(component).result.ty);
+        let params = self.parameters(component);
+        let ty = self.function(component).result.ty;
         let scope = [&self.spec.function.params[..], &params].concat();
         Ok((params, self.program.check_as(&ty, written, &scope)?))
     }
 
+    /// Those of a component, under names that are free.
     pub fn parameters(&self, component: &str) -> Vec<Var> {
         self.function(component)
             .params
@@ -177,11 +181,13 @@ impl Scheme {
         function.subst_types(&self.types)
     }
 
+    /// One of the theory's terms, at the specification's types and with its spread variables.
     fn specialised(&self, term: &Term) -> Term {
         let plain = |var: &Var| Var::new(var.name.clone(), var.ty.clone());
         let term = term.rewrite(&mut |part| {
             let Op::Bind(binder, vars) = &part.op else { return part };
-            let (mut part, mut bound) = (part.clone(), Vec::new());
+            let mut part = part.clone();
+            let mut bound = Vec::new();
             for var in vars.iter() {
                 match self.spread.as_ref().filter(|(ty, _)| *ty == var.ty) {
                     Some((_, parts)) => {
