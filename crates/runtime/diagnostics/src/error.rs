@@ -13,8 +13,16 @@ pub struct Error(Box<Report>);
 struct Report {
     message: String,
     span: Span,
-    remarks: Vec<String>,
+    remarks: Vec<Remark>,
     unsupported: bool,
+}
+
+/// A `note:` or a `help:` under an error.
+#[derive(Clone, Debug)]
+pub struct Remark {
+    pub text: String,
+    /// It may be nowhere.
+    pub span: Span,
 }
 
 impl Error {
@@ -23,7 +31,8 @@ impl Error {
     }
 
     pub fn at(span: &Span, message: impl Into<String>) -> Self {
-        let (message, span) = (message.into(), span.clone());
+        let message = message.into();
+        let span = span.clone();
         Self(Box::new(Report { message, span, remarks: Vec::new(), unsupported: false }))
     }
 
@@ -36,14 +45,13 @@ impl Error {
 
     /// Adds what to do next.
     pub fn help(mut self, advice: impl fmt::Display) -> Self {
-        self.0.remarks.push(format!("help: {advice}"));
+        self.0.remarks.push(Remark { text: format!("help: {advice}"), span: Span::default() });
         self
     }
 
     /// Adds a related fact, and shows its place if it has one.
     pub fn note(mut self, span: &Span, fact: impl fmt::Display) -> Self {
-        self.0.remarks.push(format!("note: {fact}"));
-        self.0.remarks.extend(span.excerpt());
+        self.0.remarks.push(Remark { text: format!("note: {fact}"), span: span.clone() });
         self
     }
 
@@ -72,6 +80,10 @@ impl Error {
         &self.0.span
     }
 
+    pub fn remarks(&self) -> &[Remark] {
+        &self.0.remarks
+    }
+
     /// Prints it as a warning, which stops nothing and leaves the exit code alone.
     pub fn warn(&self) {
         // A closed standard error is no reason to fail.
@@ -91,8 +103,13 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.0.message)?;
-        self.0.span.excerpt().iter().chain(&self.0.remarks).try_for_each(|r| write!(f, "\n{r}"))
+        let excerpt =
+            |span: &Span| span.excerpt().map_or(String::new(), |lines| format!("\n{lines}"));
+        write!(f, "{}{}", self.0.message, excerpt(&self.0.span))?;
+        for Remark { text, span } in &self.0.remarks {
+            write!(f, "\n{text}{}", excerpt(span))?;
+        }
+        Ok(())
     }
 }
 
@@ -109,7 +126,9 @@ fn distance(a: &str, b: &str) -> usize {
     let fold = |text: &str| -> Vec<u8> {
         text.bytes().take(LONGEST).map(|byte| byte.to_ascii_lowercase()).collect()
     };
-    let (a, b) = (fold(a), fold(b));
+    let a = fold(a);
+    let b = fold(b);
+    // `edits[i][j]` is the distance between the first `i` bytes of `a` and the first `j` of `b`.
     let mut edits = vec![vec![0; b.len() + 1]; a.len() + 1];
     for i in 0..=a.len() {
         for j in 0..=b.len() {

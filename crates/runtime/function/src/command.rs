@@ -53,9 +53,10 @@ pub fn main(program: &mut dyn Program, interface: &Interface) -> ExitCode {
 
 /// A collection of integers, as one name a line.
 fn named(result: &Value, names: &[String]) -> Result<String> {
-    let name = |element: &Value| match element {
-        Value::Int(n) => Some(names.get(usize::try_from(*n).ok()?.checked_sub(1)?)?.clone() + "\n"),
-        _ => None,
+    let name = |element: &Value| {
+        let Value::Int(number) = element else { return None };
+        let index = usize::try_from(*number).ok()?.checked_sub(1)?;
+        Some(format!("{}\n", names.get(index)?))
     };
     let is_collection = matches!(result, Value::Seq(_) | Value::Set(_));
     let lines = is_collection.then(|| result.parts().iter().map(name).collect::<Option<String>>());

@@ -1,10 +1,8 @@
 //! JSON, read against the shape it must have, so that every error points at the text.
 
-use clay_diagnostics::{Error, Result};
-use clay_diagnostics::{Source, Span};
-use clay_values::Real;
-use clay_values::Shape;
-use clay_values::Value;
+use clay_diagnostics::{Error, Result, Source, Span};
+use clay_values::{Real, Shape, Value};
+use std::str::Chars;
 use std::sync::Arc;
 
 /// The key under which an input may give names to the integers from 1.
@@ -48,21 +46,22 @@ fn write_to(out: &mut String, value: &Value, shape: &Shape) {
             out.push_str(&format!("{{\"{name}\":{}}}", write(value, arguments)));
         }
         _ => {
-            let brackets = if let Shape::Record(_) = shape { ['{', '}'] } else { ['[', ']'] };
-            out.push(brackets[0]);
+            let is_object = matches!(shape, Shape::Record(_));
+            out.push(if is_object { '{' } else { '[' });
             for (i, part) in value.parts().iter().enumerate() {
                 out.push_str(if i == 0 { "" } else { "," });
                 match shape {
                     Shape::Record(fields) => {
-                        out.push_str(&format!("\"{}\":", fields[i].0));
-                        write_to(out, part, &fields[i].1);
+                        let (name, field) = &fields[i];
+                        out.push_str(&format!("\"{name}\":"));
+                        write_to(out, part, field);
                     }
                     Shape::Tuple(shapes) => write_to(out, part, &shapes[i]),
                     Shape::Seq(element) | Shape::Set(element) => write_to(out, part, element),
                     _ => unreachable!("the value has this shape"),
                 }
             }
-            out.push(brackets[1]);
+            out.push(if is_object { '}' } else { ']' });
         }
     }
 }
@@ -84,7 +83,8 @@ enum Step<'a> {
 impl<'a> Reader<'a> {
     fn value(&mut self, shape: &'a Shape) -> Result<Value> {
         self.peek();
-        let (start, word) = (self.at, self.word());
+        let start = self.at;
+        let word = self.word();
         let scalar = match shape {
             Shape::Bool => word.parse().ok().map(Value::Bool),
             Shape::Int => word.parse().ok().map(Value::Int),
@@ -119,7 +119,8 @@ impl<'a> Reader<'a> {
     }
 
     fn tuple(&mut self, shapes: &'a [Shape]) -> Result<Value> {
-        let (start, mut parts) = (self.at, Vec::new());
+        let start = self.at;
+        let mut parts = Vec::new();
         let wrong_size = |reader: &Self| {
             reader.error(start, format!("expected an array of exactly {}", shapes.len()))
         };
@@ -136,13 +137,15 @@ impl<'a> Reader<'a> {
 
     fn record(&mut self, fields: &'a [(String, Shape)]) -> Result<Vec<Value>> {
         self.peek();
-        let (start, mut values) = (self.at, vec![Value::Undefined; fields.len()]);
+        let start = self.at;
+        let mut values = vec![Value::Undefined; fields.len()];
         let wanted = Shape::Record(fields.to_vec()).describe();
         self.list(*b"{}", &wanted, &mut |reader| {
             let (key, key_start) = reader.key()?;
             match position(fields, &key) {
                 Some(i) if values[i] == Value::Undefined => {
-                    values[i] = reader.inside(Step::Field(&fields[i].0), &fields[i].1)?;
+                    let (name, field) = &fields[i];
+                    values[i] = reader.inside(Step::Field(name), field)?;
                 }
                 Some(_) => return Err(reader.error(key_start, format!("`{key}` is given twice"))),
                 None if reader.path.is_empty() && key.eq_ignore_ascii_case(NAMES) => {
@@ -163,7 +166,8 @@ impl<'a> Reader<'a> {
         let (key, start) = self.key()?;
         let tag = position(cases, &key)
             .ok_or_else(|| self.unknown_key(&key, start, cases, &shape.describe()))?;
-        let arguments = self.inside(Step::Field(&cases[tag].0), &cases[tag].1)?;
+        let (name, parameters) = &cases[tag];
+        let arguments = self.inside(Step::Field(name), parameters)?;
         self.expect(b'}', "`}`")?;
         Ok(Value::Variant(tag as u32, arguments.parts().to_vec().into()))
     }
@@ -195,7 +199,8 @@ impl<'a> Reader<'a> {
 
     fn key(&mut self) -> Result<(String, usize)> {
         self.peek();
-        let (start, key) = (self.at, self.string()?);
+        let start = self.at;
+        let key = self.string()?;
         self.expect(b':', "`:`")?;
         Ok((key, start))
     }
@@ -216,14 +221,7 @@ impl<'a> Reader<'a> {
         loop {
             let unit = match rest.next() {
                 Some('"') => break,
-                Some('\\') => match rest.next() {
-                    Some('u') => {
-                        u16::from_str_radix(&String::from_iter(rest.by_ref().take(4)), 16).ok()
-                    }
-                    c => c
-                        .and_then(|c| "\"\\/bfnrt".find(c))
-                        .map(|i| b"\"\\/\x08\x0C\n\r\t"[i].into()),
-                },
+                Some('\\') => unescape(&mut rest),
                 Some('\n') | None => None,
                 Some(c) => {
                     units.extend_from_slice(c.encode_utf16(&mut [0; 2]));
@@ -290,6 +288,21 @@ impl<'a> Reader<'a> {
         let place = path.strip_prefix('.').map_or(String::new(), |path| format!("in {path}: "));
         Error::at(&Span::new(self.source, at, at), place + &message)
     }
+}
+
+/// Takes what follows a backslash, and gives the unit of UTF-16 that it stands for.
+fn unescape(rest: &mut Chars) -> Option<u16> {
+    let character = match rest.next()? {
+        'u' => return u16::from_str_radix(&String::from_iter(rest.take(4)), 16).ok(),
+        'b' => '\x08',
+        'f' => '\x0C',
+        'n' => '\n',
+        'r' => '\r',
+        't' => '\t',
+        itself @ ('"' | '\\' | '/') => itself,
+        _ => return None,
+    };
+    Some(character as u16)
 }
 
 fn position(entries: &[(String, Shape)], key: &str) -> Option<usize> {

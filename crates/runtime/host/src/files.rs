@@ -13,7 +13,8 @@ pub fn read(path: &Path) -> Result<Arc<Source>> {
 }
 
 pub fn read_at_most(path: &Path, megabytes: u64) -> Result<Arc<Source>> {
-    let (mut bytes, limit) = (Vec::new(), megabytes * 1_000_000);
+    let limit = megabytes * 1_000_000;
+    let mut bytes = Vec::new();
     let size = match path.to_str() {
         Some("-") => io::stdin().take(limit + 1).read_to_end(&mut bytes).map(|n| n as u64),
         _ => fs::File::open(path).and_then(|file| match file.metadata()?.len() {
@@ -79,10 +80,11 @@ pub fn refuse_to_overwrite<'a>(
     let is_input = |output: PathBuf| {
         inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == output))
     };
-    match output.is_file() && output.canonicalize().is_ok_and(is_input) {
-        true => {
-            Err(Error::new(format!("{} is an input, and would be overwritten", output.display())))
-        }
-        false => Ok(()),
+    if output.is_file() && output.canonicalize().is_ok_and(is_input) {
+        return Err(Error::new(format!(
+            "{} is an input, and would be overwritten",
+            output.display()
+        )));
     }
+    Ok(())
 }

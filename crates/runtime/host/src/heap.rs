@@ -1,4 +1,10 @@
 //! The allocator of derived programs, which make and drop small collections at a great rate.
+//!
+//! A block of up to 512 bytes is rounded up to a whole number of 16-byte grains, and each such size
+//! class has a list of free blocks. To allocate 40 bytes is to pop the list for 48, or else to cut 48
+//! bytes off a large chunk. Larger blocks go to [`Pages`].
+//!
+//! `cargo bench -- allocator` measures what this and `Pages` are worth, beside the system's allocator.
 
 use crate::limits;
 use crate::pages::{HUGE_PAGE, Pages, relocate};
@@ -11,13 +17,13 @@ use std::ptr;
 pub struct Heap;
 
 const GRAIN: usize = 16;
-const SIZES: usize = 32;
+const CLASSES: usize = 32;
 
 /// Blocks are never given back to the system, so any thread may free any block into its own lists.
 struct Pool {
     /// Each free block starts with a pointer to the next.
-    free: [Cell<*mut u8>; SIZES],
-    /// The unused part of the newest chunk.
+    free: [Cell<*mut u8>; CLASSES],
+    /// The start and the length of the unused part of the newest chunk.
     fresh: Cell<(*mut u8, usize)>,
     /// The size of the next chunk. It doubles until that is a huge page.
     chunk: Cell<usize>,
@@ -25,7 +31,11 @@ struct Pool {
 
 thread_local! {
     static POOL: Pool = const {
-        Pool { free: [const { Cell::new(ptr::null_mut()) }; SIZES], fresh: Cell::new((ptr::null_mut(), 0)), chunk: Cell::new(1 << 16) }
+        Pool {
+            free: [const { Cell::new(ptr::null_mut()) }; CLASSES],
+            fresh: Cell::new((ptr::null_mut(), 0)),
+            chunk: Cell::new(1 << 16),
+        }
     };
 }
 
@@ -34,22 +44,22 @@ thread_local! {
 unsafe impl GlobalAlloc for Heap {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        let Some(size) = pooled(layout) else { return from_system(layout) };
+        let Some(class) = size_class(layout) else { return from_system(layout) };
         POOL.with(|pool| {
-            let block = pool.free[size].get();
+            let block = pool.free[class].get();
             if block.is_null() {
-                return pool.carve((size + 1) * GRAIN);
+                return pool.carve((class + 1) * GRAIN);
             }
-            pool.free[size].set(unsafe { block.cast::<*mut u8>().read() });
+            pool.free[class].set(unsafe { block.cast::<*mut u8>().read() });
             block
         })
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        match pooled(layout) {
-            Some(size) => POOL.with(|pool| unsafe {
-                block.cast::<*mut u8>().write(pool.free[size].replace(block))
+        match size_class(layout) {
+            Some(class) => POOL.with(|pool| unsafe {
+                block.cast::<*mut u8>().write(pool.free[class].replace(block))
             }),
             None => {
                 limits::charge(-(layout.size() as isize));
@@ -60,7 +70,7 @@ unsafe impl GlobalAlloc for Heap {
 
     unsafe fn realloc(&self, block: *mut u8, old: Layout, size: usize) -> *mut u8 {
         let new = unsafe { Layout::from_size_align_unchecked(size, old.align()) };
-        if pooled(old).is_none() && pooled(new).is_none() {
+        if size_class(old).is_none() && size_class(new).is_none() {
             limits::charge(size as isize - old.size() as isize);
             return limits::granted(unsafe { Pages.realloc(block, old, size) });
         }
@@ -83,9 +93,9 @@ impl Pool {
 
 /// Which free list serves a layout, if any does.
 #[inline(always)]
-fn pooled(layout: Layout) -> Option<usize> {
+fn size_class(layout: Layout) -> Option<usize> {
     Some(layout.size().wrapping_sub(1) / GRAIN)
-        .filter(|size| *size < SIZES && layout.align() <= GRAIN)
+        .filter(|class| *class < CLASSES && layout.align() <= GRAIN)
 }
 
 #[inline(never)]

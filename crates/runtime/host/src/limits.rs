@@ -25,10 +25,10 @@ pub const PARENT: &str = "CLAY_PARENT";
 /// How many states the search has been in, roughly.
 pub static STATES: AtomicU64 = AtomicU64::new(0);
 
-/// What the user goes without, if a limit is reached.
-static LOSS: OnceLock<&str> = OnceLock::new();
-static IN_USE: AtomicIsize = AtomicIsize::new(0);
-static ALLOWANCE: AtomicIsize = AtomicIsize::new(isize::MAX);
+/// How the message about a limit starts, such as `no plan`.
+static MESSAGE_PREFIX: OnceLock<&str> = OnceLock::new();
+static BYTES_IN_USE: AtomicIsize = AtomicIsize::new(0);
+static MEMORY_LIMIT: AtomicIsize = AtomicIsize::new(isize::MAX);
 static MEMORY_EXIT: AtomicI32 = AtomicI32::new(1);
 /// Set by whichever comes first, the end of the search or a limit, so that only one has its say.
 static IS_OVER: AtomicBool = AtomicBool::new(false);
@@ -37,7 +37,7 @@ static HAS_SHOWN_PROGRESS: AtomicBool = AtomicBool::new(false);
 static IS_REPORTING: AtomicBool = AtomicBool::new(false);
 static IS_WATCHING: AtomicBool = AtomicBool::new(false);
 /// The process that Ctrl-C is passed on to, or 0.
-static DEPUTY: AtomicI32 = AtomicI32::new(0);
+static CHILD: AtomicI32 = AtomicI32::new(0);
 static REPORTS: Mutex<Vec<Report>> = Mutex::new(Vec::new());
 
 thread_local! {
@@ -46,12 +46,12 @@ thread_local! {
 
 type Report = Box<dyn FnOnce(u8) + Send>;
 
-/// Puts limits in force, each with its exit code. A message that one was reached starts with `loss`.
-pub fn impose(time: Option<Duration>, bytes: Option<u64>, loss: &'static str) {
-    LOSS.get_or_init(|| loss);
+/// Puts limits in force, each with its exit code. A message that one was reached starts with `prefix`.
+pub fn impose(time: Option<Duration>, bytes: Option<u64>, prefix: &'static str) {
+    MESSAGE_PREFIX.get_or_init(|| prefix);
     MEMORY_EXIT.store(OUT_OF_MEMORY.into(), Relaxed);
     if let Some(bytes) = bytes {
-        ALLOWANCE.store(isize::try_from(bytes).unwrap_or(isize::MAX), Relaxed);
+        MEMORY_LIMIT.store(isize::try_from(bytes).unwrap_or(isize::MAX), Relaxed);
     }
     start_watching(time);
 }
@@ -77,17 +77,17 @@ pub fn on_stop(report: impl FnOnce(u8) + Send + 'static) {
 
 /// While `wait` runs, Ctrl-C ends another process, and not this one.
 pub fn passing_interrupts_to<T>(process: u32, wait: impl FnOnce() -> T) -> T {
-    DEPUTY.store(process as i32, Relaxed);
+    CHILD.store(process as i32, Relaxed);
     spawn_watcher(None, None);
     catch_interrupt();
     let outcome = wait();
-    DEPUTY.store(0, Relaxed);
+    CHILD.store(0, Relaxed);
     outcome
 }
 
 /// Ends the limits, so that what is written next is written whole.
 pub fn lift() {
-    ALLOWANCE.store(isize::MAX, Relaxed);
+    MEMORY_LIMIT.store(isize::MAX, Relaxed);
     while IS_OVER.swap(true, Relaxed) {
         thread::park();
     }
@@ -100,8 +100,8 @@ pub fn charge(bytes: isize) {
     while IS_REPORTING.load(Relaxed) && IS_SEARCHING_THREAD.get() {
         thread::sleep(TICK);
     }
-    if IN_USE.fetch_add(bytes, Relaxed).saturating_add(bytes) > ALLOWANCE.load(Relaxed) {
-        ALLOWANCE.store(isize::MAX, Relaxed);
+    if BYTES_IN_USE.fetch_add(bytes, Relaxed).saturating_add(bytes) > MEMORY_LIMIT.load(Relaxed) {
+        MEMORY_LIMIT.store(isize::MAX, Relaxed);
         if !IS_OVER.swap(true, Relaxed) {
             announce(OUT_OF_MEMORY);
             report_and_exit(OUT_OF_MEMORY);
@@ -128,7 +128,8 @@ fn spawn_watcher(time: Option<Duration>, parent: Option<u32>) {
 fn watch(start: Instant, mut limit: Duration, parent: Option<u32>) {
     loop {
         thread::sleep(TICK.min(limit.saturating_sub(start.elapsed())).max(TICK / 100));
-        let (states, seconds) = (STATES.load(Relaxed), start.elapsed().as_secs());
+        let states = STATES.load(Relaxed);
+        let seconds = start.elapsed().as_secs();
         if IS_INTERRUPTED.swap(false, Relaxed) || parent.is_some_and(is_orphan) {
             stop(INTERRUPTED);
             say("interrupted\n");
@@ -144,7 +145,7 @@ fn watch(start: Instant, mut limit: Duration, parent: Option<u32>) {
                 let _ = write!(
                     terminal,
                     "\r\x1b[Ksearching: {seconds} s, {states} states, {} MB",
-                    IN_USE.load(Relaxed) >> 20
+                    BYTES_IN_USE.load(Relaxed) >> 20
                 );
             }
         }
@@ -183,7 +184,7 @@ fn announce(code: u8) {
         return say("interrupted\n");
     }
     let limit = if code == OUT_OF_TIME { "time" } else { "memory" };
-    let words = [LOSS.get().unwrap_or(&"error"), ": the ", limit, " limit was reached\n"];
+    let words = [MESSAGE_PREFIX.get().unwrap_or(&"error"), ": the ", limit, " limit was reached\n"];
     words.into_iter().for_each(say);
 }
 
@@ -202,9 +203,9 @@ fn catch_interrupt() {
         fn signal(number: i32, handler: usize) -> usize;
     }
     extern "C" fn note(_: i32) {
-        match DEPUTY.load(Relaxed) {
+        match CHILD.load(Relaxed) {
             0 => IS_INTERRUPTED.store(true, Relaxed),
-            deputy => interrupt(deputy),
+            child => interrupt(child),
         }
     }
     // SAFETY: this is C's `signal`, and the handler only uses atomics and `kill`.

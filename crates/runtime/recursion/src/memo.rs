@@ -14,11 +14,10 @@ impl<C, K: Hash + Eq, V: Clone> Memo<C, K, V> {
     /// `is_current` compares the caller's context with the stored one, so that none need be built.
     #[inline]
     pub fn recall(&self, is_current: impl Fn(&C) -> bool, key: &K) -> Option<V> {
-        self.context
-            .as_ref()
-            .filter(|context| is_current(context))
-            .and_then(|_| self.results.get(key))
-            .cloned()
+        if !self.context.as_ref().is_some_and(is_current) {
+            return None;
+        }
+        self.results.get(key).cloned()
     }
 
     pub fn remember(

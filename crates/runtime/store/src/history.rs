@@ -1,4 +1,14 @@
 //! The states that a search in place has been in, each kept as its difference from the one before.
+//!
+//! A search starts in state 1. It moves a block from A to B, and then back:
+//! ```text
+//! state 1   []
+//! state 2   [on A, on B]     removes the first fact and adds the second
+//! state 3   [on B, on A]
+//! ```
+//! A listed fact is only *toggled*, so the same list undoes a move. The hash of a state is the
+//! exclusive-or of all the facts on the way to it, which makes that of state 3 that of state 1.
+//! [`History::visit`] then sees that each fact between the two is listed twice, so they are equal.
 
 use clay_host::limits;
 use std::collections::BTreeMap;
@@ -20,8 +30,8 @@ pub struct History {
     hash: u64,
     /// Where the fact is that is being undone.
     undoing: Range<usize>,
-    /// Open addressing: half of the hash and the number of each visited state, in one word. Zero is free.
-    visited: Vec<u64>,
+    /// A hash table with open addressing, whose size is a power of two.
+    visited: Vec<Visit>,
     visits: usize,
     /// For a few states, all the facts that differ from the first state's.
     landmarks: BTreeMap<u32, Vec<u32>>,
@@ -30,16 +40,23 @@ pub struct History {
 #[derive(Clone, Copy)]
 struct State {
     parent: u32,
-    /// The other half of its hash, if it has been visited.
-    check: u32,
+    /// The low half of its hash, if it has been visited.
+    hash_low: u32,
     /// Its facts end where those of the next state start.
     start: usize,
 }
 
+/// The high half of a state's hash, and then the state's number. It is a plain word so that a new
+/// table, in which zero marks a free place, costs nothing to fill.
+type Visit = u64;
+
+/// In a fact's header, the relation is above these bits.
+const RELATION_SHIFT: u32 = 8;
+/// The bit of a header that says that high halves follow. The bits below it count the words.
 const WIDE: u32 = 1 << 7;
 
 /// The bits of a hash that are used. Tests use few, to force collisions.
-const HASH: u64 = if cfg!(test) { 1 << 63 | 1 } else { u64::MAX };
+const HASH_MASK: u64 = if cfg!(test) { 1 << 63 | 1 } else { u64::MAX };
 
 impl History {
     /// It must be cleared before use.
@@ -59,23 +76,25 @@ impl History {
 
     pub fn clear(&mut self) {
         // Number 0 is unused, so that it can mark a free place.
-        let states = vec![State { parent: 0, check: 0, start: 0 }; 2];
+        let states = vec![State { parent: 0, hash_low: 0, start: 0 }; 2];
         *self = Self { states, visited: vec![0; 16], ..Self::new() };
     }
 
     /// Goes on to a new state, which is the same until facts are recorded.
     #[inline]
     pub fn advance(&mut self) {
-        self.states.push(State { parent: self.current, check: 0, start: self.facts.len() });
+        self.states.push(State { parent: self.current, hash_low: 0, start: self.facts.len() });
         self.current = u32::try_from(self.states.len() - 1).expect("memory ends first");
     }
 
     /// Notes that the newest state adds a fact, or removes it.
     #[inline(always)]
     pub fn record(&mut self, tuple: &[i64], relation: usize) {
-        let (start, is_wide) = (self.facts.len(), tuple.iter().any(|number| number >> 32 != 0));
+        let start = self.facts.len();
+        let is_wide = tuple.iter().any(|number| number >> 32 != 0);
         let length = (tuple.len() << u8::from(is_wide)) as u32;
-        self.facts.push((relation as u32) << 8 | if is_wide { WIDE | length } else { length });
+        let width = if is_wide { WIDE } else { 0 };
+        self.facts.push((relation as u32) << RELATION_SHIFT | width | length);
         tuple.iter().for_each(|number| self.facts.push(*number as u32));
         if is_wide {
             self.facts.extend(tuple.iter().map(|number| (number >> 32) as u32));
@@ -88,16 +107,19 @@ impl History {
     pub fn retreat(&mut self) -> bool {
         let State { parent, start, .. } = self.states[self.current as usize];
         let next = if self.undoing.is_empty() { start } else { self.undoing.end };
-        let fact = each(&self.changes(self.current)[next - start..]).next();
+        let fact = split_facts(&self.changes(self.current)[next - start..]).next();
         if let Some(fact) = fact {
-            (self.undoing, self.hash) = (next..next + fact.len(), self.hash ^ hash(fact));
+            let end = next + fact.len();
+            self.hash ^= hash(fact);
+            self.undoing = next..end;
             return true;
         }
         if self.current > self.kept {
             self.states.truncate(self.current as usize);
             self.facts.truncate(start);
         }
-        (self.current, self.undoing) = (parent, 0..0);
+        self.current = parent;
+        self.undoing = 0..0;
         false
     }
 
@@ -105,9 +127,10 @@ impl History {
     #[inline(always)]
     pub fn undone(&self, position: usize) -> i64 {
         let fact = &self.facts[self.undoing.clone()];
+        let header = fact[0];
         match position {
-            0 => i64::from(fact[0] >> 8),
-            _ if fact[0] & WIDE == 0 => i64::from(fact[position]),
+            0 => i64::from(header >> RELATION_SHIFT),
+            _ if header & WIDE == 0 => i64::from(fact[position]),
             _ => i64::from(fact[position + fact.len() / 2]) << 32 | i64::from(fact[position]),
         }
     }
@@ -116,20 +139,24 @@ impl History {
     /// hash are compared in full, so a collision costs time and never an answer.
     pub fn visit(&mut self) -> bool {
         const REPORT_EVERY: usize = 256;
-        let hash = self.hash & HASH;
-        let entry = hash >> 32 << 32 | u64::from(self.current);
+        let hash = self.hash & HASH_MASK;
+        let hash_high = hash >> 32;
+        let hash_low = hash as u32;
+        let entry: Visit = hash_high << 32 | u64::from(self.current);
         let mut at = self.home(entry);
         while let known @ 1.. = self.visited[at] {
-            if known >> 32 == hash >> 32
-                && self.states[known as u32 as usize].check == hash as u32
-                && self.is_current(known as u32)
+            let state = known as u32;
+            if known >> 32 == hash_high
+                && self.states[state as usize].hash_low == hash_low
+                && self.equals_current(state)
             {
                 return false;
             }
-            at = (at + 1) & (self.visited.len() - 1);
+            at = self.place_after(at);
         }
-        (self.visited[at], self.kept) = (entry, self.kept.max(self.current));
-        self.states[self.current as usize].check = hash as u32;
+        self.visited[at] = entry;
+        self.kept = self.kept.max(self.current);
+        self.states[self.current as usize].hash_low = hash_low;
         self.visits += 1;
         if self.visits.is_multiple_of(REPORT_EVERY) {
             limits::STATES.fetch_max(self.visits as u64, Relaxed);
@@ -141,8 +168,12 @@ impl History {
     }
 
     /// The high bits choose the place, so that growing moves through both tables in order.
-    fn home(&self, entry: u64) -> usize {
+    fn home(&self, entry: Visit) -> usize {
         (entry >> (64 - self.visited.len().ilog2())) as usize
+    }
+
+    fn place_after(&self, place: usize) -> usize {
+        (place + 1) & (self.visited.len() - 1)
     }
 
     fn grow(&mut self) {
@@ -150,7 +181,7 @@ impl History {
         for entry in std::mem::replace(&mut self.visited, larger).into_iter().filter(|e| *e != 0) {
             let mut at = self.home(entry);
             while self.visited[at] != 0 {
-                at = (at + 1) & (self.visited.len() - 1);
+                at = self.place_after(at);
             }
             self.visited[at] = entry;
         }
@@ -164,14 +195,16 @@ impl History {
     /// Two states that are near in the tree are compared by the changes between them, and others by
     /// how they differ from the first.
     #[cold]
-    fn is_current(&mut self, state: u32) -> bool {
+    fn equals_current(&mut self, state: u32) -> bool {
         const NEAR: usize = 32;
-        let (mut ends, mut between) = ([state, self.current], Vec::new());
+        let mut ours = self.current;
+        let mut theirs = state;
+        let mut between = Vec::new();
         for _ in 0..NEAR {
-            if ends[0] == ends[1] {
-                return net(&between).is_empty();
+            if ours == theirs {
+                return net_changes(&between).is_empty();
             }
-            let later = &mut ends[usize::from(ends[1] > ends[0])];
+            let later = if ours > theirs { &mut ours } else { &mut theirs };
             between.extend_from_slice(self.changes(*later));
             *later = self.states[*later as usize].parent;
         }
@@ -182,7 +215,8 @@ impl History {
     /// apart as they are large, so that the next such walk is short.
     fn difference(&mut self, state: u32) -> Vec<u32> {
         const SPACING: usize = 256;
-        let (mut path, mut from) = (Vec::new(), state);
+        let mut path = Vec::new();
+        let mut from = state;
         while from > 1 && !self.landmarks.contains_key(&from) {
             path.push(from);
             from = self.states[from as usize].parent;
@@ -192,21 +226,22 @@ impl History {
         for state in path.into_iter().rev() {
             facts.extend_from_slice(self.changes(state));
             if facts.len() > 2 * settled + SPACING && state <= self.kept {
-                facts = net(&facts);
+                facts = net_changes(&facts);
                 settled = facts.len();
                 self.landmarks.insert(state, facts.clone());
             }
         }
-        net(&facts)
+        net_changes(&facts)
     }
 }
 
-fn each(mut facts: &[u32]) -> impl Iterator<Item = &[u32]> {
+fn split_facts(mut facts: &[u32]) -> impl Iterator<Item = &[u32]> {
     std::iter::from_fn(move || facts.split_off(..1 + (*facts.first()? & (WIDE - 1)) as usize))
 }
 
-fn net(facts: &[u32]) -> Vec<u32> {
-    unpaired(each(facts))
+/// The facts that remain toggled.
+fn net_changes(facts: &[u32]) -> Vec<u32> {
+    unpaired(split_facts(facts))
 }
 
 /// The tuples that are listed an odd number of times, in order and end to end.
@@ -233,13 +268,28 @@ mod tests {
     use std::collections::{BTreeSet, HashSet};
 
     #[test]
-    fn only_equal_states_count_as_seen_although_most_hashes_collide() {
-        let (mut history, mut random) = (History::new(), Random::new(1));
+    fn a_move_and_its_opposite_lead_to_a_state_that_has_been_seen() {
+        let mut history = History::new();
         history.clear();
-        let (mut path, mut seen) = (vec![BTreeSet::new()], HashSet::new());
+        assert!(history.visit());
+        for (from, to, is_new) in [(1, 2, true), (2, 1, false)] {
+            history.advance();
+            history.record(&[from], 0);
+            history.record(&[to], 0);
+            assert_eq!(history.visit(), is_new);
+        }
+    }
+
+    #[test]
+    fn only_equal_states_count_as_seen_although_most_hashes_collide() {
+        let mut history = History::new();
+        let mut random = Random::new(1);
+        history.clear();
+        let mut path = vec![BTreeSet::new()];
+        let mut seen = HashSet::new();
         let mut repeats = 0;
         for _ in 0..1500 {
-            let mut state = path[path.len() - 1].clone();
+            let mut state = path.last().unwrap().clone();
             let mut toggle = |relation: usize, tuple: &[i64]| {
                 let fact = (relation, tuple.to_vec());
                 _ = state.remove(&fact) || state.insert(fact);
@@ -253,7 +303,7 @@ mod tests {
                     );
                 }
                 path.pop();
-                assert_eq!(state, path[path.len() - 1]);
+                assert_eq!(Some(&state), path.last());
                 continue;
             }
             history.advance();

@@ -33,10 +33,12 @@ impl Inbox {
         if !self.is_subscribed {
             return;
         }
-        let (width, waiting) = (tuple.len(), &mut self.numbers[..self.end]);
+        let width = tuple.len();
+        let waiting = &mut self.numbers[..self.end];
         for back in 1..RECENT + 1 {
             let Some(at) = waiting.len().checked_sub(back * width) else { break };
             if waiting[at..at + width] == *tuple {
+                // The last tuple takes the place of the one that is cancelled.
                 self.end -= width;
                 return waiting.copy_within(self.end..self.end + width, at);
             }
@@ -60,10 +62,11 @@ impl Inbox {
     /// Takes a tuple out for [`Self::taken`], unless there is none.
     #[inline(always)]
     pub fn take(&mut self, width: usize) -> bool {
-        self.end > 0 && {
-            self.end -= width;
-            true
+        if self.end == 0 {
+            return false;
         }
+        self.end -= width;
+        true
     }
 
     #[inline(always)]
@@ -98,7 +101,9 @@ mod tests {
 
     #[test]
     fn an_unread_inbox_stays_small_and_keeps_every_net_change() {
-        let (mut inbox, mut random, mut changed) = (Inbox::new(), Random::new(1), BTreeSet::new());
+        let mut inbox = Inbox::new();
+        let mut random = Random::new(1);
+        let mut changed = BTreeSet::new();
         inbox.subscribe();
         for _ in 0..10_000 {
             let tuple = [random.below(5) as i64, random.below(5) as i64];

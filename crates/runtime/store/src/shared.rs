@@ -1,9 +1,7 @@
 //! The parts of a store as compiled code has them: each is a thread-local, which every function uses.
 
-use crate::History;
-use crate::Inbox;
-use crate::Trie;
 use crate::freshness::{Freshness, Views};
+use crate::{History, Inbox, Trie};
 use std::cell::UnsafeCell;
 use std::mem::ManuallyDrop;
 use std::thread::LocalKey;
@@ -47,6 +45,7 @@ macro_rules! forward {
     };
 }
 
+/// Forwards every part's methods. `$costly` says whether to inline those that take much code.
 macro_rules! parts {
     ($costly:meta) => {
         use super::*;

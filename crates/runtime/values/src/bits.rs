@@ -51,16 +51,22 @@ impl Bits {
 
     /// The least member that is not below `floor`.
     pub fn seek(&self, floor: usize) -> Option<usize> {
-        let (mut at, mut level) = (floor, 0);
+        let mut at = floor;
+        let mut level = 0;
         loop {
             match self.0[level].get(at / 64)? >> (at % 64) {
+                // The rest of this word is empty. At the top, try the next; elsewhere, go up.
                 0 if level + 1 == LEVELS => at = (at / 64 + 1) * 64,
-                0 => (at, level) = (at / 64 + 1, level + 1),
+                0 => {
+                    at = at / 64 + 1;
+                    level += 1;
+                }
+                // Go down again, by the lowest bit of each word.
                 rest => {
-                    let first =
+                    let lowest =
                         |at: usize, words: &Vec<u64>| at * 64 + words[at].trailing_zeros() as usize;
                     let found = at + rest.trailing_zeros() as usize;
-                    return Some(self.0[..level].iter().rev().fold(found, first));
+                    return Some(self.0[..level].iter().rev().fold(found, lowest));
                 }
             }
         }

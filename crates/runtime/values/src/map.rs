@@ -1,7 +1,6 @@
 //! Finite maps.
 
-use crate::Seq;
-use crate::Set;
+use crate::{Seq, Set};
 use std::ops::Deref;
 
 /// The entries in ascending order of key.
@@ -33,19 +32,19 @@ impl<K: Ord + Clone, V: Ord + Clone> Map<K, V> {
     }
 
     pub fn less(&self, key: &K) -> Self {
-        Self(self.iter().filter(|entry| entry.0 != *key).cloned().collect())
+        Self(self.iter().filter(|(own, _)| own != key).cloned().collect())
     }
 
     pub fn domain(&self) -> Set<K> {
-        self.iter().map(|entry| entry.0.clone()).collect()
+        self.iter().map(|(key, _)| key.clone()).collect()
     }
 
     pub fn range(&self) -> Set<V> {
-        self.iter().map(|entry| entry.1.clone()).collect()
+        self.iter().map(|(_, value)| value.clone()).collect()
     }
 
     fn position(&self, key: &K) -> Result<usize, usize> {
-        self.binary_search_by(|entry| entry.0.cmp(key))
+        self.binary_search_by(|(own, _)| own.cmp(key))
     }
 }
 

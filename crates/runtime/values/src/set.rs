@@ -1,7 +1,6 @@
 //! Finite sets.
 
-use crate::FastHash;
-use crate::Seq;
+use crate::{FastHash, Seq};
 use std::cell::{Cell, OnceCell};
 use std::cmp::Ordering;
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -36,6 +35,7 @@ impl<T: Ord + Clone> Set<T> {
         probe: impl Fn(&T, &K) -> Ordering,
     ) -> &[T] {
         let probe = |member: &T| probe(member, &key);
+        // The leading columns are a run of low bits, and the set is sorted by those already.
         let are_leading = columns & (columns + 1) == 0;
         let sorted = if are_leading { Some(&self[..]) } else { self.0.index(columns, &order) };
         let Some(sorted) = sorted else { return self };
@@ -45,7 +45,8 @@ impl<T: Ord + Clone> Set<T> {
         while rest.get(bound).is_some_and(|member| probe(member).is_eq()) {
             bound *= 2;
         }
-        &rest[..rest[..bound.min(rest.len())].partition_point(|member| probe(member).is_eq())]
+        let window = &rest[..bound.min(rest.len())];
+        &window[..window.partition_point(|member| probe(member).is_eq())]
     }
 
     pub fn with(&self, member: T) -> Self {
@@ -66,12 +67,15 @@ impl<T: Ord + Clone> Set<T> {
         if self.is_empty() || other.is_empty() {
             return if self.is_empty() { other } else { self }.clone();
         }
-        let (mut ours, mut theirs) = (&self[..], &other[..]);
+        let mut ours = &self[..];
+        let mut theirs = &other[..];
         let mut merged = Vec::with_capacity(ours.len() + theirs.len());
         while let (Some(a), Some(b)) = (ours.first(), theirs.first()) {
             let order = a.cmp(b);
             merged.push(if order.is_le() { a } else { b }.clone());
-            (ours, theirs) = (&ours[order.is_le().into()..], &theirs[order.is_ge().into()..]);
+            // Each side moves on if its member was taken, and both do if the two are equal.
+            ours = &ours[order.is_le().into()..];
+            theirs = &theirs[order.is_ge().into()..];
         }
         merged.extend(ours.iter().chain(theirs).cloned());
         Self::sorted(merged)
@@ -148,6 +152,8 @@ impl<T: Ord + Clone> Members<T> {
 
     /// Sorting costs about as much as this many scans.
     const SCANS_BEFORE_INDEX: u32 = 24;
+    /// A smaller set is always scanned.
+    const MIN_INDEXED: usize = 16;
 
     /// `order` is not generic, or each lookup in a program would compile a sort of its own.
     fn index(&self, columns: u16, order: &dyn Fn(&T, &T) -> Ordering) -> Option<&[T]> {
@@ -158,16 +164,15 @@ impl<T: Ord + Clone> Members<T> {
             }
             slot = &index.next;
         }
-        if self.ascending.len() < 16
+        if self.ascending.len() < Self::MIN_INDEXED
             || self.scans.replace(self.scans.get() + 1) < Self::SCANS_BEFORE_INDEX
         {
             return None;
         }
         let mut sorted = self.ascending.clone();
         sorted.sort_unstable_by(|a, b| order(a, b).then_with(|| a.cmp(b)));
-        Some(
-            &slot.get_or_init(|| Box::new(Index { columns, sorted, next: OnceCell::new() })).sorted,
-        )
+        let index = slot.get_or_init(|| Box::new(Index { columns, sorted, next: OnceCell::new() }));
+        Some(&index.sorted)
     }
 }
 

@@ -1,11 +1,7 @@
 //! Values of any type: what the interpreter computes with, and what readers and writers exchange.
 
-use crate::Map;
-use crate::Real;
-use crate::Seq;
-use crate::Set;
-use crate::Shape;
 use crate::words::Native;
+use crate::{Map, Real, Seq, Set, Shape};
 
 /// Two values of one type compare here as their native forms do.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -44,7 +40,10 @@ impl Value {
 
     /// The map with these pairs as its entries, if they give no key two values.
     pub fn map_of(pairs: &[Value]) -> Option<Self> {
-        let entry = |pair: &Value| (pair.parts()[0].clone(), pair.parts()[1].clone());
+        let entry = |pair: &Value| match pair.parts() {
+            [key, value] => (key.clone(), value.clone()),
+            _ => unreachable!("an entry is a pair"),
+        };
         Map::new(pairs.iter().map(entry).collect()).map(Self::Map)
     }
 }

@@ -2,11 +2,9 @@
 //!
 //! A collection is its size and then its elements, a variant is its constructor's position and then
 //! its arguments, and a tuple or a record is just its parts. The reader must know the type.
+//! So `<true, {7, 9}>` is `[1, 2, 7, 9]`.
 
-use crate::Map;
-use crate::Real;
-use crate::Seq;
-use crate::Set;
+use crate::{Map, Real, Seq, Set};
 
 /// The longest tuple. Rust compares and hashes none longer.
 pub const MAX_TUPLE: usize = 12;
