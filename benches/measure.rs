@@ -2,8 +2,6 @@
 
 use crate::Result;
 use indicatif::{ProgressBar, ProgressStyle};
-use nix::sys::resource::{UsageWho, getrusage};
-use nix::sys::time::TimeValLike;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
@@ -156,7 +154,15 @@ impl Run {
     }
 }
 
+#[cfg(not(unix))]
 fn seconds_of_children() -> Result<f64> {
+    Err("the benchmarks need Unix, to limit and to measure processor time".into())
+}
+
+#[cfg(unix)]
+fn seconds_of_children() -> Result<f64> {
+    use nix::sys::resource::{UsageWho, getrusage};
+    use nix::sys::time::TimeValLike;
     let usage = getrusage(UsageWho::RUSAGE_CHILDREN)?;
     Ok((usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1e6)
 }

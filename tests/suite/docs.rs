@@ -4,6 +4,7 @@
 //! for any text. It must fail if those show a failure, and else succeed. A block whose first line is the comment `%% NAME.EXTENSION` is saved as that file.
 
 use crate::support::{Outcome, ROOT, Sandbox, entries, read, repo};
+use std::env;
 use std::path::Path;
 
 fn matches(pattern: &str, text: &str) -> bool {
@@ -19,10 +20,18 @@ fn matches(pattern: &str, text: &str) -> bool {
 
 /// Gives the number of commands.
 pub fn run_page(sandbox: &Sandbox, path: &str) -> usize {
-    let (page, mut count) = (read(path), 0);
-    std::os::unix::fs::symlink(format!("{ROOT}/examples"), sandbox.path("examples")).unwrap();
+    let page = read(path);
+    let mut count = 0;
+    for file in walkdir::WalkDir::new(repo("examples")).into_iter().flatten() {
+        if file.path().extension().is_some_and(|extension| extension == "pddl") {
+            let name = file.path().strip_prefix(ROOT).unwrap();
+            sandbox.write(name.to_str().unwrap(), std::fs::read(file.path()).unwrap());
+        }
+    }
     let folder = Path::new(env!("CARGO_BIN_EXE_clay")).parent().unwrap();
-    let search_path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
+    let inherited = env::var_os("PATH").unwrap();
+    let search_path =
+        env::join_paths([folder.into()].into_iter().chain(env::split_paths(&inherited))).unwrap();
     for block in page.split("```").skip(1).step_by(2) {
         let (language, text) = block.split_once('\n').unwrap();
         let comment = text.lines().next().and_then(|line| line.strip_prefix("%% "));

@@ -1,6 +1,6 @@
 //! Files as people save them, and as nobody would.
 
-#[path = "../../fuzz/readers.rs"]
+#[path = "../../.ci/fuzz/readers.rs"]
 mod readers;
 
 use crate::assert_contains;

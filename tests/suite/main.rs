@@ -3,6 +3,7 @@
 mod adl;
 mod blocksworld;
 mod browser;
+#[cfg(unix)]
 mod cache;
 mod checker;
 mod competitions;

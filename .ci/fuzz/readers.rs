@@ -12,18 +12,18 @@ use clay_values::Shape;
 /// readers that accept the bytes.
 pub fn read_every_way(bytes: &[u8]) -> usize {
     let source = Source::decode("input", bytes.to_vec());
-    let domain = Source::new("", include_str!("../examples/blocks/domain.pddl"));
+    let domain = Source::new("", include_str!("../../examples/blocks/domain.pddl"));
     let domain = Domain::parse(&domain).unwrap();
-    let problem = Source::new("", include_str!("../examples/blocks/spell.pddl"));
+    let problem = Source::new("", include_str!("../../examples/blocks/spell.pddl"));
     let problem = Problem::parse(&domain, &problem).unwrap();
     let fields = vec![("X".into(), Shape::Real), ("Y".into(), Shape::Set(Shape::Bool.into()))];
     let cases = vec![("GO".into(), Shape::Tuple(vec![Shape::Int, Shape::Record(fields)]))];
     let parameters = [("S".into(), Shape::Seq(Shape::Variant(cases).into()))];
 
     let theories = [
-        include_str!("../theories/planning/relational.refine"),
-        include_str!("../theories/planning/distance.refine"),
-        include_str!("../theories/planning/estimates.refine"),
+        include_str!("../../theories/planning/relational.refine"),
+        include_str!("../../theories/planning/distance.refine"),
+        include_str!("../../theories/planning/estimates.refine"),
     ];
     let items = theories.iter().flat_map(|text| parse::file(&Source::new("", *text)).unwrap());
     let library = clay_planner::Library::new(items.collect(), theories);
