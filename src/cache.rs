@@ -35,6 +35,11 @@ impl Cache {
         self.0.join("history")
     }
 
+    /// Where the language server puts copies of the library's files, for an editor to open.
+    pub fn library(&self) -> PathBuf {
+        self.0.join("library")
+    }
+
     /// The path of the file that `make` writes from these ingredients. It is given a path in an
     /// empty folder, and is called only if need be.
     pub fn file(

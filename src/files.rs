@@ -30,6 +30,12 @@ pub(crate) struct Finder {
 }
 
 impl Finder {
+    /// One for which these sources stand in for the files of their names, which need not exist.
+    pub fn with_unsaved(sources: impl IntoIterator<Item = Arc<Source>>) -> Self {
+        let keyed = sources.into_iter().map(|source| (identity(Path::new(&source.name)), source));
+        Self { read: RefCell::new(keyed.collect()) }
+    }
+
     /// What an argument names: a file with the usual extension, which may be left out, or else an
     /// entry of the library, or else any other file.
     pub fn open(&self, argument: &Path, shelf: Shelf) -> Result<Arc<Source>> {
@@ -63,8 +69,12 @@ impl Finder {
         sources
     }
 
+    fn is_file(&self, path: &Path) -> bool {
+        path.is_file() || self.read.borrow().contains_key(&identity(path))
+    }
+
     fn read(&self, path: &Path) -> Result<Arc<Source>> {
-        let key = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let key = identity(path);
         if let Some(known) = self.read.borrow().get(&key) {
             return Ok(known.clone());
         }
@@ -89,7 +99,7 @@ impl Files for Finder {
                 .strip_prefix(shelf.folder())
                 .ok()
                 .and_then(|inside| shelf.get(&inside.join(&file))),
-            Some((on_disk, _)) if on_disk.is_file() => Some(self.read(&on_disk)?),
+            Some((on_disk, _)) if self.is_file(&on_disk) => Some(self.read(&on_disk)?),
             _ => None,
         };
         beside.or_else(|| shelf.get(&file)).ok_or_else(|| shelf.missing(path, from))
@@ -164,6 +174,12 @@ impl Shelf {
             .suggest(name, self.names())
             .help("`clay list` shows the library")
     }
+}
+
+/// The same for all paths to one file, even to one that is not yet saved in its folder.
+fn identity(path: &Path) -> PathBuf {
+    let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
 }
 
 fn slashed(path: &Path) -> String {

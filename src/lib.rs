@@ -18,6 +18,7 @@ pub mod cli;
 mod derivation;
 mod error;
 mod files;
+mod lsp;
 mod planning;
 mod report;
 mod verdicts;

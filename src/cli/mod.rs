@@ -68,6 +68,13 @@ enum Command {
     Copy(library::Copy),
     /// Lay out theories, control and scripts
     Fmt(format::Format),
+    /// Run the language server, for an editor
+    #[command(after_help = "Example, as an editor's command:\n  clay lsp")]
+    Lsp {
+        /// Speak on standard input and output, as it does anyway. Some editors pass this
+        #[arg(long)]
+        stdio: bool,
+    },
     /// Print the script that completes clay's commands in a shell
     #[command(after_help = "Example:\n  source <(clay completions bash)")]
     Completions { shell: clap_complete::Shell },
@@ -93,6 +100,7 @@ pub fn main() -> ExitCode {
         Command::Fmt(format) => clay_host::exit(format.execute()),
         Command::Shell(shell) => clay_host::exit(shell.execute()),
         Command::Test(test) => clay_host::exit(test.execute()),
+        Command::Lsp { .. } => clay_host::exit(crate::lsp::serve()),
         Command::Completions { shell } => clay_host::exit(completions(shell)),
     })
 }
