@@ -1,5 +1,6 @@
 //! Clay's benchmarks. `cargo bench` runs them all, and `cargo bench -- --help` lists them.
 
+mod allocator;
 mod baselines;
 mod charts;
 mod competition;
@@ -26,6 +27,8 @@ enum Suite {
     Scale,
     /// Queens, sorting and scheduling
     Tactics,
+    /// Compiled programs with their own allocator, and with the system's
+    Allocator,
     /// Figures 13, 14, 16 and 17 of the paper
     Paper,
     /// Time and work after each derivation step, which `paper` measures too
@@ -69,6 +72,9 @@ fn main() -> Result {
     }
     if wanted(Suite::Tactics) {
         tactics::run(&bench)?;
+    }
+    if wanted(Suite::Allocator) {
+        allocator::run(&bench)?;
     }
     if wanted(Suite::Paper) {
         paper::run(&bench, options.class_limit)?;
