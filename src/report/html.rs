@@ -1,6 +1,7 @@
 //! A derivation as one page, which loads nothing else.
 
 use super::markup::{code, comparison, escaped};
+use super::refinement::{Line, Phrase, Topic, outline};
 use super::{Entry, Work};
 use clay_rewrite::Reason;
 use clay_syntax::Law;
@@ -8,7 +9,8 @@ use std::sync::Arc;
 
 pub(crate) fn page(title: &str, entries: &[(Entry, Option<Work>)]) -> String {
     let item = |(entry, _): &(Entry, _)| {
-        let (number, command) = (entry.number, escaped(entry.step().command()));
+        let number = entry.number;
+        let command = escaped(entry.step().command());
         format!("<a href=#step-{number}><b>{number}</b><code>{command}</code></a>\n")
     };
     let laws = Laws::used_in(entries);
@@ -60,7 +62,8 @@ fn chart(entries: &[(Entry, Option<Work>)]) -> Option<String> {
 }
 
 fn section(entry: Entry, laws: &Laws) -> String {
-    let (step, [before, after]) = (entry.step(), entry.programs());
+    let step = entry.step();
+    let [before, after] = entry.programs();
     let grounds =
         step.laws.iter().map(|(law, _)| laws.link(law)).chain(step.rules.iter().map(escaped));
     let facts = step.assumptions.iter().map(|fact| format!("<code>{}</code>", code(fact)));
@@ -95,19 +98,38 @@ fn section(entry: Entry, laws: &Laws) -> String {
     };
     format!(
         "<section id=step-{number}>\n<h2>Step {number}: <code>{command}</code></h2>\n<dl>\n{record}</dl>\n\
-         {change}\n{chain}</section>\n",
+         {topics}{change}\n{chain}</section>\n",
+        topics = String::from_iter(outline(&entry.account()).iter().map(topic)),
         number = entry.number,
         command = escaped(step.command()),
         record = String::from_iter(record),
     )
 }
 
+fn topic(Topic { heading, lines }: &Topic) -> String {
+    let phrase = |phrase: &Phrase| match phrase {
+        Phrase::Words(words) => escaped(words),
+        Phrase::Code(text) => format!("<code>{}</code>", code(text)),
+    };
+    let html = |line: &Line| Vec::from_iter(line.iter().map(phrase)).join(" ");
+    let items = String::from_iter(lines.iter().map(|line| format!("<li>{}\n", html(line))));
+    format!("<div class=topic><h3>{}</h3>\n<ul>\n{items}</ul></div>\n", html(heading))
+}
+
 fn folded(summary: &str, html: &str) -> String {
     format!("<details><summary>{summary}</summary>\n{html}\n</details>\n")
 }
 
-/// Each law once, with why it is believed and the steps that used it.
-struct Laws(Vec<(Arc<Law>, String, Vec<usize>)>);
+/// Each law once.
+struct Laws(Vec<UsedLaw>);
+
+struct UsedLaw {
+    law: Arc<Law>,
+    /// Why it is believed.
+    standing: String,
+    /// The numbers of the steps that used it.
+    steps: Vec<usize>,
+}
 
 impl Laws {
     fn used_in(entries: &[(Entry, Option<Work>)]) -> Self {
@@ -115,8 +137,12 @@ impl Laws {
         for (entry, _) in entries {
             for (law, standing) in &entry.step().laws {
                 match laws.position(law) {
-                    Some(i) => laws.0[i].2.push(entry.number),
-                    None => laws.0.push((law.clone(), standing.to_string(), vec![entry.number])),
+                    Some(i) => laws.0[i].steps.push(entry.number),
+                    None => laws.0.push(UsedLaw {
+                        law: law.clone(),
+                        standing: standing.to_string(),
+                        steps: vec![entry.number],
+                    }),
                 }
             }
         }
@@ -126,7 +152,7 @@ impl Laws {
     fn position(&self, law: &Law) -> Option<usize> {
         self.0
             .iter()
-            .position(|(known, ..)| known.name == law.name && known.statement == law.statement)
+            .position(|used| used.law.name == law.name && used.law.statement == law.statement)
     }
 
     fn link(&self, law: &Law) -> String {
@@ -135,9 +161,9 @@ impl Laws {
     }
 
     fn section(&self) -> String {
-        let article = |(i, (law, standing, users)): (usize, &(Arc<Law>, String, Vec<usize>))| {
+        let article = |(i, UsedLaw { law, standing, steps }): (usize, &UsedLaw)| {
             let users =
-                Vec::from_iter(users.iter().map(|n| format!("<a href=#step-{n}>step {n}</a>")));
+                Vec::from_iter(steps.iter().map(|n| format!("<a href=#step-{n}>step {n}</a>")));
             format!(
                 "<article id=law-{i}><pre>{}</pre>\n<p>{}. From <code>{}</code>. Used in {}.</p></article>\n",
                 code(law),

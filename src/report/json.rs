@@ -3,6 +3,7 @@
 use super::{Entry, Work, text};
 use clay_derive::Standing;
 use clay_laws::testing::Verdict;
+use clay_views::{Account, Branch, Omission, UpdateRule, ViewAccount, Write};
 use serde_json::{Value, json};
 
 pub(crate) fn document(entries: &[(Entry, Option<Work>)], with_chain: bool) -> String {
@@ -11,7 +12,8 @@ pub(crate) fn document(entries: &[(Entry, Option<Work>)], with_chain: bool) -> S
 }
 
 fn step(entry: Entry, work: Option<Work>, with_chain: bool) -> Value {
-    let (step, [before, after]) = (entry.step(), entry.programs());
+    let step = entry.step();
+    let [before, after] = entry.programs();
     let laws = step.laws.iter().map(|(law, standing)| {
         let (standing, cases) = match standing {
             Standing::BuiltIn => ("built in", None),
@@ -39,6 +41,9 @@ fn step(entry: Entry, work: Option<Work>, with_chain: bool) -> Value {
         "diff": anstream::adapter::strip_str(&text::diff(&before, &after)).to_string(),
         "program": after,
     });
+    if step.refinement.is_some() {
+        object["refinement"] = account(&entry.account());
+    }
     if with_chain {
         let links = step
             .chain
@@ -51,4 +56,33 @@ fn step(entry: Entry, work: Option<Work>, with_chain: bool) -> Value {
         object["work"] = if let Work::Done(amount) = work { amount.into() } else { Value::Null };
     }
     object
+}
+
+fn account(account: &Account) -> Value {
+    let write = |Write { target, verb, value }: &Write| json!({"target": target.to_string(), "verb": verb, "value": value.to_string()});
+    let branch = |Branch { condition, writes }: &Branch| json!({"where": condition.to_string(), "writes": Vec::from_iter(writes.iter().map(write))});
+    json!({
+        "changes": Vec::from_iter(account.branches.iter().map(branch)),
+        "views": Vec::from_iter(account.views.iter().map(view)),
+        "left_out": Vec::from_iter(account.without_view.iter().map(omission)),
+    })
+}
+
+fn view(view: &ViewAccount) -> Value {
+    let rule = |UpdateRule { change, retest }: &UpdateRule| json!({"change": change.to_string(), "retest": retest.to_string()});
+    json!({
+        "view": view.head.to_string(),
+        "recursive": view.is_recursive,
+        "rules": Vec::from_iter(view.rules.iter().map(rule)),
+        "left_out": Vec::from_iter(view.left_out.iter().map(omission)),
+    })
+}
+
+fn omission(omission: &Omission) -> Value {
+    json!({
+        "function": &*omission.function,
+        "beside": omission.beside.as_ref().map(ToString::to_string),
+        "condition": omission.condition.to_string(),
+        "reason": omission.obstacle.to_string(),
+    })
 }

@@ -15,7 +15,8 @@ pub(super) fn escaped(text: impl Display) -> String {
 
 /// Printed code, with its keywords, types and numbers marked.
 pub(super) fn code(text: impl Display) -> String {
-    let (text, mut html) = (text.to_string(), String::new());
+    let text = text.to_string();
+    let mut html = String::new();
     let is_in_word = |c: char| c.is_alphanumeric() || "-_?".contains(c);
     for piece in text.split_inclusive(|c| !is_in_word(c)) {
         let (word, after) = piece.split_at(piece.trim_end_matches(|c| !is_in_word(c)).len());

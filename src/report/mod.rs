@@ -3,10 +3,12 @@
 pub(crate) mod html;
 pub(crate) mod json;
 mod markup;
+mod refinement;
 pub(crate) mod text;
 
 use crate::Step;
 use clay_syntax::Result;
+use clay_views::Account;
 
 /// A step, among those before it.
 #[derive(Clone, Copy)]
@@ -22,6 +24,15 @@ impl<'a> Entry<'a> {
 
     pub fn step(&self) -> &'a clay_derive::Step {
         &self.steps[self.number].0
+    }
+
+    /// It is empty unless the step is `in-place` or `maintain`.
+    fn account(&self) -> Account {
+        let step = self.step();
+        step.refinement
+            .as_ref()
+            .map(|refinement| refinement.account(&step.theory))
+            .unwrap_or_default()
     }
 
     /// The program before it, and after.

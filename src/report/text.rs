@@ -1,5 +1,6 @@
 //! Steps as coloured diffs.
 
+use super::refinement::{Line, Phrase, outline};
 use super::{Entry, Work};
 use anstream::{AutoStream, ColorChoice, adapter::strip_str};
 use anstyle::{AnsiColor, Style};
@@ -20,7 +21,8 @@ pub(crate) fn print(text: &str) -> Result<()> {
 
 /// What a step found, what it rests on, and what it changed.
 pub(crate) fn step(entry: Entry, work: Option<Work>, with_chain: bool) -> String {
-    let (step, [before, after]) = (entry.step(), entry.programs());
+    let step = entry.step();
+    let [before, after] = entry.programs();
     let mut lines = step.notes.clone();
     lines.extend(step.laws.iter().map(|(law, standing)| {
         let place = law.span.location().unwrap_or_default();
@@ -28,12 +30,24 @@ pub(crate) fn step(entry: Entry, work: Option<Work>, with_chain: bool) -> String
     }));
     lines.extend(step.rules.iter().map(|rule| format!("rule: {rule}")));
     lines.extend(step.assumptions.iter().map(|fact| format!("in context: {fact}")));
+    for topic in outline(&entry.account()) {
+        lines.push(phrases(&topic.heading));
+        lines.extend(topic.lines.iter().map(|line| format!("  {}", phrases(line))));
+    }
     lines.extend(work.map(|work| format!("work: {work}")));
     lines.extend((before == after).then(|| "no change".into()));
     let record: String = lines.iter().map(|line| format!("  {line}\n")).collect();
     let chain = if with_chain { chain(entry) } else { String::new() };
     let title = format!("step {}: {}", entry.number, step.command());
     format!("{BOLD}{title}{BOLD:#}\n{record}{chain}{}\n", diff(&before, &after))
+}
+
+fn phrases(line: &Line) -> String {
+    let phrase = |phrase: &Phrase| match phrase {
+        Phrase::Words(words) => words.clone(),
+        Phrase::Code(code) => format!("`{NAME}{code}{NAME:#}`"),
+    };
+    Vec::from_iter(line.iter().map(phrase)).join(" ")
 }
 
 pub(crate) fn chain(entry: Entry) -> String {
@@ -45,7 +59,8 @@ pub(crate) fn chain(entry: Entry) -> String {
 
 /// A unified diff, in which the words that differ stand out.
 pub(crate) fn diff(before: &str, after: &str) -> String {
-    let (diff, mut text) = (TextDiff::from_lines(before, after), String::new());
+    let diff = TextDiff::from_lines(before, after);
+    let mut text = String::new();
     for hunk in diff.unified_diff().iter_hunks() {
         text += &format!("{NAME}{}{NAME:#}\n", hunk.header());
         for line in hunk.ops().iter().flat_map(|op| diff.iter_inline_changes_deadline(op, None)) {

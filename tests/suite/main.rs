@@ -25,6 +25,7 @@ mod planners;
 mod plans;
 mod properties;
 mod puzzles;
+mod refinement;
 mod released;
 mod rule_costs;
 mod rules;

@@ -28,6 +28,8 @@ pub struct Step {
     pub chain: Vec<Arc<Link>>,
     /// What the step found out: its filters, say, or why a side condition holds.
     pub notes: Vec<String>,
+    /// What `in-place` or `maintain` has left for lowering to do.
+    pub refinement: Option<clay_views::Refinement>,
     /// One for each law or axiom that it is the first to rest on, and that tests have said little about.
     pub warnings: Vec<Error>,
 }
@@ -149,6 +151,7 @@ impl<'a> Replay<'a> {
             assumptions: Vec::new(),
             chain: Vec::new(),
             notes: std::mem::take(&mut state.notes),
+            refinement: state.refinement.take(),
             warnings: Vec::new(),
         };
         let axiom_count = step.laws.len();

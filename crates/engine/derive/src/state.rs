@@ -38,6 +38,7 @@ pub(crate) struct State<'a> {
     pub reasons: IndexSet<Reason>,
     pub axioms: Vec<(Arc<Law>, Verdict)>,
     pub notes: Vec<String>,
+    pub refinement: Option<clay_views::Refinement>,
     /// Whether it has moved a call that might not end, so that the gate must try some runs.
     pub may_stop_ending: bool,
 }
@@ -64,6 +65,7 @@ impl<'a> State<'a> {
             reasons: IndexSet::new(),
             axioms: Vec::new(),
             notes: Vec::new(),
+            refinement: None,
             may_stop_ending: false,
         })
     }

@@ -4,10 +4,14 @@
 //! is a first read of a relation that differs, and every conjunct before that read is true in both. So
 //! each read is one cause: a changed tuple that fits it, under the conjuncts before it, *in the new
 //! state*. The old state is never needed, and so changes can pile up until a view is next read.
+//!
+//! `<A, B> in G.EDGES & ~(B in S.SEEN)` has one cause, since only `S` changes: `S.SEEN` has gained or
+//! lost B, under the guard `<A, B> in G.EDGES`. That guard leads from the changed B to each A.
 
 use crate::scope::{Scope, column_variables, name_of};
-use clay_syntax::{Binder, Name, Op, Prim, Term, Var};
+use clay_syntax::{Let, Name, Op, Prim, Term, Var};
 use clay_theory::generator::{domain, ranged, unranged};
+use std::slice;
 
 /// A term may have changed if, for some values of `vars`, the guards hold and the relation has
 /// gained or lost this tuple.
@@ -30,9 +34,9 @@ impl Scope<'_> {
     pub(crate) fn causes(&self, term: &Term, unbound: &[Var]) -> Causes {
         let term = self.exposed(term);
         let outer = Vec::from_iter(term.free_vars().into_iter().chain(unbound.iter().cloned()));
-        let (term, unbound) = (term.unshadowed(&outer), unbound.to_vec());
+        let term = term.unshadowed(&outer);
         let mut tracer = Tracer { scope: *self, outer, guards: vec![], found: vec![], work: 0 };
-        tracer.term(&term, &unbound)?;
+        tracer.term(&term, unbound)?;
         Ok(tracer.found)
     }
 }
@@ -86,34 +90,33 @@ impl Tracer<'_> {
             _ if !scope.changes(term) => Ok(()),
             _ if self.work > BUDGET => Err(term.clone()),
             Op::And => self.conjunction(&term.args, unbound, None),
-            Op::Let => {
-                let binding = Term::equal(term.args[1].bound()[0].term(), term.args[0].clone());
-                let (vars, body) = (term.args[1].bound(), &term.args[1].args[0]);
-                self.binder(vars, &[binding], unbound, Some(body))
+            _ if let Some(Let { var, value, body }) = term.as_let() => {
+                let binding = Term::equal(var.term(), value.clone());
+                self.binder(slice::from_ref(var), &[binding], unbound, Some(body))
             }
-            Op::Bind(binder, _) => {
+            Op::Bind(..) => {
                 let (vars, conjuncts) = domain(term).ok_or_else(|| term.clone())?;
-                let has_element = matches!(binder, Binder::SetOf | Binder::SeqOf | Binder::MapOf);
-                self.binder(vars, &conjuncts, unbound, has_element.then(|| &term.args[0]))
+                let element = term.as_former().map(|former| former.element);
+                self.binder(vars, &conjuncts, unbound, element)
             }
             _ if let Some(atom) = scope.atom(term) => {
                 if scope.changes(&atom.relation) {
-                    self.note(&atom.relation, atom.columns.clone(), &[]);
+                    self.record_read(&atom.relation, atom.columns.clone(), &[]);
                 }
                 atom.columns.iter().try_for_each(|column| self.term(column, unbound))
             }
             _ if scope.is_relation(term) => {
                 let vars =
                     column_variables(term, |name| self.outer.iter().any(|v| v.name == *name));
-                self.note(term, vars.iter().map(Var::term).collect(), &vars);
+                self.record_read(term, vars.iter().map(Var::term).collect(), &vars);
                 Ok(())
             }
-            Op::Call(name) if scope.passed(term).iter().any(|root| root.changes) => {
+            Op::Call(name) if scope.passes_state(term) => {
                 let is_plain = scope.calls.group(name).is_none();
                 let body = scope.theory.unfold(term).filter(|_| is_plain).ok_or(term.clone())?;
                 // An argument that the body ignores can still make the call undefined.
-                let others = term.args.iter().filter(|arg| scope.root(arg).is_none());
-                others.into_iter().try_for_each(|arg| self.term(arg, unbound))?;
+                let mut others = term.args.iter().filter(|arg| scope.root(arg).is_none());
+                others.try_for_each(|arg| self.term(arg, unbound))?;
                 self.term(&scope.exposed(&body).unshadowed(&self.outer), unbound)
             }
             Op::Var(_) => Err(term.clone()),
@@ -132,7 +135,8 @@ impl Tracer<'_> {
         unbound: &[Var],
         value: Option<&Term>,
     ) -> Result<(), Term> {
-        let (first, depth) = (self.found.len(), self.outer.len());
+        let first = self.found.len();
+        let depth = self.outer.len();
         self.outer.extend_from_slice(vars);
         self.conjunction(conjuncts, &[unbound, vars].concat(), value)?;
         self.outer.truncate(depth);
@@ -147,8 +151,9 @@ impl Tracer<'_> {
         unbound: &[Var],
         value: Option<&Term>,
     ) -> Result<(), Term> {
-        let (mut rest, mut unbound, depth) =
-            (conjuncts.to_vec(), unbound.to_vec(), self.guards.len());
+        let mut rest = conjuncts.to_vec();
+        let mut unbound = unbound.to_vec();
+        let depth = self.guards.len();
         while let Some((i, binds)) = self.best_generator(&rest, &unbound) {
             let generator = rest.remove(i);
             self.term(&generator, &unbound)?;
@@ -173,8 +178,8 @@ impl Tracer<'_> {
         rated.max_by_key(|(rating, ..)| *rating).map(|(_, i, binds)| (i, binds))
     }
 
-    /// Records a read. An equation that only names a value is left out unless the name is used.
-    fn note(&mut self, relation: &Term, columns: Vec<Term>, vars: &[Var]) {
+    /// An equation that only names a value is left out unless the name is used.
+    fn record_read(&mut self, relation: &Term, columns: Vec<Term>, vars: &[Var]) {
         let mut guards: Vec<Term> = Vec::new();
         for (guard, binds) in self.guards.iter().rev() {
             let is_used = columns.iter().chain(&guards).any(|term| term.mentions_any(binds));

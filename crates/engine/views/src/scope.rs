@@ -38,12 +38,13 @@ impl Root {
     pub fn of_search(theory: &Theory, calls: &CallGraph, search: &Function) -> Result<Vec<Self>> {
         let word @ Word { span, .. } = search.recursion.in_place.as_ref().expect("it is marked");
         let state = &search.params[search.position(word)?];
-        let (fields, clauses) = (theory.fields(&state.ty), &search.recursion);
+        let fields = theory.fields(&state.ty);
         let misfit = fields.iter().find(|field| width(&field.ty).is_none());
         if let Some(Var { name, ty, .. }) = misfit.or(fields.is_empty().then_some(state)) {
             return Err(Error::at(span, format!("`{name}` is a {ty}, so cannot be kept in place"))
                 .help("a state is a record of booleans, and of sets of integers or their tuples"));
         }
+        let clauses = &search.recursion;
         if calls.members(&search.name).len() != 1
             || clauses.inductive
             || clauses.best_first.is_some()
@@ -63,6 +64,13 @@ impl Root {
         };
         Ok(search.params.iter().enumerate().filter(is_root).map(root).collect())
     }
+
+    /// What each recursive call of the search passes for this root.
+    pub(crate) fn next_values<'a>(&self, search: &'a Function) -> Vec<&'a Term> {
+        let code = search.body.iter().flat_map(Term::subterms);
+        let calls = code.filter(|term| term.callee() == Some(&search.name));
+        calls.filter_map(|call| call.args.get(self.position)).collect()
+    }
 }
 
 impl<'a> Scope<'a> {
@@ -70,8 +78,20 @@ impl<'a> Scope<'a> {
         self.roots.iter().find(|root| term.as_var() == Some(&root.var.name))
     }
 
+    pub fn root_variables(&self) -> Vec<Var> {
+        self.roots.iter().map(|root| root.var.clone()).collect()
+    }
+
+    pub fn state_root(&self) -> Option<&'a Root> {
+        self.roots.iter().find(|root| root.changes)
+    }
+
     pub fn state(&self) -> Option<&'a Var> {
-        self.roots.iter().find(|root| root.changes).map(|root| &root.var)
+        self.state_root().map(|root| &root.var)
+    }
+
+    pub fn is_state(&self, term: &Term) -> bool {
+        self.root(term).is_some_and(|root| root.changes)
     }
 
     /// Whether a term's value may differ from state to state.
@@ -104,10 +124,14 @@ impl<'a> Scope<'a> {
         roots
     }
 
+    pub fn passes_state(&self, call: &Term) -> bool {
+        self.passed(call).iter().any(|root| root.changes)
+    }
+
     /// Whether a term is a stored relation, as in [`Atom::relation`].
     pub fn is_relation(&self, term: &Term) -> bool {
         match &term.op {
-            Op::Field(_) => self.root(&term.args[0]).is_some_and(|root| {
+            Op::Field(_) => self.root(term.operand()).is_some_and(|root| {
                 width(&term.ty).is_some() && (root.changes || term.ty != Type::Bool)
             }),
             Op::Call(name) => {
@@ -128,7 +152,7 @@ impl<'a> Scope<'a> {
         };
         match &term.op {
             Op::Bind(Binder::Exists, vars) => {
-                let inner = self.atom(&term.args[0])?;
+                let inner = self.atom(term.body())?;
                 Some(Atom { hidden: [vars, &inner.hidden[..]].concat(), ..inner })
             }
             Op::Field(_) if term.ty == Type::Bool => atom(term, vec![Term::int(0)]),
@@ -142,8 +166,30 @@ impl<'a> Scope<'a> {
         if self.roots.is_empty() {
             return term.clone();
         }
-        let roots = Vec::from_iter(self.roots.iter().map(|root| root.var.clone()));
-        term.unshadowed(&roots).rewrite(&mut |part| self.as_membership(&part).unwrap_or(part))
+        let term = term.unshadowed(&self.root_variables());
+        term.rewrite(&mut |part| self.as_membership(&part).unwrap_or(part))
+    }
+
+    /// Undoes [`Self::exposed`], so that the term is in the theory language again.
+    pub(crate) fn unexposed(&self, term: &Term) -> Term {
+        term.rewrite(&mut |part| match part.as_member() {
+            Some((member, set)) if set.callee().is_some() && self.is_relation(set) => {
+                self.call_of_view(set, member.components())
+            }
+            _ => part,
+        })
+    }
+
+    /// A call of the predicate of a view, which is given as in [`Atom::relation`], on these columns.
+    pub fn call_of_view(&self, view: &Term, columns: impl IntoIterator<Item = Term>) -> Term {
+        let predicate = &self.theory.functions[name_of(view)];
+        let mut columns = columns.into_iter();
+        let mut roots = view.args.iter().cloned();
+        let argument = |param: &Var| {
+            let next = if param.ty == Type::Int { columns.next() } else { roots.next() };
+            next.expect("there is one for each parameter")
+        };
+        predicate.call(Vec::from_iter(predicate.params.iter().map(argument))).with_span(&view.span)
     }
 
     fn as_membership(&self, call: &Term) -> Option<Term> {
@@ -166,6 +212,20 @@ impl Atom {
     pub fn name(&self) -> &Name {
         name_of(&self.relation)
     }
+
+    /// Whether each column is a variable or a constant.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.columns.iter().all(|column| column.args.is_empty())
+    }
+}
+
+pub fn field_of(record: &Term, field: &Var) -> Term {
+    Term::build(Op::Field(field.name.clone()), [record.clone()], field.ty.clone())
+}
+
+/// The member of a view that has these columns. A view with none has the one column 0.
+pub fn tuple_of(columns: &[Var]) -> Term {
+    if columns.is_empty() { Term::int(0) } else { Term::tuple(Var::terms(columns)) }
 }
 
 /// The field's name, or the predicate's.

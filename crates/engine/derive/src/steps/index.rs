@@ -26,33 +26,33 @@ struct Demand {
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let mut function = state.recursive_target(args)?;
     let Word { name, span } = args.name("the name of a variable")?;
-    let (body, calls) =
-        (function.body.clone().expect("it recurses"), CallGraph::new(&state.theory));
+    let body = function.body.clone().expect("it recurses");
+    let calls = CallGraph::new(&state.theory);
     let is_fixed = |param: &&Var| calls.is_fixed(&state.theory, &function.name, &param.name);
     let fixed = Vec::from_iter(function.params.iter().filter(is_fixed).cloned());
     let is_generator = |conjunct: &Term| {
-        conjunct.is_prim(Prim::InSet)
-            && conjunct.args[0].as_var() == Some(&name)
-            && is_over(&conjunct.args[1], &fixed)
+        conjunct
+            .as_prim(Prim::InSet)
+            .is_some_and(|[member, range]| member.as_var() == Some(&name) && is_over(range, &fixed))
     };
     let is_site = &mut |term: &Term| {
         term.binder() == Some(&Binder::Exists)
             && term.binds(&name)
-            && term.args[0].conjuncts().iter().any(is_generator)
+            && term.body().conjuncts().iter().any(is_generator)
     };
     let path = place::paths(&body, is_site).pop().ok_or_else(|| {
         Error::at(&span, format!("the code has no `ex ({name}) ({name} in S & ...)`"))
             .help("S must be a set that is the same in every call")
     })?;
     let site = place::get(&body, &path);
-    let mut conjuncts = site.args[0].conjuncts().to_vec();
+    let mut conjuncts = site.body().conjuncts().to_vec();
     let at = conjuncts.iter().position(is_generator).expect("it is a site");
     let var = site.bound().iter().find(|var| var.name == name).expect("it is a site");
     let scope = [&function.params[..], site.bound()].concat();
     let mut tests =
         conjuncts.iter().flat_map(|conjunct| consequences(&state.theory, &calls, conjunct));
     let demand = tests.find_map(|test| Demand::of(&test.unshadowed(&scope), var, &fixed, site));
-    let range = &conjuncts[at].args[1];
+    let [_, range] = conjuncts[at].parts();
     let demand = demand.filter(|_| Totality::new(&state.theory).is_defined(range)).ok_or_else(|| {
         state.refuse(format!("no test on {name} compares what is constant with what changes")).help(
             "one must imply `fa (X) (C => K = D)`, where only D changes and only D lacks the variable",
@@ -76,11 +76,12 @@ impl Demand {
         let (Some(Binder::Forall), [place]) = (test.binder(), test.bound()) else { return None };
         let constants = [fixed, &[var.clone(), place.clone()]].concat();
         let (condition, changing): (Vec<Term>, Vec<Term>) =
-            test.args[0].refutation().into_iter().partition(|part| is_over(part, &constants));
+            test.body().refutation().into_iter().partition(|part| is_over(part, &constants));
         let [mismatch] = &changing[..] else { return None };
-        let equation = Some(mismatch.negated()).filter(|equation| equation.is_prim(Prim::Equal))?;
-        let side = usize::from(!is_over(&equation.args[0], &constants));
-        let (wanted, actual) = (equation.args[side].clone(), equation.args[1 - side].clone());
+        let [mut wanted, mut actual] = mismatch.negated().as_prim(Prim::Equal)?.clone();
+        if !is_over(&wanted, &constants) {
+            std::mem::swap(&mut wanted, &mut actual);
+        }
         let fits = is_over(&wanted, &constants)
             && !actual.mentions_any(site.bound())
             && unranged(test.bound(), &condition).is_empty();
@@ -105,8 +106,7 @@ impl Demand {
         let vars = [var.clone(), self.place.clone(), value];
         let demands = Term::set_of(&vars, Term::tuple(vars.iter().map(Var::term)), condition);
         let [i, place, value] = vars.map(|var| var.ty);
-        let others = Type::set(Type::tuple([place.clone(), value.clone()]));
-        let files = Type::tuple([place.clone(), value, i.clone(), others]);
+        let files = Type::tuple([place.clone(), value, i.clone(), self.demands_type()]);
         let ty = Type::tuple([i, place, files].map(Type::set));
         let body = Term::build(Op::Call(index_of), [range.clone(), demands], ty.clone());
         let name = Name::new(&format!("{}-INDEX", var.name)).fresh(|name| state.theory.knows(name));
@@ -117,23 +117,28 @@ impl Demand {
         Ok(call)
     }
 
+    /// That of a set of pairs, each a place and the value that is wanted there.
+    fn demands_type(&self) -> Type {
+        Type::set(Type::tuple([self.place.ty.clone(), self.wanted.ty.clone()]))
+    }
+
+    /// The values that make no demand, and those whose demands are met now.
     fn look_up(&self, var: &Var, index: &Term) -> Term {
-        let part = |i: usize| {
-            Term::build(Op::Project(i + 1), [index.clone()], index.ty.parts()[i].clone())
-        };
-        let (place, value) = (self.place.clone(), self.fresh("VALUE", var, self.wanted.ty.clone()));
-        let others = self.fresh("OTHERS", var, part(2).ty.parts()[0].parts()[3].clone());
-        let (demand, is_met) =
-            ([place.clone(), value.clone()], Term::equal(value.term(), self.actual.clone()));
+        let [unfiled, places, files] = index.components().try_into().expect("it has three parts");
+        let place = self.place.clone();
+        let value = self.fresh("VALUE", var, self.wanted.ty.clone());
+        let others = self.fresh("OTHERS", var, self.demands_type());
+        let demand = [place.clone(), value.clone()];
+        let is_met = Term::equal(value.term(), self.actual.clone());
         let is_other = Term::member(Term::tuple(demand.iter().map(Var::term)), others.term());
         let filed = Term::and([
-            Term::member(place.term(), part(1)),
+            Term::member(place.term(), places),
             is_met.clone(),
-            Term::member(Term::tuple([&place, &value, var, &others].map(Var::term)), part(2)),
+            Term::member(Term::tuple([&place, &value, var, &others].map(Var::term)), files),
             Term::forall(&demand, Term::implies(is_other, is_met)),
         ]);
         let found = Term::set_of(&[var.clone(), place, value, others], var.term(), filed);
-        Term::prim(Prim::Union, [part(0), found])
+        Term::prim(Prim::Union, [unfiled, found])
     }
 
     fn fresh(&self, stem: &str, var: &Var, ty: Type) -> Var {

@@ -6,13 +6,19 @@
 //! function WANTED-FOR-F (T, S, X): boolean maintained = X in T.WANTED & ~(X in S.DONE)
 //! ```
 //!
-//! That is only folding, so no value changes. The code that does the keeping is derived in lowering.
+//! On the way it unfolds predicates, splits disjunctions, regroups conjuncts, turns `fa` and `subset` into
+//! searches for a counterexample, and drops `memoized` where only lookups are left. None of that changes
+//! a value, though a view may meet an overflow on a tuple that the search would not have tested.
+//!
+//! Each view has an update rule for each change that can touch it: here, when `X in S.DONE` changes, that
+//! X is tested again. Lowering turns the rules into code. The step's [`Refinement`] has them for reports,
+//! with the reason for each condition that was left out of a view.
 
 use crate::args::Args;
 use crate::state::State;
 use clay_syntax::Result;
 use clay_theory::CallGraph;
-use clay_views::{Root, Scope, View};
+use clay_views::{KeptView, Maintained, Refinement, name_of};
 use indexmap::IndexSet;
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
@@ -22,25 +28,18 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
             .refuse(format!("{} has no state that changes in place", search.name))
             .help("take the step `in-place` first"));
     }
-    state.theory = clay_views::maintain(&state.theory, &search.name)?;
-    let (theory, calls) = (&state.theory, CallGraph::new(&state.theory));
-    let roots = Root::of_search(theory, &calls, &search)?;
-    let used = theory.reachable([&search.name], true);
-    for view in
-        theory.functions.values().filter(|f| f.recursion.maintained && used.contains(&f.name))
-    {
-        let own = |root: &Root| {
-            let var = view.params.iter().find(|param| param.ty == root.var.ty)?.clone();
-            Some(Root { var, ..root.clone() })
-        };
-        let scope =
-            Scope { theory, calls: &calls, roots: &Vec::from_iter(roots.iter().filter_map(own)) };
-        let causes = View::of(&scope, view)?.causes;
-        let read = IndexSet::<_>::from_iter(causes.iter().map(|cause| cause.name().to_string()));
-        state.notes.push(match Vec::from_iter(read).join(", ") {
-            none if none.is_empty() => format!("{} is constant, and is found once", view.name),
-            read => format!("{} follows the changes to {read}", view.name),
-        });
-    }
+    let Maintained { theory, omissions } = clay_views::maintain(&state.theory, &search.name)?;
+    let views = KeptView::all(&theory, &CallGraph::new(&theory), &theory.functions[&search.name])?;
+    state.theory = theory;
+    state.notes.extend(views.iter().map(summary));
+    state.refinement = Some(Refinement::Maintain { search: search.name, views, omissions });
     Ok(())
+}
+
+fn summary(KeptView { name, view, .. }: &KeptView) -> String {
+    let sources = IndexSet::<_>::from_iter(view.sources().into_iter().map(|set| &**name_of(set)));
+    if sources.is_empty() {
+        return format!("{name} is constant, and is found once");
+    }
+    format!("{name} follows the changes to {}", Vec::from_iter(sources).join(", "))
 }

@@ -20,6 +20,18 @@ pub(in super::super) enum Move {
     Open(usize),
 }
 
+/// How good a variable is to seek next. The fields are in order of weight.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rating {
+    /// Whether some relation has it beside a column that is known.
+    is_keyed: bool,
+    /// How many relations narrow its values.
+    narrowing: usize,
+    is_wanted: bool,
+    /// Whether one of those changes.
+    changes: bool,
+}
+
 impl<'a> Lowerer<'a> {
     pub(in super::super) fn reads_store(&self, goal: &Goal) -> bool {
         !self.roots.is_empty() && self.next_move(goal, None).is_some()
@@ -27,17 +39,10 @@ impl<'a> Lowerer<'a> {
 
     /// `None` if the store has no part in it. `wanted` wins a tie.
     pub(in super::super) fn next_move(&self, goal: &Goal, wanted: Option<&Var>) -> Option<Move> {
-        let (scope, unbound) = (self.stored(), &goal.unbound[..]);
-        let rating = |var: &Var| {
-            let reads = self.reads(goal, var);
-            // A constant set of single values is most likely a type, which narrows little.
-            let narrows = |atom: &&Atom| atom.columns.len() > 1 || scope.changes(&atom.relation);
-            let atoms = || reads.iter().map(|(_, atom)| atom).filter(narrows);
-            let is_keyed = atoms().any(|atom| !given(atom, unbound).is_empty());
-            let changes = atoms().any(|atom| scope.changes(&atom.relation));
-            (!reads.is_empty()).then_some((is_keyed, atoms().count(), wanted == Some(var), changes))
-        };
-        let rated = unbound.iter().rev().filter_map(|var| Some((rating(var)?, var)));
+        let scope = self.stored();
+        let unbound = &goal.unbound[..];
+        let rated =
+            unbound.iter().rev().filter_map(|var| Some((self.rate(goal, var, wanted)?, var)));
         let best = rated.max_by_key(|(rating, _)| *rating);
         let others = || {
             let is_other = |c: &Term| scope.atom(c).is_none() && !self.reenters(c);
@@ -48,7 +53,7 @@ impl<'a> Lowerer<'a> {
             others().find(|(_, conjunct)| fits(conjunct)).map(|(i, _)| Move::Generate(i))
         };
         let opening = others().find(|(_, c)| opened(c).is_some() && !ranged(c, unbound).is_empty());
-        let Some(((is_keyed, narrowing, ..), var)) = best else {
+        let Some((Rating { is_keyed, narrowing, .. }, var)) = best else {
             let (i, conjunct) = opening.filter(|_| generator(&|_, _| true).is_none())?;
             return conjunct.subterms().any(|t| scope.is_relation(t)).then_some(Move::Open(i));
         };
@@ -58,6 +63,21 @@ impl<'a> Lowerer<'a> {
             .or_else(|| generator(&|_, _| is_type))
             .or_else(|| opening.filter(|_| is_type).map(|(i, _)| Move::Open(i)))
             .or(Some(Move::Seek(var.clone())))
+    }
+
+    /// `None` if no stored relation has the variable.
+    fn rate(&self, goal: &Goal, var: &Var, wanted: Option<&Var>) -> Option<Rating> {
+        let scope = self.stored();
+        let reads = self.reads(goal, var);
+        // A constant set of single values is most likely a type, which narrows little.
+        let narrows = |atom: &&Atom| atom.columns.len() > 1 || scope.changes(&atom.relation);
+        let atoms = || reads.iter().map(|(_, atom)| atom).filter(narrows);
+        (!reads.is_empty()).then(|| Rating {
+            is_keyed: atoms().any(|atom| !given(atom, &goal.unbound).is_empty()),
+            narrowing: atoms().count(),
+            is_wanted: wanted == Some(var),
+            changes: atoms().any(|atom| scope.changes(&atom.relation)),
+        })
     }
 
     /// For any order but an ascending one.
@@ -118,7 +138,8 @@ impl<'a> Lowerer<'a> {
         found: Found<'_, 'a>,
     ) -> Result<Vec<Stmt>> {
         let mut key = order.needed().iter().filter(|var| goal.unbound.contains(var));
-        let (var, second) = (key.next().expect("one is unbound"), key.next());
+        let var = key.next().expect("one is unbound");
+        let second = key.next();
         if matches!(next, Move::Seek(first) if first == var) {
             return self.seek(goal.clone(), var, None, &mut |this, goal| {
                 // A part that has come loose and is empty must not be found so on each turn of a loop.
@@ -178,23 +199,13 @@ impl<'a> Lowerer<'a> {
         then: &mut dyn FnMut(&mut Self, Goal) -> Result<Vec<Stmt>>,
     ) -> Result<Vec<Stmt>> {
         let mut reads = self.reads(&goal, var);
-        // A token has few values, so an index that would be costly is not made just to skip some.
-        let scope = self.stored();
-        let is_token =
-            |atom: &&Atom| self.store.tokens.contains(atom.name()) && scope.changes(&atom.relation);
-        let token =
-            reads.iter().map(|(_, atom)| atom).find(is_token).map(|atom| atom.relation.clone());
-        if token.is_some() {
-            reads.retain(|(_, atom)| {
-                atom.columns.len() <= 1 + usize::from(scope.changes(&atom.relation))
-            });
-        }
-        reads.sort_by_key(|(_, atom)| {
-            (given(atom, &goal.unbound).is_empty(), !self.stored().changes(&atom.relation))
-        });
-        let (mut probes, mut values, mut computed) = (Vec::new(), Vec::new(), Vec::new());
+        let conserved = self.arrange(&mut reads, &goal.unbound);
+        let mut probes = Vec::new();
+        let mut values = Vec::new();
+        let mut computed = Vec::new();
         for (conjunct, atom) in &reads {
-            let (given, relation) = (given(atom, &goal.unbound), self.relation(&atom.relation));
+            let given = given(atom, &goal.unbound);
+            let relation = self.relation(&atom.relation);
             for column in given.iter().map(|column| &atom.columns[*column]) {
                 let mut value = self.expr(column)?;
                 if !matches!(value.kind, Kind::Local(_) | Kind::Const(_)) {
@@ -224,12 +235,26 @@ impl<'a> Lowerer<'a> {
         })?;
         let given = |body, (local, value)| Stmt::IfLet(local, value, vec![body]);
         let each = vec![computed.into_iter().rev().fold(each, given)];
-        Ok(match token.filter(|_| reads.len() > 1) {
-            Some(token) => {
-                guarded(StoreOp::Has(Probe::new(self.relation(&token), [])).of([]), each)
-            }
+        Ok(match conserved.filter(|_| reads.len() > 1) {
+            Some(set) => guarded(StoreOp::Has(Probe::new(self.relation(&set), [])).of([]), each),
             None => each,
         })
+    }
+
+    /// Puts the reads of a variable in the order of probing: those with a known column, then those that
+    /// change. If one is of a conserved set, gives that set.
+    fn arrange(&self, reads: &mut Vec<(Term, Atom)>, unbound: &[Var]) -> Option<Term> {
+        let changes = |atom: &Atom| self.stored().changes(&atom.relation);
+        let is_conserved =
+            |atom: &&Atom| self.store.conserved.contains(atom.name()) && changes(atom);
+        let conserved = reads.iter().map(|(_, atom)| atom).find(is_conserved);
+        let conserved = conserved.map(|atom| atom.relation.clone());
+        if conserved.is_some() {
+            // It has few values, so an index that would be costly is not made just to skip some.
+            reads.retain(|(_, atom)| atom.columns.len() <= if changes(atom) { 2 } else { 1 });
+        }
+        reads.sort_by_key(|(_, atom)| (given(atom, unbound).is_empty(), !changes(atom)));
+        conserved
     }
 
     /// The conjuncts that have the variable as a column of a stored relation.
@@ -247,7 +272,9 @@ impl<'a> Lowerer<'a> {
         let before = goal.unbound.len();
         for var in goal.unbound.clone().into_iter().filter(|var| !needed.contains(var)) {
             let mut uses = goal.conjuncts.iter_mut().filter(|c| c.mentions(&var.name));
-            if let (Some(only), None) = (uses.next(), uses.next()) {
+            if let Some(only) = uses.next()
+                && uses.next().is_none()
+            {
                 let hidden = Term::exists(std::slice::from_ref(&var), only.clone());
                 if self.stored().atom(&hidden).as_ref().is_some_and(is_probe) {
                     *only = hidden;

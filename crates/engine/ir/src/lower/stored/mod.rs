@@ -2,7 +2,22 @@
 //!
 //! A function that is passed the state, or a record that the search keeps constant, gets an instance
 //! in which those *roots* are read from the store. Any use of a root is still possible: at worst its
-//! value is put together again.
+//! value is put together again. Take
+//!
+//! ```text
+//! function TO-DO (G, S, X) maintained = X in G.NODES & ~(X in S.SEEN)
+//! function GO (G, S) in-place S
+//!   = ~ex (X) (TO-DO(G, S, X))
+//!     or ex (A, B) (A in S.HERE & <A, B> in G.EDGES & TO-DO(G, S, B)
+//!                   & GO(G, S{HERE: S.HERE less A with B, SEEN: S.SEEN with B}))
+//! ```
+//!
+//! | File | What it makes of that |
+//! |---|---|
+//! | `update` | The outermost call loads `NODES`, `EDGES`, `HERE` and `SEEN`. A recursive call makes three writes, records them, and undoes them if it fails. |
+//! | `read` | `ex (X) (TO-DO(G, S, X))` asks whether the relation `TO-DO` is empty. |
+//! | `join` | A is sought in `HERE` and `EDGES` together, and then B in `EDGES` and `TO-DO`. |
+//! | `refresh` | Before `TO-DO` is read, each X that has entered or left `SEEN` is tested again. |
 
 mod join;
 mod read;
@@ -27,8 +42,8 @@ pub(super) struct Registry {
     is_opening: bool,
     /// By field or predicate, and the positions of its roots.
     relations: IndexMap<(Op, Vec<usize>), usize>,
-    /// The fields of the state that seem to hold only a member or two.
-    tokens: Vec<Name>,
+    /// The sets of the state that keep their size, and so seem to hold only a member or two.
+    conserved: Vec<Name>,
     /// The views that are up to date throughout the function being lowered.
     fresh: Vec<usize>,
 }
@@ -58,10 +73,10 @@ impl Registry {
     fn depend(&mut self, view: usize, read: &[usize]) {
         let Schema { relations, views, .. } = &mut self.schema;
         read.iter().for_each(|relation| relations[*relation].readers |= 1 << view);
-        for (through, own) in views.iter().enumerate().take(MAX_VIEWS) {
-            let further = relations[*own].readers;
-            for relation in relations.iter_mut().filter(|r| r.readers & 1 << through != 0) {
-                relation.readers |= further;
+        for (between, its_relation) in views.iter().enumerate().take(MAX_VIEWS) {
+            let its_readers = relations[*its_relation].readers;
+            for relation in relations.iter_mut().filter(|r| r.readers & 1 << between != 0) {
+                relation.readers |= its_readers;
             }
         }
     }
@@ -86,7 +101,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn is_state(&self, term: &Term) -> bool {
-        self.stored().root(term).is_some_and(|root| root.changes)
+        self.stored().is_state(term)
     }
 
     /// Whether the function being lowered is the search that has the store.
@@ -117,8 +132,66 @@ impl Lowerer<'_> {
         self.store.relations.insert(key, relation);
         match term.op {
             Op::Call(_) => self.store.schema.views.push(relation),
-            _ => self.store.schema.relations[relation].is_state = self.is_state(&term.args[0]),
+            _ => self.store.schema.relations[relation].is_state = self.is_state(term.operand()),
         }
         relation
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Interpreter, Program, lower};
+    use clay_syntax::{Source, parse};
+    use clay_theory::Theory;
+
+    /// Whether a path from node 0 enters every node just once.
+    const TOUR: &str = "
+        type GRAPH = record(NODES: set(integer), EDGES: set(tuple(integer, integer)))
+        type WALK = record(HERE: set(integer), SEEN: set(integer))
+        function TO-DO (G: GRAPH, S: WALK, X: integer): boolean
+          maintained = X in G.NODES & ~(X in S.SEEN)
+        function GO (G: GRAPH, S: WALK): boolean
+          in-place S
+          = ~ex (X) (TO-DO(G, S, X))
+            or ex (A, B) (A in S.HERE & <A, B> in G.EDGES & TO-DO(G, S, B)
+                          & GO(G, S{HERE: S.HERE less A with B, SEEN: S.SEEN with B}))
+        function TOUR (E: set(tuple(integer, integer))): boolean
+          = GO(GRAPH{NODES: {0 .. 3}, EDGES: E}, WALK{HERE: {0}, SEEN: {0}})";
+
+    fn program() -> Program {
+        let theory = parse::file(&Source::new("tour", TOUR)).and_then(Theory::new);
+        theory.and_then(|theory| lower(&theory, &"TOUR".into())).unwrap_or_else(|e| panic!("{e}"))
+    }
+
+    #[test]
+    fn only_the_relation_that_a_view_follows_has_an_inbox() {
+        let Schema { relations, inboxes, .. } = program().store;
+        let followed = relations.iter().filter(|relation| !relation.inboxes.is_empty());
+        assert_eq!(Vec::from_iter(followed.map(|relation| &*relation.name)), ["SEEN"]);
+        assert_eq!(inboxes, [(Name::new("TO-DO-FROM-SEEN"), 1)]);
+    }
+
+    #[test]
+    fn a_call_that_fails_leaves_the_state_and_the_view_as_they_were() {
+        let program = program();
+        let has_tour = |edges: &str| {
+            let input = format!(r#"{{"E": {edges}}}"#);
+            program.interface.call_json(&mut Interpreter::new(&program), &input).unwrap()
+        };
+        // 0, 1, 3 is tried first, and is a dead end.
+        assert_eq!(has_tour("[[0, 1], [1, 3], [0, 2], [2, 1]]"), "true");
+        assert_eq!(has_tour("[[0, 1], [1, 3], [0, 2], [2, 3]]"), "false");
+    }
+
+    #[test]
+    fn a_view_of_a_view_depends_on_what_that_reads() {
+        let mut registry = Registry::default();
+        let [field, inner, outer] = ["A", "B", "C"].map(|name| registry.add_relation(name, 1));
+        registry.schema.views = vec![inner, outer];
+        registry.depend(1, &[inner]);
+        registry.depend(0, &[field]);
+        assert_eq!(registry.schema.relations[field].readers, 0b11);
+        assert_eq!(registry.schema.relations[inner].readers, 0b10);
     }
 }

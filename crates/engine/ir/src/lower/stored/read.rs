@@ -3,25 +3,25 @@
 use super::super::solve::{Found, Goal, Order};
 use super::super::{Instance, Lowerer};
 use crate::{Expr, Kind, Probe, Role, Stmt, StoreOp};
-use clay_syntax::{Binder, Op, Prim, Result, Term, Type, Var};
-use clay_views::{Atom, column_variables};
+use clay_syntax::{Binder, Former, Op, Prim, Result, Term, Type, Var};
+use clay_views::{Atom, Root, column_variables, field_of};
 
 impl<'a> Lowerer<'a> {
     /// `None` for a term that is lowered as anywhere else, although its parts may not be.
     pub(in super::super) fn in_store(&mut self, term: &Term) -> Result<Option<Expr>> {
-        let (scope, set) = (self.stored(), term.args.first());
+        let scope = self.stored();
         let read = match &term.op {
             _ if self.roots.is_empty() => return Ok(None),
             _ if let Some(atom) = scope.atom(term).filter(is_probe) => {
                 self.probe(&atom, StoreOp::Has)?
             }
-            Op::Prim(Prim::Count) if let Some(atom) = self.all_of(&term.args[0]) => {
+            Op::Prim(Prim::Count) if let Some(atom) = self.as_probe(term.operand()) => {
                 self.probe(&atom, StoreOp::Count)?
             }
-            Op::Prim(Prim::EmptySet) if let Some(atom) = self.all_of(&term.args[0]) => {
+            Op::Prim(Prim::EmptySet) if let Some(atom) = self.as_probe(term.operand()) => {
                 self.probe(&atom, StoreOp::Has)?.negated()
             }
-            Op::Prim(Prim::Least) if let Some(least) = set.and_then(|set| self.least(set)) => {
+            Op::Prim(Prim::Least) if let Some(least) = self.least(term.operand()) => {
                 self.expr(&least)?
             }
             Op::Var(_) if self.is_state(term) => {
@@ -29,11 +29,11 @@ impl<'a> Lowerer<'a> {
                 let fields = Vec::from_iter(self.theory.fields(&term.ty).iter().map(field));
                 Kind::Build(self.exprs(&fields)?).typed(&term.ty)
             }
-            Op::Field(name) if self.is_state(&term.args[0]) => {
-                let role = Role::Snapshot(self.theory.position(&term.args[0].ty, name));
+            Op::Field(name) if self.is_state(term.operand()) => {
+                let role = Role::Snapshot(self.theory.position(&term.operand().ty, name));
                 let search = self.store.search.clone().expect("there is a store");
                 let function = self.theory.functions[&search.name].clone();
-                let roots = clay_views::Root::of_search(self.theory, &self.calls, &function)?;
+                let roots = Root::of_search(self.theory, &self.calls, &function)?;
                 let snapshot = self.want(Instance { role, roots, ..search }, &term.span)?;
                 let version = StoreOp::Changes(Probe::new(self.relation(term), [])).of([]);
                 Kind::Call(snapshot, vec![version]).typed(&term.ty)
@@ -48,7 +48,8 @@ impl<'a> Lowerer<'a> {
     pub(in super::super) fn snapshot(&mut self, field: usize) -> Result<Expr> {
         let state = self.stored().state().expect("it has one").term();
         let field = &self.theory.fields(&state.ty)[field];
-        (self.function.name, self.function.result) = (field.name.clone(), field.ty.clone());
+        self.function.name = field.name.clone();
+        self.function.result = field.ty.clone();
         self.function.memo = Some(vec![0]);
         self.members(&field_of(&state, field))
     }
@@ -76,36 +77,40 @@ impl<'a> Lowerer<'a> {
     }
 
     /// For a set that has a member for each stored tuple with some given columns, those columns.
-    fn all_of(&self, set: &Term) -> Option<Atom> {
+    fn as_probe(&self, set: &Term) -> Option<Atom> {
         if self.stored().is_relation(set) {
             return Some(Atom { relation: set.clone(), columns: vec![], hidden: vec![] });
         }
-        let atom = self.stored().atom(set.args.get(1).filter(|_| self.is_plain_former(set))?)?;
-        let is_whole =
-            |var: &Var| set.args[0].mentions(&var.name) && atom.columns.contains(&var.term());
+        let Former { vars, element, condition } =
+            set.as_former().filter(|_| self.is_plain_former(set))?;
+        let atom = self.stored().atom(condition)?;
+        let is_column =
+            |var: &Var| element.mentions(&var.name) && atom.columns.contains(&var.term());
         let is_given = |column: &Term| self.totality.is_defined(column);
         let fits = atom.hidden.is_empty()
-            && set.bound().iter().all(is_whole)
+            && vars.iter().all(is_column)
             && atom.columns.iter().all(is_given);
-        Some(Atom { hidden: set.bound().to_vec(), ..atom }).filter(|atom| fits && is_probe(atom))
+        Some(Atom { hidden: vars.to_vec(), ..atom }).filter(|atom| fits && is_probe(atom))
     }
 
     /// The least member of such a set, as the first solution in ascending order.
     fn least(&self, set: &Term) -> Option<Term> {
-        let (vars, condition) = match self.all_of(set)? {
-            _ if set.binder().is_none() => {
+        let Atom { hidden, .. } = self.as_probe(set)?;
+        let (vars, condition) = match set.as_former() {
+            None => {
                 let (vars, member) = self.any_member(set);
                 (vars, Term::member(member, set.clone()))
             }
-            Atom { hidden, .. } => {
-                let element = &set.args[0];
+            Some(Former { element, condition, .. }) => {
                 let in_order = Vec::from_iter(element.free_vars());
-                let is_plain = Term::tuple(in_order.iter().map(Var::term)) == *element;
-                (is_plain && in_order.len() == hidden.len()).then_some(())?;
-                (in_order, set.args[1].clone())
+                if Term::tuple(Var::terms(&in_order)) != *element || in_order.len() != hidden.len()
+                {
+                    return None;
+                }
+                (in_order, condition.clone())
             }
         };
-        let ty = set.ty.parts()[0].clone();
+        let ty = set.ty.element()?.clone();
         Some(Term::build(Op::Bind(Binder::Some, vars.into()), [condition], ty))
     }
 
@@ -133,10 +138,6 @@ impl<'a> Lowerer<'a> {
             false => Expr::block(self.function.label(), statements, read),
         })
     }
-}
-
-pub(super) fn field_of(record: &Term, field: &Var) -> Term {
-    Term::build(Op::Field(field.name.clone()), [record.clone()], field.ty.clone())
 }
 
 /// Whether each hidden variable stands alone in one column, so that an index can skip it.

@@ -2,10 +2,9 @@
 //! what it writes, so that it can be undone.
 
 use super::super::{Instance, Lowerer};
-use super::read::field_of;
 use crate::{Arm, Expr, Kind, Mode, Role, Stmt, StoreOp};
-use clay_syntax::{Binder, Name, Op, Prim, Result, Span, Term, Type, Var};
-use clay_views::{Root, tokens};
+use clay_syntax::{Binder, Case, If, Let, Name, Result, Span, Term, Type, Update, Var};
+use clay_views::{Edit, Root, Transition, conserved_sets, field_of};
 
 impl Lowerer<'_> {
     /// If this is the outermost call of the search: fills the store from its arguments, which from
@@ -16,7 +15,7 @@ impl Lowerer<'_> {
         }
         let roots = Root::of_search(self.theory, &self.calls, &self.source)?;
         self.roots = roots.clone();
-        self.store.tokens = tokens(&self.stored(), &self.source);
+        self.store.conserved = conserved_sets(&self.stored(), &self.source);
         let mut loads = Vec::new();
         for root in &roots {
             for field in self.theory.fields(&root.var.ty) {
@@ -30,27 +29,33 @@ impl Lowerer<'_> {
         self.roots.clear();
         let mut statements = vec![Stmt::Do(StoreOp::Open.of([]))];
         for (relation, value) in loads {
-            let (vars, member) = self.any_member(&value);
-            let put = |this: &mut Self, member: &Term, is_present: &Term| {
-                let operands = this.exprs(member.components().iter().chain([is_present]))?;
-                Ok(vec![Stmt::Do(this.write(Role::Set(relation), operands)?)])
-            };
-            statements.extend(match value.ty {
-                Type::Bool => put(self, &Term::int(0), &value)?,
-                _ => self.each(&vars, &[Term::member(member.clone(), value)], &mut |this| {
-                    put(this, &member, &Term::bool(true))
-                })?,
-            });
+            statements.extend(self.load(relation, value)?);
         }
         self.roots = roots;
         Ok(statements)
     }
 
+    /// Copies a set or a boolean into an empty relation.
+    fn load(&mut self, relation: usize, value: Term) -> Result<Vec<Stmt>> {
+        let put = |this: &mut Self, member: &Term, is_present: &Term| {
+            let operands = this.exprs(member.components().iter().chain([is_present]))?;
+            Ok(vec![Stmt::Do(this.write(Role::Set(relation), operands)?)])
+        };
+        if value.ty == Type::Bool {
+            return put(self, &Term::int(0), &value);
+        }
+        let (vars, member) = self.any_member(&value);
+        self.each(&vars, &[Term::member(member.clone(), value)], &mut |this| {
+            put(this, &member, &Term::bool(true))
+        })
+    }
+
     /// A recursive call of the search.
     pub(in super::super) fn call_in_place(&mut self, call: &Term) -> Result<Expr> {
-        let state = self.roots.iter().find(|root| root.changes).expect("it has one").clone();
+        let state = self.stored().state_root().expect("it has one").clone();
         self.scoped(|this| {
-            let (mut statements, mut args) = (Vec::new(), call.args.clone());
+            let mut statements = Vec::new();
+            let mut args = call.args.clone();
             for (i, arg) in args.iter_mut().enumerate() {
                 if i != state.position {
                     *arg = this.as_it_is_now(arg, &mut statements)?;
@@ -120,73 +125,75 @@ impl Lowerer<'_> {
         Ok(())
     }
 
+    /// Works out a value in the changed state, and changes it back. A defined value that `is_final` ends
+    /// the search, which has no more use for the state.
     fn then_undo(
         &mut self,
         mut statements: Vec<Stmt>,
         value: Expr,
         is_final: bool,
     ) -> Result<Expr> {
-        let (label, ty) = (self.function.label(), value.ty.clone());
+        let label = self.function.label();
+        let ty = value.ty.clone();
         let result = self.function.local("RESULT".into(), ty.clone(), Mode::Fixed);
-        let (given, undo) = (self.function.read(result), Stmt::Do(self.write(Role::Undo, vec![])?));
+        let given = self.function.read(result);
+        let undo = Stmt::Do(self.write(Role::Undo, vec![])?);
         if ty == Type::Bool {
             statements.extend([Stmt::Let(result, value), undo]);
             return Ok(Expr::block(label, statements, given));
         }
-        let success = [undo.clone(), Stmt::Yield(label, given)][usize::from(is_final)..].to_vec();
+        let give = Stmt::Yield(label, given);
+        let success = if is_final { vec![give] } else { vec![undo.clone(), give] };
         statements.extend([Stmt::IfLet(result, value, success), undo]);
         Ok(Expr::block(label, statements, Expr::undefined(&ty)))
     }
 
     /// Makes the state equal to a defined term, in all fields but the `overridden`.
     fn change_to(&mut self, next: &Term, overridden: &[Name]) -> Result<Vec<Stmt>> {
-        let (args, state) = (&next.args[..], self.stored().state().expect("it has one").term());
+        let state = self.stored().state().expect("it has one").term();
         let is_open = |field: &&Var| !overridden.contains(&field.name);
-        let fields = self.theory.fields(&next.ty).iter().filter(is_open);
-        let is_arm = |arm: &&Term| matches!(arm.binder(), Some(Binder::Arm(_)));
+        let open_fields = self.theory.fields(&next.ty).iter().filter(is_open);
         self.scoped(|this| {
-            let (mut reads, mut writes) = (Vec::new(), Vec::new());
-            match &next.op {
-                _ if *next == state => {}
-                Op::Update(names) => {
-                    for field in fields {
-                        if let Some(i) = names.iter().position(|name| *name == field.name) {
-                            let field = field_of(&state, field);
-                            writes.extend(this.set(&field, &args[i + 1], &mut reads)?);
+            let mut reads = Vec::new();
+            let mut writes = Vec::new();
+            match Transition::of(&this.stored(), next, overridden) {
+                Transition::Stay => {}
+                Transition::Update(Update { record, fields, values }) => {
+                    for field in open_fields {
+                        if let Some(i) = fields.iter().position(|name| *name == field.name) {
+                            writes.extend(this.edit(
+                                &field_of(&state, field),
+                                &values[i],
+                                &mut reads,
+                            )?);
                         }
                     }
-                    reads.extend(this.change_to(&args[0], &[overridden, names].concat())?);
+                    reads.extend(this.change_to(record, &[overridden, fields].concat())?);
                 }
-                Op::If if next.as_fallback().is_none() => {
-                    let test = this.hold("TEST", &args[0], &mut reads)?;
-                    for (test, branch) in [test.clone(), test.negated()].iter().zip(&args[1..]) {
-                        writes
-                            .push(Stmt::If(this.expr(test)?, this.change_to(branch, overridden)?));
+                Transition::If(If { test, yes, no }) => {
+                    let test = this.hold("TEST", test, &mut reads)?;
+                    for (test, branch) in [(&test, yes), (&test.negated(), no)] {
+                        let test = this.expr(test)?;
+                        writes.push(Stmt::If(test, this.change_to(branch, overridden)?));
                     }
                 }
-                Op::Let => {
-                    let value = this.expr(&args[0])?;
-                    reads.push(Stmt::Let(this.declare(&args[1].bound()[0]), value));
-                    writes = this.change_to(&args[1].args[0], overridden)?;
+                Transition::Let(Let { var, value, body }) => {
+                    let value = this.expr(value)?;
+                    reads.push(Stmt::Let(this.declare(var), value));
+                    writes = this.change_to(body, overridden)?;
                 }
-                Op::Case if args[1..].iter().all(|arm| is_arm(&arm) || *arm == state) => {
-                    let subject = this.hold("SUBJECT", &args[0], &mut reads)?;
-                    for arm in args[1..].iter().filter(is_arm) {
+                Transition::Case(Case { subject, arms, .. }) => {
+                    let subject = this.hold("SUBJECT", subject, &mut reads)?;
+                    for arm in arms {
                         writes.push(this.change_in_arm(&subject, arm, overridden)?);
                     }
                 }
-                Op::Call(name)
-                    if overridden.is_empty()
-                        && this.calls.group(name).is_none()
-                        && this.stored().passed(next).iter().any(|root| root.changes) =>
-                {
-                    writes.push(Stmt::Do(this.call_as(Role::Update, next)?));
-                }
-                _ => {
+                Transition::Call => writes.push(Stmt::Do(this.call_as(Role::Update, next)?)),
+                Transition::Replace => {
                     let next = this.hold("NEXT", next, &mut reads)?;
-                    for field in fields {
-                        let [field, value] = [&state, &next].map(|record| field_of(record, field));
-                        writes.extend(this.set(&field, &value, &mut reads)?);
+                    for field in open_fields {
+                        let value = field_of(&next, field);
+                        writes.extend(this.edit(&field_of(&state, field), &value, &mut reads)?);
                     }
                 }
             }
@@ -196,50 +203,62 @@ impl Lowerer<'_> {
 
     fn change_in_arm(&mut self, subject: &Term, arm: &Term, overridden: &[Name]) -> Result<Stmt> {
         let Some(Binder::Arm(name)) = arm.binder() else { unreachable!("it is an arm") };
-        let (tag, subject) = (self.theory.position(&subject.ty, name), self.expr(subject)?);
+        let tag = self.theory.position(&subject.ty, name);
+        let subject = self.expr(subject)?;
         self.scoped(|this| {
             let fields = arm.bound().iter().map(|var| this.declare(var)).collect();
-            let body = this.change_to(&arm.args[0], overridden)?;
+            let body = this.change_to(arm.body(), overridden)?;
             Ok(Stmt::IfCase(subject, Arm { tag, fields, body }))
         })
     }
 
     /// The writes that give a field of the state this value. What they need is added to `reads`.
-    fn set(&mut self, field: &Term, value: &Term, reads: &mut Vec<Stmt>) -> Result<Vec<Stmt>> {
-        let all = |this: &mut Self, set: &Term, except: Option<&Term>, is_present: bool| {
-            let (vars, member) = this.any_member(set);
-            let within = |set: &Term| Term::member(member.clone(), set.clone());
-            let conjuncts = [within(set)].into_iter().chain(except.map(|s| within(s).negated()));
-            this.each(&vars, &Vec::from_iter(conjuncts), &mut |this| {
-                this.set_fact(field, &member, &Term::bool(is_present))
-            })
-        };
-        match (&value.op, &value.args[..]) {
-            _ if value == field => Ok(Vec::new()),
-            _ if value.ty == Type::Bool => {
+    fn edit(&mut self, field: &Term, value: &Term, reads: &mut Vec<Stmt>) -> Result<Vec<Stmt>> {
+        let mut writes = Vec::new();
+        match Edit::of(field, value) {
+            Edit::Keep => {}
+            Edit::Flag => {
                 let value = self.as_it_is_now(value, reads)?;
-                self.set_fact(field, &Term::int(0), &value)
+                writes.extend(self.set_member(field, &Term::int(0), &value)?);
             }
-            (Op::Prim(prim @ (Prim::With | Prim::Less)), [base, member]) => {
-                let (before, member) =
-                    (self.set(field, base, reads)?, self.as_it_is_now(member, reads)?);
-                Ok([before, self.set_fact(field, &member, &Term::bool(*prim == Prim::With))?]
-                    .concat())
+            Edit::Member { base, member, is_added } => {
+                writes.extend(self.edit(field, base, reads)?);
+                let member = self.as_it_is_now(member, reads)?;
+                writes.extend(self.set_member(field, &member, &Term::bool(is_added))?);
             }
-            (Op::Prim(prim @ (Prim::Union | Prim::Difference)), [base, set]) => {
-                let (before, set) = (self.set(field, base, reads)?, self.as_it_is_now(set, reads)?);
-                Ok([before, all(self, &set, None, *prim == Prim::Union)?].concat())
+            Edit::Members { base, members, are_added } => {
+                writes.extend(self.edit(field, base, reads)?);
+                let members = self.as_it_is_now(members, reads)?;
+                writes.extend(self.set_members(field, &members, None, are_added)?);
             }
-            _ => {
+            Edit::Replace => {
                 let value = self.hold("VALUE", value, reads)?;
-                Ok([all(self, field, Some(&value), false)?, all(self, &value, None, true)?]
-                    .concat())
+                writes.extend(self.set_members(field, field, Some(&value), false)?);
+                writes.extend(self.set_members(field, &value, None, true)?);
             }
         }
+        Ok(writes)
     }
 
-    fn set_fact(&mut self, field: &Term, member: &Term, is_present: &Term) -> Result<Vec<Stmt>> {
-        let (relation, tuple) = (self.relation(field), self.exprs(&member.components())?);
+    /// Puts the members of a set into a field, or takes them out, apart from those in `except`.
+    fn set_members(
+        &mut self,
+        field: &Term,
+        set: &Term,
+        except: Option<&Term>,
+        are_present: bool,
+    ) -> Result<Vec<Stmt>> {
+        let (vars, member) = self.any_member(set);
+        let is_in = |set: &Term| Term::member(member.clone(), set.clone());
+        let conjuncts = [is_in(set)].into_iter().chain(except.map(|set| is_in(set).negated()));
+        self.each(&vars, &Vec::from_iter(conjuncts), &mut |this| {
+            this.set_member(field, &member, &Term::bool(are_present))
+        })
+    }
+
+    fn set_member(&mut self, field: &Term, member: &Term, is_present: &Term) -> Result<Vec<Stmt>> {
+        let relation = self.relation(field);
+        let tuple = self.exprs(&member.components())?;
         let operands = [tuple.clone(), vec![self.expr(is_present)?]].concat();
         let record = StoreOp::Record.of(tuple.into_iter().chain([Expr::int(relation as i64)]));
         Ok(vec![Stmt::If(self.write(Role::Set(relation), operands)?, vec![Stmt::Do(record)])])
@@ -255,7 +274,8 @@ impl Lowerer<'_> {
         if term.as_var().is_some() && !self.is_state(term) {
             return Ok(term.clone());
         }
-        let (value, var) = (self.expr(term)?, self.fresh(&format!("@{stem}"), &term.ty, &[]));
+        let value = self.expr(term)?;
+        let var = self.fresh(&format!("@{stem}"), &term.ty, &[]);
         reads.push(Stmt::Let(self.declare(&var), value));
         Ok(var.term())
     }
