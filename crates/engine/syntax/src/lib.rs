@@ -1,6 +1,8 @@
 //! Terms, and the way from text to terms and back. Internal: the stable API is the `clay` crate.
 
 mod builtin;
+#[cfg(test)]
+mod fixtures;
 mod item;
 mod logic;
 mod name;
@@ -16,7 +18,7 @@ pub use clay_diagnostics::{Error, Result, count};
 pub use clay_diagnostics::{Source, Span};
 pub use item::*;
 pub use name::Name;
-pub use parts::{Case, Former, If, Implies, Let, Reduce, Scoped, Update};
+pub use parts::{Case, Former, If, Implies, Let, Reduce, Scoped, Traversal, Update};
 pub use scope::Subst;
 pub use term::{Binder, Node, Op, Term, Var};
 pub use ty::{Type, TypeSubst};

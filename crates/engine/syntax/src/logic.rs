@@ -1,6 +1,6 @@
 //! Building formulas and taking them apart. The builders flatten, and drop `true` and `false`.
 
-use crate::{Binder, Op, Prim, Term, Type, Var};
+use crate::{Binder, If, Op, Prim, Term, Type, Var};
 use indexmap::IndexSet;
 use std::slice;
 
@@ -23,13 +23,13 @@ impl Term {
 
     /// A formula without its negation, and whether that must be true for the formula to be.
     pub fn as_literal(&self) -> (&Self, bool) {
-        if self.op == Op::Not { (&self.args[0], false) } else { (self, true) }
+        self.as_not().map_or((self, true), |atom| (atom, false))
     }
 
     pub fn negated(&self) -> Self {
         match self.op {
             Op::Bool(value) => Self::bool(!value),
-            Op::Not => self.args[0].clone(),
+            Op::Not => self.operand().clone(),
             _ => Self::build(Op::Not, [self.clone()], Type::Bool),
         }
     }
@@ -93,38 +93,38 @@ impl Term {
     }
 
     pub fn conjuncts(&self) -> &[Self] {
-        self.junct(&Op::And, true)
+        self.junction_parts(&Op::And, true)
     }
 
     pub fn disjuncts(&self) -> &[Self] {
-        self.junct(&Op::Or, false)
+        self.junction_parts(&Op::Or, false)
     }
 
     /// The element and the collection of `X in S`.
     pub fn as_member(&self) -> Option<(&Self, &Self)> {
-        matches!(self.op, Op::Prim(Prim::InSet | Prim::InSeq))
-            .then(|| (&self.args[0], &self.args[1]))
+        let Op::Prim(Prim::InSet | Prim::InSeq) = self.op else { return None };
+        let [element, collection] = self.parts();
+        Some((element, collection))
     }
 
     /// The ends of `{LOW .. HIGH}` or `[LOW .. HIGH]`.
     pub fn as_interval(&self) -> Option<(&Self, &Self)> {
-        let is_interval = matches!(self.op, Op::Prim(Prim::SetInterval | Prim::SeqInterval));
-        is_interval.then(|| (&self.args[0], &self.args[1]))
+        let Op::Prim(Prim::SetInterval | Prim::SeqInterval) = self.op else { return None };
+        let [low, high] = self.parts();
+        Some((low, high))
     }
 
     /// `X` and `Y` of `if DEFINED?(X) then X else Y`.
     pub fn as_fallback(&self) -> Option<(&Self, &Self)> {
-        let is_fallback = self.op == Op::If
-            && self.args[0].op == Op::Defined
-            && self.args[0].args[0] == self.args[1];
-        is_fallback.then(|| (&self.args[1], &self.args[2]))
+        let If { test, yes, no } = self.as_if()?;
+        (test.as_defined() == Some(yes)).then_some((yes, no))
     }
 
     /// The conjuncts that hold exactly when this formula is false.
     pub fn refutation(&self) -> Vec<Self> {
-        match self.op {
-            Op::Implies => [self.args[0].conjuncts(), &self.args[1].refutation()].concat(),
-            Op::Or => self.args.iter().flat_map(Self::refutation).collect(),
+        match (&self.op, &self.args[..]) {
+            (Op::Implies, [premise, claim]) => [premise.conjuncts(), &claim.refutation()].concat(),
+            (Op::Or, disjuncts) => disjuncts.iter().flat_map(Self::refutation).collect(),
             _ => self.negated().conjuncts().to_vec(),
         }
     }
@@ -138,7 +138,8 @@ impl Term {
         }
     }
 
-    fn junct(&self, op: &Op, unit: bool) -> &[Self] {
+    /// The parts of an `&` or an `or`. `unit` is the constant that has none.
+    fn junction_parts(&self, op: &Op, unit: bool) -> &[Self] {
         match self.as_bool() {
             Some(value) if value == unit => &[],
             _ if self.op == *op => &self.args,
@@ -152,7 +153,7 @@ impl Term {
             if part.as_bool() == Some(!unit) {
                 return part;
             }
-            flat.extend(part.junct(&op, unit).iter().cloned());
+            flat.extend(part.junction_parts(&op, unit).iter().cloned());
         }
         match flat.len() {
             0 => Self::bool(unit),
@@ -168,5 +169,22 @@ impl Term {
             return body;
         }
         Self::build(Op::Bind(binder, used.into()), [body], Type::Bool)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Term;
+    use crate::fixtures::term;
+
+    #[test]
+    fn a_conjunction_is_flat_and_has_no_repeats() {
+        assert_eq!(Term::and(["a & b", "true", "b & c"].map(term)).to_string(), "A & B & C");
+        assert_eq!(Term::and(["a", "false"].map(term)).to_string(), "false");
+    }
+
+    #[test]
+    fn a_refutation_has_the_premises_and_denies_each_way_out() {
+        assert_eq!(Term::and(term("a & b => c or ~d").refutation()).to_string(), "A & B & ~C & D");
     }
 }

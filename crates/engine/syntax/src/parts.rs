@@ -36,6 +36,12 @@ pub struct Former<'a> {
     pub condition: &'a Term,
 }
 
+/// `image(FUNCTION, COLLECTION)` or `filter(FUNCTION, COLLECTION)`, or those parts of a `reduce`
+pub struct Traversal<'a> {
+    pub function: &'a Term,
+    pub collection: &'a Term,
+}
+
 /// `reduce(FUNCTION, COLLECTION)`, or `reduce(FUNCTION, COLLECTION, START)`
 pub struct Reduce<'a> {
     pub function: &'a Term,
@@ -88,6 +94,13 @@ impl Term {
     #[track_caller]
     pub fn condition(&self) -> &Self {
         self.args.last().expect("a binder has a condition")
+    }
+
+    /// What a former gives for each value of its variables.
+    #[track_caller]
+    pub fn element(&self) -> &Self {
+        let [element, _] = self.parts();
+        element
     }
 
     /// The arguments, if this is an application of that built-in.
@@ -157,6 +170,15 @@ impl Term {
         };
         let [element, condition] = self.parts();
         Some(Former { vars, element, condition })
+    }
+
+    pub fn as_traversal(&self) -> Option<Traversal<'_>> {
+        let (Op::Image | Op::Filter | Op::Reduce, [function, collection, ..]) =
+            (&self.op, &self.args[..])
+        else {
+            return None;
+        };
+        Some(Traversal { function, collection })
     }
 
     pub fn as_reduce(&self) -> Option<Reduce<'_>> {

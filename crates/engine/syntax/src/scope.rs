@@ -69,7 +69,7 @@ impl Term {
 
     /// The body of a lambda or an arm, with these values for its variables.
     pub fn apply(&self, values: &[Self]) -> Self {
-        self.args[0].assign(self.bound(), values)
+        self.body().assign(self.bound(), values)
     }
 
     /// Renames those of this term's own bound variables whose names are taken.
@@ -167,5 +167,32 @@ impl Term {
 impl Var {
     pub fn subst_types(&self, types: &TypeSubst) -> Self {
         Self { ty: self.ty.subst(types), written: self.written.subst(types), ..self.clone() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixtures::term;
+
+    #[track_caller]
+    fn check_subst(text: &str, value_of_x: &str, expected: &str) {
+        let subst = [("X".into(), term(value_of_x))].into();
+        assert_eq!(term(text).subst(&subst).to_string(), expected);
+    }
+
+    #[test]
+    fn a_binder_gives_way_to_what_is_put_under_it() {
+        check_subst("ex (y) (x < y)", "y + 1", "ex (Y-1) (Y + 1 < Y-1)");
+    }
+
+    #[test]
+    fn a_bound_variable_is_left_alone() {
+        check_subst("x > 0 & ex (x) (x < 0)", "7", "7 > 0 & ex (X) (X < 0)");
+    }
+
+    #[test]
+    fn only_bound_names_may_differ_between_terms_that_are_alike() {
+        assert!(term("ex (x) (x < n)").alike(&term("ex (y) (y < n)")));
+        assert!(!term("ex (x) (x < n)").alike(&term("ex (x) (x < m)")));
     }
 }

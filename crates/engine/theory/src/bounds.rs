@@ -6,7 +6,7 @@
 //! need only be wide enough.
 
 use crate::Totality;
-use crate::generator::{domain, opened, ranged, unranged};
+use crate::generator::{domain, opened, ranged, unranged, used_in};
 use clay_syntax::{Binder, Name, Op, Prim, Term, Type, Var};
 
 /// The conjuncts, with an interval for each variable that would have no values without one.
@@ -31,11 +31,10 @@ pub fn with_intervals(vars: &[Var], conjuncts: &[Term]) -> Vec<Term> {
 /// The variables of a binder that neither a generator nor bounds give values to.
 pub fn without_values(binder: &Term) -> Vec<Var> {
     let Some((vars, conjuncts)) = domain(binder) else { return Vec::new() };
-    let mut left = unranged(vars, &with_intervals(vars, &conjuncts));
-    left.retain(|var| binder.args.iter().any(|arg| arg.mentions(&var.name)));
-    left
+    used_in(binder, unranged(vars, &with_intervals(vars, &conjuncts)))
 }
 
+/// Whether a binder cannot be run, for want of values for one of its variables.
 pub fn is_stuck(binder: &Term) -> bool {
     !without_values(binder).is_empty()
 }

@@ -1,8 +1,12 @@
 //! How a quantified variable gets its values: from a conjunct `PATTERN in S` or `PATTERN = E`.
 //!
 //! A pattern is a variable, or a tuple or constructor whose parts are patterns or known values.
+//!
+//! In `ex (X, Y, Z) (Y = X + 1 & <X, 0> in PAIRS & Z > Y)`, the membership gives `X` its values, and then
+//! the equation gives `Y` its one. Both are *ranged*. `Z` is *unranged*, so the formula cannot run.
 
 use clay_syntax::{Binder, Name, Op, Prim, Term, Var};
+use std::collections::BTreeSet;
 
 /// A conjunct that gives values to some variables that have none yet.
 pub struct Generator<'a> {
@@ -62,15 +66,32 @@ pub fn opened(conjunct: &Term) -> Option<Term> {
         (Op::Let, [value, scope]) => {
             let scope = scope.avoiding(|name| value.mentions(name));
             let binding = Term::equal(scope.bound()[0].term(), value.clone());
-            Some(exists(scope.bound(), Term::and([binding, scope.args[0].clone()])))
+            Some(exists(scope.bound(), Term::and([binding, scope.body().clone()])))
         }
         (Op::Not, [denied]) => match &denied.op {
-            Op::Bind(Binder::Forall, vars) => Some(exists(vars, refuted(&denied.args[0]))),
+            Op::Bind(Binder::Forall, vars) => Some(exists(vars, refuted(denied.body()))),
             Op::And => Some(Term::or(denied.args.iter().map(refuted))),
             _ => None,
         },
         _ => None,
     }
+}
+
+/// The formulas inside what [`opened`] gives, of which one must hold.
+pub fn branches(opened: &Term) -> &[Term] {
+    if opened.bound().is_empty() { opened.disjuncts() } else { &opened.args }
+}
+
+/// Whether a binder uses a variable that no generator gives values to. Its bounds may still do so.
+pub fn lacks_generator(binder: &Term) -> bool {
+    domain(binder)
+        .is_some_and(|(vars, conjuncts)| !used_in(binder, unranged(vars, &conjuncts)).is_empty())
+}
+
+/// Those of a binder's own variables that it mentions.
+pub(crate) fn used_in(binder: &Term, mut vars: Vec<Var>) -> Vec<Var> {
+    vars.retain(|var| binder.args.iter().any(|arg| arg.mentions(&var.name)));
+    vars
 }
 
 /// Those of `vars` that the conjuncts give no values to.
@@ -91,49 +112,79 @@ pub fn ranged(conjunct: &Term, unbound: &[Var]) -> Vec<Name> {
         return Vec::new();
     };
     let open = open.avoiding(|name| unbound.iter().any(|var| var.name == *name));
-    let branches = if open.bound().is_empty() { open.disjuncts() } else { &open.args[..] };
+
     let all = [unbound, open.bound()].concat();
-    let left: Vec<Var> = branches.iter().flat_map(|b| unranged(&all, b.conjuncts())).collect();
+    let left: Vec<Var> =
+        branches(&open).iter().flat_map(|b| unranged(&all, b.conjuncts())).collect();
     unbound.iter().filter(|var| !left.contains(var)).map(|var| var.name.clone()).collect()
 }
 
 /// The variables of a binder that must get values, and the conjuncts that they get them from.
 pub fn domain(binder: &Term) -> Option<(&[Var], Vec<Term>)> {
     let conjuncts = match binder.binder()? {
-        Binder::Forall => binder.args[0].refutation(),
-        Binder::Exists | Binder::Some | Binder::First => binder.args[0].conjuncts().to_vec(),
-        Binder::SetOf | Binder::SeqOf | Binder::MapOf => binder.args[1].conjuncts().to_vec(),
         Binder::Lambda | Binder::Arm(_) => return None,
+        Binder::Forall => binder.body().refutation(),
+        _ => binder.condition().conjuncts().to_vec(),
     };
     Some((binder.bound(), conjuncts))
 }
 
-/// Splits conjuncts into groups that share none of the variables, in order of first conjunct.
+/// Splits conjuncts into groups that share none of the variables. Those with no variable come first, and
+/// the others in order of first conjunct.
 pub fn components(vars: &[Var], conjuncts: &[Term]) -> Vec<(Vec<Var>, Vec<Term>)> {
-    let mut groups: Vec<(Vec<usize>, Vec<usize>)> = Vec::new();
-    for (i, conjunct) in conjuncts.iter().enumerate() {
-        let mut mentioned: Vec<usize> =
-            (0..vars.len()).filter(|v| conjunct.mentions(&vars[*v].name)).collect();
-        let (joined, apart): (Vec<_>, _) = groups
-            .into_iter()
-            .partition(|(_, theirs)| theirs.iter().any(|v| mentioned.contains(v)));
-        let mut members = vec![i];
-        for (their_members, their_vars) in joined {
-            members.extend(their_members);
-            mentioned.extend(their_vars);
-        }
-        members.sort();
-        mentioned.sort();
-        mentioned.dedup();
-        groups = apart;
-        groups.push((members, mentioned));
+    /// Positions in `vars` and in `conjuncts`.
+    struct Group {
+        vars: BTreeSet<usize>,
+        conjuncts: BTreeSet<usize>,
     }
-    groups.sort_by_key(|(members, mentioned)| (!mentioned.is_empty(), members[0]));
-    let group = |(members, mentioned): (Vec<usize>, Vec<usize>)| {
-        (
-            mentioned.into_iter().map(|v| vars[v].clone()).collect(),
-            members.into_iter().map(|i| conjuncts[i].clone()).collect(),
-        )
+    let mut groups: Vec<Group> = Vec::new();
+    for (position, conjunct) in conjuncts.iter().enumerate() {
+        let mentioned = (0..vars.len()).filter(|var| conjunct.mentions(&vars[*var].name));
+        let mut new = Group { vars: mentioned.collect(), conjuncts: [position].into() };
+        let linked = Vec::from_iter(groups.extract_if(.., |old| !old.vars.is_disjoint(&new.vars)));
+        for old in linked {
+            new.vars.extend(old.vars);
+            new.conjuncts.extend(old.conjuncts);
+        }
+        groups.push(new);
+    }
+    groups.sort_by_key(|group| (!group.vars.is_empty(), group.conjuncts.first().copied()));
+    let spelt_out = |group: Group| {
+        let vars = group.vars.into_iter().map(|i| vars[i].clone()).collect();
+        (vars, group.conjuncts.into_iter().map(|i| conjuncts[i].clone()).collect())
     };
-    groups.into_iter().map(group).collect()
+    groups.into_iter().map(spelt_out).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::term;
+
+    #[track_caller]
+    fn check_unranged(formula: &str, expected: &[&str]) {
+        let formula = term(formula);
+        let (vars, conjuncts) = domain(&formula).unwrap();
+        let left = unranged(vars, &conjuncts);
+        assert_eq!(Vec::from_iter(left.iter().map(|var| &*var.name)), expected);
+    }
+
+    #[test]
+    fn generators_may_stand_in_any_order() {
+        check_unranged("ex (X, Y, Z) (Y = X + 1 & X in S & Z > Y)", &["Z"]);
+    }
+
+    #[test]
+    fn every_disjunct_must_give_values() {
+        check_unranged("ex (X) (X in S or X = N)", &[]);
+        check_unranged("ex (X) (X in S or X > N)", &["X"]);
+    }
+
+    #[test]
+    fn a_conjunct_joins_the_groups_of_its_variables() {
+        let formula = term("ex (X, Y, Z) (X in S & Z in S & Y in S & N > 0 & X < Y)");
+        let groups = components(formula.bound(), formula.body().conjuncts());
+        let shown = groups.into_iter().map(|(_, conjuncts)| Term::and(conjuncts).to_string());
+        assert_eq!(Vec::from_iter(shown), ["N > 0", "X in S & Y in S & X < Y", "Z in S"]);
+    }
 }

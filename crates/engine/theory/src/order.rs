@@ -5,7 +5,7 @@
 //! find another `Z` first if the two were swapped. An equivalent condition is therefore not enough:
 //! every rewrite inside these forms must also pass [`keeps_order`].
 
-use crate::generator::{Generator, opened, ranged, unranged};
+use crate::generator::{Generator, branches, opened, ranged, unranged};
 use crate::{CallGraph, Theory, bounds};
 use clay_syntax::{Binder, Name, Op, Prim, Term, Var};
 
@@ -29,8 +29,8 @@ pub fn rewrite_in_order(term: &Term, change: &mut impl FnMut(Term) -> Term) -> T
     if keeps_order(term, &new) {
         return change(new);
     }
-    let condition = term.args.len() - 1;
-    change(term.with_args([&new.args[..condition], &term.args[condition..]].concat()))
+    let element = new.as_former().map(|former| former.element);
+    change(term.with_args(element.into_iter().chain([term.condition()]).cloned()))
 }
 
 /// Whether a search would choose in another order if these calls did not wait for the other conjuncts.
@@ -48,7 +48,7 @@ pub(crate) fn reads_as_search(calls: &CallGraph, function: &Name, choice: &Term)
         _ => part,
     };
     calls.reenters(function, choice)
-        && !unranged(choice.bound(), choice.args[0].rewrite(without_recursion).conjuncts())
+        && !unranged(choice.bound(), choice.condition().rewrite(without_recursion).conjuncts())
             .is_empty()
 }
 
@@ -80,7 +80,9 @@ fn outline(former: &Term) -> Vec<impl PartialEq> {
         vars.chunks(1).chain([vars]).any(|some| !ranged(conjunct, some).is_empty())
     };
     let mut found = Vec::new();
-    for conjunct in bounds::with_intervals(vars, former.args[1].conjuncts()).iter().filter(gives) {
+    for conjunct in
+        bounds::with_intervals(vars, former.condition().conjuncts()).iter().filter(gives)
+    {
         let mentioned = Vec::from_iter(vars.iter().filter(|var| conjunct.mentions(&var.name)));
         let pattern =
             conjunct.as_member().map(|(pattern, source)| (pattern.clone(), source.ty.clone()));
@@ -116,7 +118,7 @@ fn chooses_alike(old: &Term, new: &Term) -> bool {
 /// `None` if some variable gets no values.
 fn ways(search: &Term, waits: &dyn Fn(&Term) -> bool) -> Option<Vec<Way>> {
     let vars = search.bound();
-    let conjuncts = bounds::with_intervals(vars, search.args[0].conjuncts());
+    let conjuncts = bounds::with_intervals(vars, search.condition().conjuncts());
     Walk { wanted: vars, waits }.ways(vars.to_vec(), conjuncts, Way::new())
 }
 
@@ -138,7 +140,7 @@ impl Walk<'_> {
             let Some(generator) = Generator::of(&conjunct, &unbound) else {
                 let is_taken = |name: &Name| unbound.iter().any(|var| var.name == *name);
                 let open = opened(&conjunct)?.avoiding(is_taken);
-                let branches = if open.bound().is_empty() { open.disjuncts() } else { &open.args };
+                let branches = branches(&open);
                 unbound.extend_from_slice(open.bound());
                 way.extend((branches.len() > 1).then_some(Choice::Disjunct));
                 let inside = |branch: &Term| {

@@ -9,9 +9,23 @@ use crate::order::reads_as_search;
 use crate::{CallGraph, Theory};
 use clay_syntax::{Binder, Function, Name, Op, Prim, Term, Type, TypeBody, Var};
 use indexmap::{IndexMap, IndexSet};
+use std::fmt;
 use std::sync::Arc;
 
-pub(crate) fn printable(theory: &Theory) -> Theory {
+/// As a `.refine` file.
+impl fmt::Display for Theory {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let theory = printable(self);
+        let types = theory.types.values().map(ToString::to_string);
+        let functions = theory.functions.values().map(ToString::to_string);
+        let laws = theory.laws.iter().map(ToString::to_string);
+        let examples = theory.examples.iter().map(ToString::to_string);
+        let items = Vec::from_iter(types.chain(functions).chain(laws).chain(examples));
+        writeln!(f, "{}", items.join("\n\n"))
+    }
+}
+
+fn printable(theory: &Theory) -> Theory {
     let mut theory = hiding_no_built_in(theory);
     let calls = CallGraph::new(&theory);
     for function in theory.functions.clone().values() {
@@ -33,7 +47,7 @@ fn choice(calls: &CallGraph, function: &Name, term: Term) -> Term {
             term.with_op(Op::Bind(Binder::Some, vars.clone()))
         }
         Op::Bind(Binder::Some, vars) if reads_as_search(calls, function, &term) => {
-            let all = Term::set_of(vars, Term::tuple(Var::terms(vars)), term.args[0].clone());
+            let all = Term::set_of(vars, Term::tuple(Var::terms(vars)), term.condition().clone());
             Term::prim(Prim::Least, [all])
         }
         _ => term,
@@ -43,12 +57,12 @@ fn choice(calls: &CallGraph, function: &Name, term: Term) -> Term {
 /// `{X | P}` would be read as binding `X`, so a former that binds nothing is printed as a test.
 fn binding_nothing(term: Term) -> Term {
     let op = match term.binder().filter(|_| term.bound().is_empty()) {
-        Some(Binder::SetOf) if term.args[0].as_var().is_some() => Op::Set,
-        Some(Binder::SeqOf) if term.args[0].as_var().is_some() => Op::Seq,
+        Some(Binder::SetOf) if term.element().as_var().is_some() => Op::Set,
+        Some(Binder::SeqOf) if term.element().as_var().is_some() => Op::Seq,
         _ => return term,
     };
     let literal = |elements: &[Term]| Term::build(op.clone(), elements.to_vec(), term.ty.clone());
-    Term::conditional(term.args[1].clone(), literal(&term.args[..1]), literal(&[]))
+    Term::conditional(term.condition().clone(), literal(&[term.element().clone()]), literal(&[]))
 }
 
 /// `min({}).1` does not say what it selects from, and `first([])` would be read as an integer. A `let`
@@ -84,13 +98,14 @@ fn is_untyped(term: &Term) -> bool {
 
 /// The name under which a built-in is printed.
 fn spelling(op: &Op) -> Option<&'static str> {
+    let [defined, image, filter, reduce] = SPECIAL;
     match op {
         Op::Prim(Prim::InSeq | Prim::InSet) => None,
         Op::Prim(prim) => Some(prim.spelling()),
-        Op::Defined => Some(SPECIAL[0]),
-        Op::Image => Some(SPECIAL[1]),
-        Op::Filter => Some(SPECIAL[2]),
-        Op::Reduce => Some(SPECIAL[3]),
+        Op::Defined => Some(defined),
+        Op::Image => Some(image),
+        Op::Filter => Some(filter),
+        Op::Reduce => Some(reduce),
         _ => None,
     }
 }
@@ -170,7 +185,8 @@ fn with_distinct_parameters(theory: &Theory, function: &Function) -> Function {
                 || new.terms().any(|term| term.uses_name(name))
         };
         let param = old.renamed(old.name.fresh(is_taken));
-        let (vars, values) = (std::slice::from_ref(old), [param.term()]);
+        let vars = std::slice::from_ref(old);
+        let values = [param.term()];
         new.terms_mut().for_each(|term| *term = term.assign(vars, &values));
         let clauses = &mut new.recursion;
         let words = clauses.memoized.iter_mut().flatten().chain(&mut clauses.in_place);

@@ -32,7 +32,7 @@ impl Search {
             }
             (Op::Let, [value, scope]) if !recurses(name, value) => {
                 self.tests.push(value.clone());
-                self.value(name, &scope.args[0])?;
+                self.value(name, scope.body())?;
             }
             (Op::Bind(Binder::First, vars), [condition]) if vars.len() == 1 => {
                 self.condition(name, &vars[0].term(), condition, &[])?;

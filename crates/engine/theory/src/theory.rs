@@ -1,12 +1,11 @@
-//! A checked theory, and what can be looked up in it.
+//! A checked theory, and what can be looked up in it. The type checker makes one, in `check`.
 
-use crate::{CallGraph, check};
 use clay_syntax::{
-    Constructor, Error, Examples, Function, Item, Law, Name, Op, Result, Span, Term,
+    Constructor, Error, Examples, Function, Law, Name, Op, Result, Span, Term, Type, TypeBody,
+    TypeDef, Var,
 };
-use clay_syntax::{Type, TypeBody, TypeDef, Var};
 use indexmap::{IndexMap, IndexSet};
-use std::fmt;
+
 use std::sync::Arc;
 
 /// Checked types, functions and laws in one namespace. Aliases are expanded in every term.
@@ -19,33 +18,6 @@ pub struct Theory {
 }
 
 impl Theory {
-    /// Joins declarations to their definitions, and checks everything.
-    pub fn new(items: Vec<Item>) -> Result<Self> {
-        check::theory(items)
-    }
-
-    /// Checks a parsed expression, which may mention the variables of `scope`.
-    pub fn check(&self, term: &Term, scope: &[Var]) -> Result<Term> {
-        check::term(self, term, scope)
-    }
-
-    /// Checks a parsed expression that must have this type.
-    pub fn check_as(&self, ty: &Type, term: &Term, scope: &[Var]) -> Result<Term> {
-        let checked = self.check(term, scope)?;
-        match checked.ty == *ty {
-            true => Ok(checked),
-            false => Err(Error::at(&term.span, format!("expected {ty}, found {}", checked.ty))),
-        }
-    }
-
-    /// Checks again what a step may have broken: these functions' types, and every recursion's clauses.
-    pub fn check_again(&self, changed: &[Name], calls: &CallGraph) -> Result<()> {
-        for name in changed {
-            check::typed::function(self, &self.functions[name])?;
-        }
-        check::recursion::check(self, calls)
-    }
-
     /// The function that the user means at `span`.
     pub fn function(&self, name: &Name, span: &Span) -> Result<&Arc<Function>> {
         self.functions.get(name).ok_or_else(|| {
@@ -157,20 +129,5 @@ impl Theory {
     /// The position of the constructor that a term applies, if it applies one.
     pub fn tag(&self, term: &Term) -> Option<usize> {
         if let Op::Construct(name) = &term.op { Some(self.position(&term.ty, name)) } else { None }
-    }
-}
-
-/// As a `.refine` file.
-impl fmt::Display for Theory {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let theory = crate::printable::printable(self);
-        let types = theory.types.values().map(ToString::to_string);
-        let functions = theory.functions.values().map(ToString::to_string);
-        let items: Vec<_> = types
-            .chain(functions)
-            .chain(theory.laws.iter().map(ToString::to_string))
-            .chain(theory.examples.iter().map(ToString::to_string))
-            .collect();
-        writeln!(f, "{}", items.join("\n\n"))
     }
 }

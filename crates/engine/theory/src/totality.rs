@@ -1,7 +1,7 @@
 //! Where `undefined` can arise, and where it spreads.
 
 use crate::Theory;
-use clay_syntax::{Binder, Name, Op, Term, Type};
+use clay_syntax::{Binder, Case, Name, Op, Reduce, Term, Type};
 use indexmap::IndexSet;
 
 /// Knows which functions give a defined result whenever their arguments are defined and they end.
@@ -43,14 +43,12 @@ impl Totality {
         if let Some((_, fallback)) = term.as_fallback() {
             return self.is_defined(fallback);
         }
-        let is_total = match &term.op {
-            Op::Case => {
-                let arms = &term.args[1..];
-                arms.iter().any(|arm| !matches!(arm.binder(), Some(Binder::Arm(_))))
-                    || self.constructors.get(&term.args[0].ty) == Some(&arms.len())
-            }
-            Op::Reduce => term.args.len() == 3,
-            op => self.keeps_defined(op),
+        let is_total = if let Some(Case { subject, arms, otherwise }) = term.as_case() {
+            otherwise.is_some() || self.constructors.get(&subject.ty) == Some(&arms.len())
+        } else if let Some(Reduce { start, .. }) = term.as_reduce() {
+            start.is_some()
+        } else {
+            self.keeps_defined(&term.op)
         };
         is_total && term.args.iter().all(|arg| self.is_defined(arg))
     }
@@ -83,18 +81,45 @@ impl Totality {
         // A boolean turns `undefined` into false, which its own context may well accept.
         let spreads = |arg: &Term| arg.ty != Type::Bool && Self::is_strict_in(arg, part);
         let strict = |arg: &Term| Self::is_strict_in(arg, part);
-        match &term.op {
+        match (&term.op, &term.args[..]) {
             _ if term == part => true,
-            Op::Undefined | Op::Bool(false) => true,
-            Op::And => term.args.iter().any(strict),
-            Op::Or => term.args.iter().all(strict),
-            Op::If => strict(&term.args[2]) && (strict(&term.args[0]) || strict(&term.args[1])),
-            Op::Bind(Binder::Exists | Binder::Some | Binder::First, vars) => {
-                !part.mentions_any(vars) && strict(&term.args[0])
+            (Op::Undefined | Op::Bool(false), _) => true,
+            (Op::And, conjuncts) => conjuncts.iter().any(strict),
+            (Op::Or, disjuncts) => disjuncts.iter().all(strict),
+            (Op::If, [test, yes, no]) => strict(no) && (strict(test) || strict(yes)),
+            (Op::Bind(Binder::Exists | Binder::Some | Binder::First, vars), [condition]) => {
+                !part.mentions_any(vars) && strict(condition)
             }
-            Op::Let | Op::Case => spreads(&term.args[0]),
-            Op::Image | Op::Filter | Op::Reduce => term.args[1..].iter().any(spreads),
-            op => op.is_strict() && term.args.iter().any(spreads),
+            (Op::Let | Op::Case, [value, ..]) => spreads(value),
+            (Op::Image | Op::Filter | Op::Reduce, [_, operands @ ..]) => {
+                operands.iter().any(spreads)
+            }
+            (op, args) => op.is_strict() && args.iter().any(spreads),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::term;
+
+    #[track_caller]
+    fn check_strict_in_first(text: &str, expected: bool) {
+        assert_eq!(Totality::is_strict_in(&term(text), &term("first(S)")), expected);
+    }
+
+    #[test]
+    fn a_fallback_makes_a_partial_value_defined() {
+        let is_defined = |text| Totality::default().is_defined(&term(text));
+        assert!(!is_defined("first(S) + 1"));
+        assert!(is_defined("if DEFINED?(first(S)) then first(S) else 0"));
+    }
+
+    #[test]
+    fn undefined_spreads_through_a_conjunction_but_not_a_negation() {
+        check_strict_in_first("N > 0 & first(S) + 1 > N", true);
+        check_strict_in_first("N > 0 or first(S) > N", false);
+        check_strict_in_first("~(first(S) > N)", false);
     }
 }

@@ -1,16 +1,15 @@
 //! From terms and declarations to text that parses back, laid out like the paper's figures.
 
+mod layout;
 mod term;
 
 use crate::parse::Level;
-use crate::{Examples, Function, Law, Term, Type, TypeBody, TypeDef, Var};
-use pretty::RcDoc;
+use crate::{Examples, Function, Law, Term, TypeBody, TypeDef, Var};
+use layout::{applied, filled, text, var};
 use std::fmt;
 use term::term;
 
-pub(crate) const WIDTH: usize = 88;
-
-pub(crate) type Doc = RcDoc<'static>;
+pub(crate) use layout::{Doc, WIDTH, aligned, enclosed};
 
 /// On one line; with `{:#}`, laid out over several.
 impl fmt::Display for Term {
@@ -35,7 +34,7 @@ impl fmt::Display for Function {
             }
             Some(spec) => {
                 let [open, close] = if self.returns_all() { ["{", "}"] } else { ["(", ")"] };
-                let condition = aligned(term(&spec.args[spec.args.len() - 1], Level::Open));
+                let condition = aligned(term(spec.condition(), Level::Open));
                 let solution =
                     var(&spec.bound()[0]).append(Doc::line()).append("| ").append(condition);
                 let returns = text("returns ").append(open).append(aligned(solution)).append(close);
@@ -99,39 +98,4 @@ impl fmt::Display for TypeDef {
         let head = text(format!("type {}", self.name)).append(Doc::line()).append("= ");
         head.append(body.group()).nest(2).group().render_fmt(WIDTH, f)
     }
-}
-
-fn text(shown: impl fmt::Display) -> Doc {
-    Doc::as_string(shown)
-}
-
-fn var(var: &Var) -> Doc {
-    let ty = if var.written == Type::Unknown { &var.ty } else { &var.written };
-    if *ty == Type::Unknown { text(&var.name) } else { text(format!("{}: {ty}", var.name)) }
-}
-
-/// Later lines start in the column where the first does.
-pub(crate) fn aligned(doc: Doc) -> Doc {
-    Doc::column(move |column| {
-        let doc = doc.clone();
-        Doc::nesting(move |indent| doc.clone().nest(column as isize - indent as isize))
-    })
-}
-
-/// With commas between, and as many on a line as fit.
-fn filled(parts: impl IntoIterator<Item = Doc>) -> Doc {
-    let mut parts = parts.into_iter();
-    let first = parts.next().unwrap_or_else(Doc::nil);
-    parts.fold(first, |doc, part| doc.append(",").append(Doc::line().append(part).group()))
-}
-
-pub(crate) fn enclosed(open: &str, inside: Doc, close: &str) -> Doc {
-    text(open).append(aligned(inside)).append(text(close)).group()
-}
-
-/// `NAME(A, B)`, with the arguments on the next line if they do not fit on this one.
-fn applied(name: &str, args: impl IntoIterator<Item = Doc>) -> Doc {
-    const WORTH_A_LINE: usize = 8;
-    let gap = if name.len() < WORTH_A_LINE { Doc::nil() } else { Doc::line_() };
-    aligned(text(name).append(gap.append(enclosed("(", filled(args), ")")).nest(2))).group()
 }

@@ -1,8 +1,8 @@
 //! The layout of expressions.
 
-use super::{Doc, aligned, applied, enclosed, filled, text, var};
+use super::layout::{Doc, aligned, applied, enclosed, filled, text, var};
 use crate::parse::{Level, MEMBERSHIP, infix_level};
-use crate::{Binder, Op, Prim, Term, Type, Var};
+use crate::{Binder, If, Let, Name, Op, Prim, Term, Type, Var};
 
 /// A term, in parentheses if it binds more loosely than its place needs.
 pub(super) fn term(t: &Term, needed: Level) -> Doc {
@@ -16,7 +16,7 @@ fn open(t: &Term) -> Doc {
 
 fn form(t: &Term) -> (Doc, Level) {
     let args = || t.args.iter().map(open);
-    let selected = |suffix: String| term(&t.args[0], Level::Atom).append(suffix);
+    let selected = |suffix: String| term(t.operand(), Level::Atom).append(suffix);
     let atom = match &t.op {
         Op::Var(name) => text(name),
         Op::Bool(value) => text(value),
@@ -31,44 +31,53 @@ fn form(t: &Term) -> (Doc, Level) {
         Op::Call(name) if t.ty != Type::Unknown => applied(name, args()),
         Op::Call(name) if &**name == MEMBERSHIP => return spelt(t, "in", "in"),
         Op::Call(name) => return spelt(t, &name.to_ascii_lowercase(), name),
-        Op::Prim(Prim::Equal) if t.args[0].ty == Type::Bool => return spelt(t, "<=>", "<=>"),
+        Op::Prim(Prim::Equal) if t.args.first().is_some_and(|left| left.ty == Type::Bool) => {
+            return spelt(t, "<=>", "<=>");
+        }
         Op::Prim(prim) => return spelt(t, prim.spelling(), prim.spelling()),
         Op::Defined => applied("DEFINED?", args()),
-        Op::Not => return (text("~").append(term(&t.args[0], Level::Minus)), Level::Not),
+        Op::Not => return (text("~").append(term(t.operand(), Level::Minus)), Level::Not),
         Op::And => return infix("&", Level::And, t.args.iter().map(|a| term(a, Level::Not))),
         Op::Or => return infix("or", Level::Or, t.args.iter().map(|a| term(a, Level::And))),
         Op::Implies => {
             return infix("=>", Level::Implies, t.args.iter().map(|a| term(a, Level::Or)));
         }
-        Op::If => return (aligned(conditional(t)).group(), Level::Open),
+        Op::If => {
+            return (aligned(conditional(t.as_if().expect("it is one"))).group(), Level::Open);
+        }
         Op::Tuple => enclosed("<", filled(t.args.iter().map(|a| term(a, Level::Union))), ">"),
         Op::Project(index) => selected(format!(".{index}")),
         Op::Field(name) => selected(format!(".{name}")),
         Op::Record(names) => text(&t.ty).append(fields(names, &t.args)),
-        Op::Update(names) => term(&t.args[0], Level::Atom).append(fields(names, &t.args[1..])),
+        Op::Update(names) => {
+            let (record, values) = t.args.split_first().expect("it has a record");
+            term(record, Level::Atom).append(fields(names, values))
+        }
         Op::Construct(name) if t.args.is_empty() => text(name),
         Op::Construct(name) => applied(name, args()),
         Op::Case => {
-            let head = text("case ").append(open(&t.args[0])).append(" of").append(Doc::line());
-            aligned(head.append(enclosed("(", listed(t.args[1..].iter().map(arm)), ")")).nest(2))
-                .group()
+            let (subject, arms) = t.args.split_first().expect("it has a subject");
+            let head = text("case ").append(open(subject)).append(" of").append(Doc::line());
+            aligned(head.append(enclosed("(", listed(arms.iter().map(arm)), ")")).nest(2)).group()
         }
         Op::Seq => enclosed("[", filled(args()), "]"),
         Op::Set => enclosed("{", filled(args()), "}"),
         Op::Map if t.args.is_empty() => text("{||}"),
         Op::Map => enclosed("{| ", filled(t.args.iter().map(entry)), " |}"),
-        Op::Let => {
-            let value = Doc::line().append("= ").append(aligned(open(&t.args[0])));
-            let binding = var(&t.args[1].bound()[0]).append(value.nest(2));
-            let head = text("let ").append(enclosed("(", binding, ")")).append(Doc::line());
-            return (aligned(head.append(open(&t.args[1].args[0]))).group(), Level::Open);
-        }
+        Op::Let => return (let_form(t.as_let().expect("it is one")), Level::Open),
         Op::Image => applied("image", args()),
         Op::Filter => applied("filter", args()),
         Op::Reduce => applied("reduce", args()),
         Op::Bind(binder, vars) => return binding(t, binder, vars),
     };
     (atom, Level::Atom)
+}
+
+fn let_form(Let { var: bound, value, body }: Let) -> Doc {
+    let value = Doc::line().append("= ").append(aligned(open(value)));
+    let binding = var(bound).append(value.nest(2));
+    let head = text("let ").append(enclosed("(", binding, ")")).append(Doc::line());
+    aligned(head.append(open(body))).group()
 }
 
 /// A built-in, or a call that has not been checked, by how it is spelt.
@@ -92,19 +101,20 @@ fn spelt(t: &Term, spelling: &str, name: &str) -> (Doc, Level) {
 
 /// `A + B - C`, as one group, so that it breaks before every operator or none.
 fn left_chain(t: &Term, spelling: &str, level: Level) -> Doc {
-    let operand = |i: usize| match &t.args[i] {
-        arg if spelling == "/" && arg.is_prim(Prim::ToReal) => &arg.args[0],
-        arg => arg,
-    };
-    let left = match operand(0).op {
+    // `/` converts integers by itself.
+    let [left, right] = t.parts().each_ref().map(|operand| match operand.as_prim(Prim::ToReal) {
+        Some([integer]) if spelling == "/" => integer,
+        _ => operand,
+    });
+    let left = match left.op {
         Op::Prim(prim)
             if prim.params().len() == 2 && infix_level(prim.spelling()) == Some(level) =>
         {
-            left_chain(operand(0), prim.spelling(), level)
+            left_chain(left, prim.spelling(), level)
         }
-        _ => term(operand(0), level),
+        _ => term(left, level),
     };
-    let right = aligned(term(operand(1), level.tighter()));
+    let right = aligned(term(right, level.tighter()));
     left.append(Doc::line()).append(format!("{spelling} ")).append(right)
 }
 
@@ -114,13 +124,11 @@ fn infix(operator: &str, level: Level, operands: impl IntoIterator<Item = Doc>) 
 }
 
 /// A chain of `else if` stays in one column.
-fn conditional(t: &Term) -> Doc {
-    let head = text("if ").append(aligned(term(&t.args[0], Level::Iff))).append(Doc::line());
-    let test = head.append("then ").append(aligned(term(&t.args[1], Level::Iff))).group();
-    match t.args[2].op {
-        Op::If => test.append(Doc::line()).append("else ").append(conditional(&t.args[2])),
-        _ => test.append(Doc::line()).append("else ").append(aligned(open(&t.args[2]))),
-    }
+fn conditional(If { test, yes, no }: If) -> Doc {
+    let head = text("if ").append(aligned(term(test, Level::Iff))).append(Doc::line());
+    let first_case = head.append("then ").append(aligned(term(yes, Level::Iff))).group();
+    let otherwise = no.as_if().map_or_else(|| aligned(open(no)), conditional);
+    first_case.append(Doc::line()).append("else ").append(otherwise)
 }
 
 fn binding(t: &Term, binder: &Binder, vars: &[Var]) -> (Doc, Level) {
@@ -130,36 +138,36 @@ fn binding(t: &Term, binder: &Binder, vars: &[Var]) -> (Doc, Level) {
             .group()
     };
     let former = |open_mark: &str, element: Doc, close_mark: &str| {
-        let condition = open(&t.args[1]);
+        let condition = open(t.condition());
         let (element, scope) = match vars {
             [] => (element, condition),
-            [only] if t.args[0].as_var() == Some(&only.name) && *binder != Binder::MapOf => {
+            [only] if t.element().as_var() == Some(&only.name) && *binder != Binder::MapOf => {
                 (var(only), condition)
             }
             _ => {
                 let scope = declared.clone().append(Doc::line());
-                (element, scope.append(former_condition(&t.args[1])).group())
+                (element, scope.append(former_condition(t.condition())).group())
             }
         };
         let inside = element.append(Doc::line()).append("| ").append(aligned(scope));
         (enclosed(open_mark, inside, close_mark), Level::Atom)
     };
-    let body = || enclosed("(", open(&t.args[0]), ")");
+    let body = || enclosed("(", open(t.body()), ")");
     match binder {
         Binder::Forall => (headed("fa ", body()), Level::Minus),
         Binder::Exists => (headed("ex ", body()), Level::Minus),
         Binder::Some | Binder::First => {
             let word = if *binder == Binder::First { "some first " } else { "some " };
-            match t.args[0].binder() {
-                Some(Binder::Exists) => (headed(word, open(&t.args[0])), Level::Open),
+            match t.body().binder() {
+                Some(Binder::Exists) => (headed(word, open(t.body())), Level::Open),
                 _ => (headed(word, body()), Level::Minus),
             }
         }
-        Binder::Lambda => (headed("lambda ", open(&t.args[0])), Level::Open),
+        Binder::Lambda => (headed("lambda ", open(t.body())), Level::Open),
         Binder::Arm(_) => (arm(t), Level::Open),
-        Binder::SetOf => former("{", open(&t.args[0]), "}"),
-        Binder::SeqOf => former("[", open(&t.args[0]), "]"),
-        Binder::MapOf => former("{| ", entry(&t.args[0]), " |}"),
+        Binder::SetOf => former("{", open(t.element()), "}"),
+        Binder::SeqOf => former("[", open(t.element()), "]"),
+        Binder::MapOf => former("{| ", entry(t.element()), " |}"),
     }
 }
 
@@ -176,10 +184,10 @@ fn former_condition(condition: &Term) -> Doc {
 
 fn arm(t: &Term) -> Doc {
     let (pattern, body) = match &t.op {
-        Op::Bind(Binder::Arm(name), vars) if vars.is_empty() => (text(name), &t.args[0]),
+        Op::Bind(Binder::Arm(name), vars) if vars.is_empty() => (text(name), t.body()),
         Op::Bind(Binder::Arm(name), vars) => {
             let names: Vec<&str> = vars.iter().map(|var| &*var.name).collect();
-            (text(format!("{name}({})", names.join(", "))), &t.args[0])
+            (text(format!("{name}({})", names.join(", "))), t.body())
         }
         _ => (text("else"), t),
     };
@@ -187,14 +195,14 @@ fn arm(t: &Term) -> Doc {
 }
 
 fn entry(pair: &Term) -> Doc {
-    let part = |i: usize| match pair.op {
-        Op::Tuple => term(&pair.args[i], Level::Iff),
-        _ => term(pair, Level::Atom).append(format!(".{}", i + 1)),
+    let [key, value] = match (&pair.op, &pair.args[..]) {
+        (Op::Tuple, [key, value, ..]) => [key, value].map(|part| term(part, Level::Iff)),
+        _ => [".1", ".2"].map(|component| term(pair, Level::Atom).append(component)),
     };
-    part(0).append(" -> ").append(part(1))
+    key.append(" -> ").append(value)
 }
 
-fn fields(names: &[crate::Name], values: &[Term]) -> Doc {
+fn fields(names: &[Name], values: &[Term]) -> Doc {
     let field = |(name, value)| text(format!("{name}: ")).append(aligned(open(value)));
     enclosed("{", listed(names.iter().zip(values).map(field)), "}")
 }

@@ -19,48 +19,46 @@ impl Checker<'_> {
             if is_former && term.bound().is_empty() { self.implicit(term) } else { vec![] };
         let vars = self.declare(&[term.bound(), &implicit].concat())?;
         // The condition comes first, as it is what gives a former's variables their types.
-        let args = self.within(&vars, |this| {
-            let condition = this.expect(&term.args[term.args.len() - 1], &Type::Bool)?;
-            Ok(if is_former {
-                vec![this.infer(&term.args[0])?, condition]
-            } else {
-                vec![condition]
-            })
+        let (element, condition) = self.within(&vars, |this| {
+            let condition = this.expect(term.condition(), &Type::Bool)?;
+            Ok((is_former.then(|| this.infer(term.element())).transpose()?, condition))
         })?;
-        let ty = match binder {
-            Binder::Some | Binder::First if vars.len() > MAX_TUPLE => {
-                return Err(Error::at(
-                    &term.span,
-                    format!("`some` takes at most {MAX_TUPLE} variables"),
-                ));
+        let ty = match (binder, &element) {
+            (Binder::Some | Binder::First, _) if vars.len() > MAX_TUPLE => {
+                let message = format!("`some` takes at most {MAX_TUPLE} variables");
+                return Err(Error::at(&term.span, message));
             }
-            Binder::Some | Binder::First => Term::tuple(vars.iter().map(Var::term)).ty.clone(),
-            Binder::SetOf => Type::set(args[0].ty.clone()),
-            Binder::SeqOf => Type::seq(args[0].ty.clone()),
-            Binder::MapOf => self.map_of(&args[0].ty, term)?,
+            (Binder::Some | Binder::First, _) => Term::tuple(Var::terms(&vars)).ty.clone(),
+            (Binder::SetOf, Some(member)) => Type::set(member.ty.clone()),
+            (Binder::SeqOf, Some(element)) => Type::seq(element.ty.clone()),
+            (Binder::MapOf, Some(entry)) => self.map_of(&entry.ty, term)?,
             _ => Type::Bool,
         };
+        let args = element.into_iter().chain([condition]);
         Ok(Term::new(Op::Bind(binder.clone(), vars.into()), args, ty, &term.span))
     }
 
     pub(super) fn let_form(&mut self, term: &Term) -> Result<Term> {
-        let declared = self.declare(term.args[1].bound())?;
-        let value = self.expect(&term.args[0], &declared[0].ty)?;
-        let scope = self.scoped(&term.args[1], &[declared[0].ty.clone()])?;
+        let [value, scope] = term.parts();
+        let declared = self.declare(scope.bound())?.remove(0).ty;
+        let value = self.expect(value, &declared)?;
+        let scope = self.scoped(scope, &[declared])?;
         let ty = scope.ty.clone();
         Ok(Term::new(Op::Let, [value, scope], ty, &term.span))
     }
 
     pub(super) fn case(&mut self, term: &Term, ty: Type) -> Result<Term> {
-        let mut args = vec![self.infer(&term.args[0])?];
+        let (subject, arms) = term.args.split_first().expect("it has a subject");
+        let subject = self.infer(subject)?;
+        let mut args = vec![subject.clone()];
         let mut covered = Vec::new();
-        for (i, arm) in term.args.iter().enumerate().skip(1) {
+        for (i, arm) in arms.iter().enumerate() {
             let checked = match arm.binder() {
                 Some(Binder::Arm(name)) => {
                     covered.push((name, &arm.span));
-                    self.arm(name, arm, &args[0])?
+                    self.arm(name, arm, &subject)?
                 }
-                _ if i == 1 || i + 1 < term.args.len() => {
+                _ if i == 0 || i + 1 < arms.len() => {
                     return Err(Error::at(&arm.span, "`else` must come after the other arms"));
                 }
                 _ => self.infer(arm)?,
@@ -74,35 +72,39 @@ impl Checker<'_> {
 
     /// `image`, `filter` or `reduce`.
     pub(super) fn traversal(&mut self, op: Op, term: &Term) -> Result<Term> {
-        let collection = self.infer(&term.args[1])?;
+        let [function, collection, start @ ..] = &term.args[..] else {
+            unreachable!("its arguments have been counted")
+        };
+        let collection = self.infer(collection)?;
         let whole = self.types.resolve(&collection.ty);
         let element = whole.element().cloned().ok_or_else(|| {
             Error::at(&collection.span, format!("expected a sequence or a set, found {whole}"))
         })?;
-        let (args, ty) = if op == Op::Reduce {
-            let start = match term.args.get(2) {
+        if op == Op::Reduce {
+            let start = match start.first() {
                 Some(start) => Some(self.infer(start)?),
-                None => {
-                    identity(&term.args[0]).map(|unit| self.expect(&unit, &element)).transpose()?
-                }
+                None => identity(function).map(|unit| self.expect(&unit, &element)).transpose()?,
             };
             let ty = start.as_ref().map_or(&element, |start| &start.ty).clone();
-            let combine =
-                self.scoped(&self.as_lambda(&term.args[0], 2)?, &[ty.clone(), element])?;
+            let combine = self.scoped(&self.as_lambda(function, 2)?, &[ty.clone(), element])?;
             self.unify(&combine.ty, &ty, &combine.span)?;
-            ([combine, collection].into_iter().chain(start).collect(), ty)
-        } else {
-            let function = self.scoped(&self.as_lambda(&term.args[0], 1)?, &[element])?;
-            let ty = match (&op, &whole) {
-                (Op::Filter, _) => {
-                    self.unify(&function.ty, &Type::Bool, &function.span).map(|()| whole)?
-                }
-                (_, Type::Seq(_)) => Type::seq(function.ty.clone()),
-                _ => Type::set(function.ty.clone()),
-            };
-            (vec![function, collection], ty)
+            return Ok(Term::new(
+                op,
+                [combine, collection].into_iter().chain(start),
+                ty,
+                &term.span,
+            ));
+        }
+        let function = self.scoped(&self.as_lambda(function, 1)?, &[element])?;
+        let ty = match (&op, &whole) {
+            (Op::Filter, _) => {
+                self.unify(&function.ty, &Type::Bool, &function.span)?;
+                whole
+            }
+            (_, Type::Seq(_)) => Type::seq(function.ty.clone()),
+            _ => Type::set(function.ty.clone()),
         };
-        Ok(Term::new(op, args, ty, &term.span))
+        Ok(Term::new(op, [function, collection], ty, &term.span))
     }
 
     fn arm(&mut self, name: &Name, arm: &Term, subject: &Term) -> Result<Term> {
@@ -134,7 +136,7 @@ impl Checker<'_> {
                 vars[i].name = Name::new("UNUSED").fresh(taken);
             }
         }
-        let body = self.within(&vars, |this| this.infer(&term.args[0]))?;
+        let body = self.within(&vars, |this| this.infer(term.body()))?;
         let ty = body.ty.clone();
         Ok(Term::new(Op::Bind(binder.clone(), vars.into()), [body], ty, &term.span))
     }

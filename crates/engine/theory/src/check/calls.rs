@@ -21,7 +21,10 @@ impl Checker<'_> {
         }
         if let Some(function) = self.theory.functions.get(name).filter(|_| is_own) {
             let can_index = matches!(function.result.ty, Type::Seq(_) | Type::Map(_));
-            if let (true, [], [index]) = (can_index, &function.params[..], &term.args[..]) {
+            if can_index
+                && function.params.is_empty()
+                && let [index] = &term.args[..]
+            {
                 return self.builtin(
                     Prim::spelt("()"),
                     &term.with_args([term.with_args([]), index.clone()]),
@@ -73,88 +76,6 @@ impl Checker<'_> {
         self.defer(applied)
     }
 
-    /// Notes a term whose type may have to wait, and settles what now can be.
-    pub(super) fn defer(&mut self, term: Term) -> Result<Term> {
-        self.pending.push(term.clone());
-        self.settle()?;
-        Ok(term)
-    }
-
-    /// Where several overloads still fit, takes the first.
-    pub(super) fn settle_all(&mut self) -> Result<()> {
-        self.settle()?;
-        while let Some(term) = self.pending.first().cloned() {
-            let Op::Prim(prim) = term.op else {
-                return Err(Error::at(&term.args[0].span, "the type of this is not known")
-                    .help("give its variable a type, as in `(T: tuple(integer, integer))`"));
-            };
-            let first = self.fitting(prim, &term)?[0];
-            self.commit(first, &term)?;
-            self.pending.remove(0);
-            self.settle()?;
-        }
-        Ok(())
-    }
-
-    fn settle(&mut self) -> Result<()> {
-        loop {
-            let waiting = std::mem::take(&mut self.pending);
-            for term in &waiting {
-                let settled = match term.op {
-                    Op::Prim(prim) => match self.fitting(prim, term)?[..] {
-                        [only] => self.commit(only, term).map(|()| true)?,
-                        _ => false,
-                    },
-                    _ => self.select(term)?,
-                };
-                self.pending.extend((!settled).then(|| term.clone()));
-            }
-            if self.pending.len() == waiting.len() {
-                return Ok(());
-            }
-        }
-    }
-
-    /// The overloads that the arguments allow, of which there must be one.
-    fn fitting(&mut self, prim: Prim, term: &Term) -> Result<Vec<Prim>> {
-        let overloads = overloads(prim);
-        let mut fitting = overloads.clone();
-        fitting.retain(|prim| {
-            self.types.trial(|types| {
-                let mut seen = TypeSubst::new();
-                prim.params().iter().zip(&term.args).all(|(param, arg)| {
-                    let param = types.instantiate(param, &mut seen);
-                    types.unify(&param, &arg.ty)
-                })
-            })
-        });
-        if fitting.is_empty() && overloads.len() > 1 {
-            let list = |types: Vec<String>| types.join(" and ");
-            let found =
-                list(term.args.iter().map(|a| self.types.resolve(&a.ty).to_string()).collect());
-            let takes = |p: &Prim| list(p.params().iter().map(Type::to_string).collect());
-            let takes = overloads.iter().map(takes).collect::<Vec<_>>().join(", or ");
-            let what = if prim.spelling() == "()" {
-                "indexing".into()
-            } else {
-                format!("`{}`", prim.spelling())
-            };
-            return Err(Error::at(&term.span, format!("{what} cannot be applied to {found}"))
-                .help(format!("it takes {takes}")));
-        }
-        Ok(if fitting.is_empty() { overloads } else { fitting })
-    }
-
-    fn commit(&mut self, prim: Prim, term: &Term) -> Result<()> {
-        let mut seen = TypeSubst::new();
-        for (param, arg) in prim.params().iter().zip(&term.args) {
-            let param = self.types.instantiate(param, &mut seen);
-            self.unify(&arg.ty, &param, &arg.span)?;
-        }
-        let result = self.types.instantiate(prim.result(), &mut seen);
-        self.unify(&result, &term.ty, &term.span)
-    }
-
     fn apply(&mut self, op: Op, params: &[Var], result: &Type, term: &Term) -> Result<Term> {
         let (Op::Call(name) | Op::Construct(name)) = &op else { unreachable!("it has a name") };
         if params.len() != term.args.len() {
@@ -164,7 +85,8 @@ impl Checker<'_> {
                 None => error,
             });
         }
-        let (mut seen, mut args) = (TypeSubst::new(), Vec::new());
+        let mut seen = TypeSubst::new();
+        let mut args = Vec::new();
         for (param, arg) in params.iter().zip(&term.args) {
             let param = self.types.instantiate(&param.ty, &mut seen);
             args.push(self.expect(arg, &param)?);
@@ -203,22 +125,8 @@ impl Checker<'_> {
     }
 }
 
-/// The overload that fits arguments whose types are final.
-pub(super) fn overload(prim: Prim, args: &[Term]) -> Prim {
-    let fits = |prim: &Prim| {
-        let mut types = TypeSubst::new();
-        prim.params().iter().zip(args).all(|(param, arg)| param.matches(&arg.ty, &mut types))
-    };
-    overloads(prim).into_iter().find(fits).unwrap_or(prim)
-}
-
-fn overloads(prim: Prim) -> Vec<Prim> {
-    let mut overloads = Prim::spelt(prim.spelling());
-    overloads.retain(|other| other.params().len() == prim.params().len());
-    overloads
-}
-
 fn arity(term: &Term, name: &str, expected: usize) -> Error {
-    let (expected, given) = (count(expected, "argument"), term.args.len());
+    let expected = count(expected, "argument");
+    let given = term.args.len();
     Error::at(&term.span, format!("`{name}` takes {expected}, but is given {given}"))
 }

@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::declarations::distinct;
-use clay_syntax::{Error, Name, Op, Result, Term, Type, TypeBody};
+use clay_syntax::{Error, Name, Op, Result, Term, Type, TypeBody, Update};
 use clay_values::words::MAX_TUPLE;
 
 impl Checker<'_> {
@@ -26,8 +26,9 @@ impl Checker<'_> {
                 typed(args.collect::<Result<_>>()?, Type::Bool)
             }
             Op::If => {
-                let condition = self.expect(&term.args[0], &Type::Bool)?;
-                let (branches, ty) = self.alike(&term.args[1..])?;
+                let (condition, branches) = term.args.split_first().expect("it has a test");
+                let condition = self.expect(condition, &Type::Bool)?;
+                let (branches, ty) = self.of_one_type(branches)?;
                 typed([condition].into_iter().chain(branches).collect(), ty)
             }
             Op::Tuple if term.args.len() > MAX_TUPLE => {
@@ -45,7 +46,7 @@ impl Checker<'_> {
             }
             Op::Update(fields) => self.record(fields, term),
             Op::Seq | Op::Set | Op::Map => {
-                let (elements, element) = self.alike(&term.args)?;
+                let (elements, element) = self.of_one_type(&term.args)?;
                 let ty = match term.op {
                     Op::Seq => Type::seq(element),
                     Op::Set => Type::set(element),
@@ -71,14 +72,15 @@ impl Checker<'_> {
 
     /// The type of a map whose entries have this type.
     pub(super) fn map_of(&mut self, entry: &Type, at: &Term) -> Result<Type> {
-        let (key, value) = (self.types.fresh(), self.types.fresh());
+        let key = self.types.fresh();
+        let value = self.types.fresh();
         self.unify(entry, &Type::tuple([key.clone(), value.clone()]), &at.span)?;
         Ok(Type::map(key, value))
     }
 
     /// Gives a selection its type, and says whether its base is known well enough for that.
     pub(super) fn select(&mut self, term: &Term) -> Result<bool> {
-        let base = self.types.resolve(&term.args[0].ty);
+        let base = self.types.resolve(&term.operand().ty);
         let ty = match (&term.op, &base) {
             (_, Type::Meta(_)) => return Ok(false),
             (Op::Field(name), _) => self.field(&base, name, term)?,
@@ -95,7 +97,7 @@ impl Checker<'_> {
     }
 
     /// Terms that must have one type.
-    fn alike(&mut self, terms: &[Term]) -> Result<(Vec<Term>, Type)> {
+    fn of_one_type(&mut self, terms: &[Term]) -> Result<(Vec<Term>, Type)> {
         let terms = self.infer_all(terms)?;
         let has_real = terms.iter().any(|term| self.types.resolve(&term.ty) == Type::Real);
         let ty = if has_real { Type::Real } else { self.types.fresh() };
@@ -113,18 +115,23 @@ impl Checker<'_> {
 
     /// `TYPE{FIELD: VALUE, ...}` makes a record, and `RECORD{FIELD: VALUE, ...}` changes one.
     fn record(&mut self, names: &[Name], term: &Term) -> Result<Term> {
-        distinct(names.iter().zip(term.args[1..].iter().map(|value| &value.span)))?;
-        let made = term.args[0].as_var().filter(|name| self.variable(name).is_none());
-        let made = made
-            .map(|name| Type::Named(name.clone()))
-            .filter(|ty| self.theory.body_of(ty).is_some());
-        let base = if made.is_some() { None } else { Some(self.infer(&term.args[0])?) };
-        let ty = made.or_else(|| Some(self.types.resolve(&base.as_ref()?.ty))).unwrap_or_default();
+        let Update { record, values: written, .. } = term.as_update().expect("it is parsed as one");
+        distinct(names.iter().zip(written.iter().map(|value| &value.span)))?;
+        let type_name = record.as_var().filter(|name| self.variable(name).is_none());
+        let named_type = type_name.map(|name| Type::Named(name.clone()));
+        let (base, ty) = match named_type.filter(|ty| self.theory.body_of(ty).is_some()) {
+            Some(ty) => (None, ty),
+            None => {
+                let base = self.infer(record)?;
+                let ty = self.types.resolve(&base.ty);
+                (Some(base), ty)
+            }
+        };
         if !matches!(self.theory.body_of(&ty), Some(TypeBody::Record(_))) {
-            return Err(Error::at(&term.args[0].span, format!("expected a record, found {ty}")));
+            return Err(Error::at(&record.span, format!("expected a record, found {ty}")));
         }
         let mut values = Vec::new();
-        for (name, value) in names.iter().zip(&term.args[1..]) {
+        for (name, value) in names.iter().zip(written) {
             values.push(self.expect(value, &self.field(&ty, name, value)?)?);
         }
         if let Some(base) = base {

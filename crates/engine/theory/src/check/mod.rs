@@ -1,11 +1,16 @@
 //! The type checker.
+//!
+//! It infers by unification. In `fa (X) (X in S => X + 1 > 0)`, `X` starts as a placeholder. `in` and `+`
+//! are overloaded, so each waits until only one overload fits. Once `S` is known to be a set of integers,
+//! `in` settles `X`, and that settles `+`.
 
 mod binders;
 mod calls;
 mod declarations;
 mod expr;
-pub(crate) mod recursion;
-pub(crate) mod typed;
+mod overloads;
+mod recursion;
+mod typed;
 mod unify;
 
 use crate::{CallGraph, Theory, order};
@@ -14,33 +19,54 @@ use clay_syntax::{
 };
 use unify::Unifier;
 
-pub(crate) fn theory(items: Vec<Item>) -> Result<Theory> {
-    let (mut theory, laws) = declarations::gather(items)?;
-    for function in theory.functions.clone().values() {
-        let checked = Checker::new(&theory, &function.params).function(function)?;
-        theory.define(checked);
+impl Theory {
+    /// Joins declarations to their definitions, and checks everything.
+    pub fn new(items: Vec<Item>) -> Result<Self> {
+        let (mut theory, laws) = declarations::gather(items)?;
+        for function in theory.functions.clone().values() {
+            let checked = Checker::new(&theory, &function.params).function(function)?;
+            theory.define(checked);
+        }
+        for law in laws {
+            let mut checker = Checker::new(&theory, &[]);
+            let statement = checker.expect(&law.statement, &Type::Bool)?;
+            let statement = checker.finish(&statement, true)?;
+            theory.laws.push(Law { statement, ..law }.into());
+        }
+        theory.examples = theory
+            .examples
+            .iter()
+            .map(|examples| Checker::new(&theory, &[]).examples(examples))
+            .collect::<Result<_>>()?;
+        let calls = CallGraph::new(&theory);
+        order::mark_searches(&mut theory, &calls);
+        recursion::check(&theory, &calls)?;
+        Ok(theory)
     }
-    for law in laws {
-        let mut checker = Checker::new(&theory, &[]);
-        let statement = checker.expect(&law.statement, &Type::Bool)?;
-        let statement = checker.finish(&statement, true)?;
-        theory.laws.push(Law { statement, ..law }.into());
-    }
-    theory.examples = theory
-        .examples
-        .iter()
-        .map(|examples| Checker::new(&theory, &[]).examples(examples))
-        .collect::<Result<_>>()?;
-    let calls = CallGraph::new(&theory);
-    order::mark_searches(&mut theory, &calls);
-    recursion::check(&theory, &calls)?;
-    Ok(theory)
-}
 
-pub(crate) fn term(theory: &Theory, term: &Term, scope: &[Var]) -> Result<Term> {
-    let mut checker = Checker::new(theory, scope);
-    let term = checker.infer(term)?;
-    checker.finish(&term, false)
+    /// Checks a parsed expression, which may mention the variables of `scope`.
+    pub fn check(&self, term: &Term, scope: &[Var]) -> Result<Term> {
+        let mut checker = Checker::new(self, scope);
+        let term = checker.infer(term)?;
+        checker.finish(&term, false)
+    }
+
+    /// Checks a parsed expression that must have this type.
+    pub fn check_as(&self, ty: &Type, term: &Term, scope: &[Var]) -> Result<Term> {
+        let checked = self.check(term, scope)?;
+        match checked.ty == *ty {
+            true => Ok(checked),
+            false => Err(Error::at(&term.span, format!("expected {ty}, found {}", checked.ty))),
+        }
+    }
+
+    /// Checks again what a step may have broken: these functions' types, and every recursion's clauses.
+    pub fn check_again(&self, changed: &[Name], calls: &CallGraph) -> Result<()> {
+        for name in changed {
+            typed::function(self, &self.functions[name])?;
+        }
+        recursion::check(self, calls)
+    }
 }
 
 /// Infers types by unification. What depends on a type not yet known waits in `pending`.
@@ -82,14 +108,11 @@ impl<'a> Checker<'a> {
     fn examples(&mut self, Examples { function, values }: &Examples) -> Result<Examples> {
         let arguments =
             Term::tuple(self.theory.function(&function.name, &function.span)?.formals()).ty.clone();
-        let (values, arguments) =
-            (self.infer(values)?, self.types.instantiate(&arguments, &mut Default::default()));
+        let values = self.infer(values)?;
+        let arguments = self.types.instantiate(&arguments, &mut Default::default());
         let is_set = matches!(self.types.resolve(&values.ty), Type::Set(_));
-        self.unify(
-            &values.ty,
-            &if is_set { Type::set(arguments) } else { Type::seq(arguments) },
-            &values.span,
-        )?;
+        let expected = if is_set { Type::set(arguments) } else { Type::seq(arguments) };
+        self.unify(&values.ty, &expected, &values.span)?;
         Ok(Examples { function: function.clone(), values: self.finish(&values, false)? })
     }
 
@@ -107,6 +130,7 @@ impl<'a> Checker<'a> {
         self.conform(checked, expected)
     }
 
+    /// A checked term as one of the expected type, converted if it is an integer that must be a real.
     fn conform(&mut self, term: Term, expected: &Type) -> Result<Term> {
         if (self.types.resolve(&term.ty), self.types.resolve(expected)) == (Type::Int, Type::Real) {
             return Ok(Term::build(Op::Prim(Prim::ToReal), [term], Type::Real));
@@ -119,7 +143,8 @@ impl<'a> Checker<'a> {
         if self.types.unify(found, expected) {
             return Ok(());
         }
-        let (found, expected) = (self.types.resolve(found), self.types.resolve(expected));
+        let found = self.types.resolve(found);
+        let expected = self.types.resolve(expected);
         let error = Error::at(span, format!("expected {expected}, found {found}"));
         Err(match (found, expected) {
             (Type::Real, Type::Int) => error.help("`/` gives a real; `div` divides integers"),
@@ -129,29 +154,5 @@ impl<'a> Checker<'a> {
 
     fn variable(&self, name: &Name) -> Option<&Var> {
         self.scope.iter().rfind(|var| var.name == *name)
-    }
-
-    /// Settles what is pending, and writes the final types into the term. A type that nothing
-    /// determines, like that of the elements in `size([])`, is any type in a law, else integer.
-    fn finish(&mut self, term: &Term, is_law: bool) -> Result<Term> {
-        self.settle_all()?;
-        let finished = term.rewrite(&mut |term| {
-            let ty = self.types.ground(&term.ty, is_law);
-            let op = match &term.op {
-                Op::Undefined if ty == Type::Bool => Op::Bool(false),
-                Op::Prim(prim) => Op::Prim(calls::overload(*prim, &term.args)),
-                Op::Bind(binder, vars) => {
-                    let ground =
-                        |var: &Var| Var { ty: self.types.ground(&var.ty, is_law), ..var.clone() };
-                    Op::Bind(binder.clone(), vars.iter().map(ground).collect())
-                }
-                op => op.clone(),
-            };
-            Term::new(op, term.args.clone(), ty, &term.span)
-        });
-        match self.types.too_large() {
-            true => Err(Error::at(&term.span, "the types in this expression are too large")),
-            false => Ok(finished),
-        }
     }
 }

@@ -3,46 +3,47 @@
 use crate::{CallGraph, Theory};
 use clay_syntax::{Binder, Error, Function, Op, Result, Term, Type};
 
-pub(crate) fn check(theory: &Theory, calls: &CallGraph) -> Result<()> {
+pub(super) fn check(theory: &Theory, calls: &CallGraph) -> Result<()> {
     for function in theory.functions.values() {
-        let steers =
-            function.recursion.once_per.is_some() || function.recursion.best_first.is_some();
-        let group = calls.members(&function.name);
-        if steers && (group.len() != 1 || function.recursion.inductive) {
-            let message =
-                "`once per` and `best-first by` are for a function that calls itself directly";
-            return Err(Error::at(&function.span, message));
-        }
-        if let Some(clause) = function.code().skip(1).find(|c| calls.reenters(&function.name, c)) {
-            return Err(Error::at(&clause.span, "this cannot call the function that it steers"));
-        }
-        if let (Some(features), None) =
-            (&function.recursion.novelty, &function.recursion.best_first)
-        {
-            return Err(Error::at(&features.span, "`novelty` goes with `best-first by`"));
-        }
-        if steers && function.recursion.memoized.is_some() {
-            return Err(Error::at(
-                &function.span,
-                "a search that skips or queues calls cannot be memoized",
-            ));
-        }
-        for word in function.recursion.memoized.iter().flatten().chain(&function.recursion.in_place)
-        {
+        let clauses = &function.recursion;
+        steering(calls, function)?;
+        for word in clauses.memoized.iter().flatten().chain(&clauses.in_place) {
             function.position(word)?;
         }
-        if function.recursion.maintained && function.result.ty != Type::Bool {
+        if clauses.maintained && function.result.ty != Type::Bool {
             return Err(Error::at(&function.span, "only a predicate can be maintained"));
         }
-        if function.recursion.inductive {
-            if let Some(other) =
-                group.iter().find(|name| !theory.functions[**name].recursion.inductive)
-            {
-                let message = format!("`{other}` must be inductive, as `{}` is", function.name);
-                return Err(Error::at(&theory.functions[*other].span, message));
+        if clauses.inductive {
+            let mut group = calls.members(&function.name).into_iter().map(|n| &theory.functions[n]);
+            if let Some(other) = group.find(|other| !other.recursion.inductive) {
+                let message =
+                    format!("`{}` must be inductive, as `{}` is", other.name, function.name);
+                return Err(Error::at(&other.span, message));
             }
             inductive(calls, function)?;
         }
+    }
+    Ok(())
+}
+
+/// The clauses that decide which calls are made, and when.
+fn steering(calls: &CallGraph, function: &Function) -> Result<()> {
+    let clauses = &function.recursion;
+    let steers = clauses.once_per.is_some() || clauses.best_first.is_some();
+    if steers && (calls.members(&function.name).len() != 1 || clauses.inductive) {
+        let message =
+            "`once per` and `best-first by` are for a function that calls itself directly";
+        return Err(Error::at(&function.span, message));
+    }
+    if let Some(clause) = function.code().skip(1).find(|c| calls.reenters(&function.name, c)) {
+        return Err(Error::at(&clause.span, "this cannot call the function that it steers"));
+    }
+    if let (Some(features), None) = (&clauses.novelty, &clauses.best_first) {
+        return Err(Error::at(&features.span, "`novelty` goes with `best-first by`"));
+    }
+    if steers && clauses.memoized.is_some() {
+        let message = "a search that skips or queues calls cannot be memoized";
+        return Err(Error::at(&function.span, message));
     }
     Ok(())
 }

@@ -41,8 +41,14 @@ fn fits(theory: &Theory, term: &Term) -> bool {
     let field = |record: &Type, name: &Name| {
         theory.fields(record).iter().find(|field| field.name == *name).map(|field| &field.ty)
     };
-    let takes = |lambda: &Term, params: &[Option<&Type>]| {
-        lambda.bound().iter().map(|var| Some(&var.ty)).eq(params.iter().copied())
+    // Whether the one lambda among its arguments has variables of these types.
+    let lambda_takes = |params: &[Option<&Type>]| {
+        let lambda = term.args.iter().find(|arg| arg.binder() == Some(&Binder::Lambda));
+        lambda
+            .map_or(&[][..], Term::bound)
+            .iter()
+            .map(|var| Some(&var.ty))
+            .eq(params.iter().copied())
     };
     let all_are = |expected: &Type, found: &[Type]| found.iter().all(|arg| arg == expected);
     match (&term.op, &args[..]) {
@@ -69,15 +75,13 @@ fn fits(theory: &Theory, term: &Term) -> bool {
         (Op::Field(name), [record]) => field(record, name) == Some(ty),
         (Op::Seq | Op::Set, _) => ty.element().is_some_and(|element| all_are(element, &args)),
         (Op::Map, _) => args.iter().all(|entry| entry.parts() == ty.parts()),
-        (Op::Let, [value, body]) => body == ty && takes(&term.args[1], &[Some(value)]),
+        (Op::Let, [value, body]) => body == ty && lambda_takes(&[Some(value)]),
         (Op::Image, [value, source]) => {
-            ty.element() == Some(value) && takes(&term.args[0], &[source.element()])
+            ty.element() == Some(value) && lambda_takes(&[source.element()])
         }
-        (Op::Filter, [Type::Bool, source]) => {
-            source == ty && takes(&term.args[0], &[source.element()])
-        }
+        (Op::Filter, [Type::Bool, source]) => source == ty && lambda_takes(&[source.element()]),
         (Op::Reduce, [total, source, start @ ..]) => {
-            total == ty && all_are(ty, start) && takes(&term.args[0], &[Some(ty), source.element()])
+            total == ty && all_are(ty, start) && lambda_takes(&[Some(ty), source.element()])
         }
         (Op::Bind(Binder::Lambda | Binder::Arm(_), _), [body]) => body == ty,
         (Op::Bind(Binder::Forall | Binder::Exists, _), [Type::Bool]) => *ty == Type::Bool,
