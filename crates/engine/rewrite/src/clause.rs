@@ -34,15 +34,11 @@ impl Clause {
 
     /// The two sides of the conclusion. `P` is `P = true`, and `~P` is `P = false`.
     pub fn sides(&self) -> (Term, Term) {
-        match &self.conclusion.op {
-            Op::Prim(Prim::Equal) => {
-                (self.conclusion.args[0].clone(), self.conclusion.args[1].clone())
-            }
-            _ => {
-                let (atom, truth) = self.conclusion.as_literal();
-                (atom.clone(), Term::bool(truth))
-            }
+        if let Some([left, right]) = self.conclusion.as_prim(Prim::Equal) {
+            return (left.clone(), right.clone());
         }
+        let (atom, truth) = self.conclusion.as_literal();
+        (atom.clone(), Term::bool(truth))
     }
 
     /// The calls whose input conditions a test of this clause takes for granted.
@@ -58,7 +54,8 @@ impl Clause {
             calls.iter().flat_map(|call| theory.conditions_at(call)).collect()
         };
         let given = of(self.given_calls());
-        let made = of(self.sides().1.unconditional_calls().into_iter().cloned().collect());
+        let (_, right) = self.sides();
+        let made = of(right.unconditional_calls().into_iter().cloned().collect());
         let mut needed = match needs {
             Needs::All => &given | &made,
             Needs::NewCalls => &made - &given,
@@ -88,16 +85,16 @@ impl Clause {
 
     fn split(mut self, into: &mut Vec<Self>) {
         let whole = self.conclusion.clone();
-        let parts = match &whole.op {
-            Op::Bind(Binder::Forall, vars) => {
+        let parts = match (&whole.op, &whole.args[..]) {
+            (Op::Bind(Binder::Forall, vars), body) => {
                 self.vars.extend_from_slice(vars);
-                &whole.args[..]
+                body
             }
-            Op::Implies => {
-                self.premises.extend_from_slice(whole.args[0].conjuncts());
-                &whole.args[1..]
+            (Op::Implies, [premise, claim @ ..]) => {
+                self.premises.extend_from_slice(premise.conjuncts());
+                claim
             }
-            Op::And => &whole.args[..],
+            (Op::And, claims) => claims,
             _ => return into.push(self),
         };
         parts.iter().for_each(|part| Self { conclusion: part.clone(), ..self.clone() }.split(into));

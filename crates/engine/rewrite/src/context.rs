@@ -36,10 +36,11 @@ impl Context {
     /// At the end of a path from the top of a function's body, whose binders must hide nothing.
     pub fn along(function: &Function, calls: &CallGraph, path: &[usize]) -> Self {
         let reenters = |term: &Term| calls.reenters(&function.name, term);
-        let (mut context, mut term) =
-            (Self::of(function), function.body.as_ref().expect("it has places"));
+        let mut context = Self::of(function);
+        let mut term = function.body.as_ref().expect("it has places");
         for &i in path {
-            (context, term) = (context.inside(term, &term.args, i, &reenters), &term.args[i]);
+            context = context.inside(term, &term.args, i, &reenters);
+            term = &term.args[i];
         }
         context
     }
@@ -54,59 +55,59 @@ impl Context {
         i: usize,
         reenters: &dyn Fn(&Term) -> bool,
     ) -> Self {
-        let others = || args.iter().enumerate().filter(move |(j, _)| *j != i).map(|(_, arg)| arg);
-        let siblings = || others().filter(|sibling| !reenters(sibling));
-        let facts: Vec<Term> = match (&term.op, i) {
-            (Op::And, _) => siblings().cloned().collect(),
-            (Op::Or, _) => siblings().flat_map(Term::refutation).collect(),
-            (Op::Implies, 1) if !reenters(&args[0]) => vec![args[0].clone()],
-            (Op::If, 1) => vec![args[0].clone()],
-            (Op::If, 2) => args[0].refutation(),
-            (Op::Bind(Binder::SetOf | Binder::SeqOf | Binder::MapOf, _), 0) => {
-                vec![args[1].clone()]
-            }
-            (Op::Let, 1) => vec![Term::equal(args[1].bound()[0].term(), args[0].clone())],
-            (Op::Image | Op::Filter | Op::Reduce, 0) => {
-                let element = args[0].bound().last().expect("it has one").term();
-                vec![
-                    condition_for(&element, &args[1])
-                        .unwrap_or_else(|| Term::member(element, args[1].clone())),
-                ]
-            }
-            (Op::Case, 1..) => match &args[i].op {
-                Op::Bind(Binder::Arm(name), vars) => {
-                    let built = Term::build(
-                        Op::Construct(name.clone()),
-                        vars.iter().map(Var::term),
-                        args[0].ty.clone(),
-                    );
-                    vec![Term::equal(args[0].clone(), built)]
-                }
-                _ => Vec::new(),
-            },
-            _ => Vec::new(),
-        };
-        let mut inner = self.clone().assuming(facts);
+        let mut inner = self.clone().assuming(facts_at(&term.op, args, i, reenters));
         inner.scope.extend_from_slice(term.bound());
-        match &term.op {
-            Op::And if !self.unranged.is_empty() => {
+        match (&term.op, args) {
+            (Op::And, _) if !self.unranged.is_empty() => {
+                let others = Vec::from_iter(siblings(args, i).cloned());
                 let is_needed = |var: &Var| {
-                    others()
-                        .all(|other| generator::ranged(other, std::slice::from_ref(var)).is_empty())
+                    let var = std::slice::from_ref(var);
+                    others.iter().all(|other| generator::ranged(other, var).is_empty())
                 };
-                let jointly =
-                    generator::unranged(&self.unranged, &Vec::from_iter(others().cloned()));
+                let jointly = generator::unranged(&self.unranged, &others);
                 inner.unranged.retain(|var| is_needed(var) || jointly.contains(var));
             }
-            Op::Bind(Binder::Lambda | Binder::Arm(_), _) => {}
-            Op::Bind(_, vars) if i + 1 == args.len() => inner.unranged.extend_from_slice(vars),
-            Op::Implies if i == 1 => {
-                inner.unranged = generator::unranged(&self.unranged, args[0].conjuncts())
+            (Op::Bind(Binder::Lambda | Binder::Arm(_), _), _) => {}
+            (Op::Bind(_, vars), _) if i + 1 == args.len() => inner.unranged.extend_from_slice(vars),
+            (Op::Implies, [premise, _]) if i == 1 => {
+                inner.unranged = generator::unranged(&self.unranged, premise.conjuncts())
             }
-            Op::And | Op::Or | Op::Not | Op::Implies | Op::If | Op::Let
+            (Op::And | Op::Or | Op::Not | Op::Implies | Op::If | Op::Let, _)
                 if term.ty == Type::Bool => {}
             _ => inner.unranged.clear(),
         }
         inner
     }
+}
+
+/// What an operator's other arguments say about the one at position `i`, where that one matters.
+fn facts_at(op: &Op, args: &[Term], i: usize, reenters: &dyn Fn(&Term) -> bool) -> Vec<Term> {
+    let assumed = || siblings(args, i).filter(|sibling| !reenters(sibling));
+    match (op, args, i) {
+        (Op::And, ..) => assumed().cloned().collect(),
+        (Op::Or, ..) => assumed().flat_map(Term::refutation).collect(),
+        (Op::Implies, [premise, _], 1) if !reenters(premise) => vec![premise.clone()],
+        (Op::If, [test, ..], 1) => vec![test.clone()],
+        (Op::If, [test, ..], 2) => test.refutation(),
+        (Op::Bind(Binder::SetOf | Binder::SeqOf | Binder::MapOf, _), [_, condition], 0) => {
+            vec![condition.clone()]
+        }
+        (Op::Let, [value, scope], 1) => vec![Term::equal(scope.bound()[0].term(), value.clone())],
+        (Op::Image | Op::Filter | Op::Reduce, [function, collection, ..], 0) => {
+            let element = function.bound().last().expect("it has one").term();
+            let condition = condition_for(&element, collection);
+            vec![condition.unwrap_or_else(|| Term::member(element, collection.clone()))]
+        }
+        (Op::Case, [subject, ..], 1..) => {
+            let Op::Bind(Binder::Arm(name), vars) = &args[i].op else { return Vec::new() };
+            let built =
+                Term::build(Op::Construct(name.clone()), Var::terms(vars), subject.ty.clone());
+            vec![Term::equal(subject.clone(), built)]
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn siblings(args: &[Term], i: usize) -> impl Iterator<Item = &Term> {
+    args[..i].iter().chain(&args[i + 1..])
 }

@@ -6,6 +6,8 @@
 mod clause;
 mod context;
 mod eliminate;
+#[cfg(test)]
+mod fixtures;
 mod graph;
 pub mod linear;
 mod matching;
@@ -17,9 +19,10 @@ mod tidy;
 
 pub use clause::{Clause, Needs};
 pub use context::Context;
+pub use graph::Depth;
 pub use matching::Match;
 pub use need::{Form, Need};
 pub use reason::{Link, Reason};
 pub use rules::Rules;
-pub use simplify::{Depth, Simplifier};
+pub use simplify::Simplifier;
 pub use tidy::{Tidier, bind};

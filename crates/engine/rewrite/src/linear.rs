@@ -1,4 +1,16 @@
 //! Linear arithmetic over the integers, with anything else as an unknown.
+//!
+//! Every comparison is kept as sums that are at least zero, and a claim is shown by refuting its opposite.
+//! To show `I < N` from `I < J` and `J <= N`:
+//!
+//! ```text
+//! J - I - 1 >= 0     N - J >= 0     I - N >= 0      the facts, and the opposite of the claim
+//! N - I - 1 >= 0                    I - N >= 0      J is eliminated, by adding the first two
+//! -1 >= 0                                           and so is I, which leaves a contradiction
+//! ```
+//!
+//! This is Fourier and Motzkin's elimination. It is for rationals, so it misses some facts about integers.
+//! Rounding each sum gives it a few back: `2 * I - 1 >= 0` is taken as `I - 1 >= 0`.
 
 use clay_syntax::{Op, Prim, Term, Type};
 use indexmap::IndexMap;
@@ -72,6 +84,10 @@ impl<A: Clone + Eq + Hash> Linear<A> {
         })
     }
 
+    fn is_negative_constant(&self) -> bool {
+        self.as_constant().is_some_and(|n| n < 0)
+    }
+
     /// For a sum that is at least zero: divides out the common factor, and rounds the constant down.
     fn tightened(mut self) -> Self {
         let gcd = |mut a: i128, mut b: i128| {
@@ -107,45 +123,20 @@ impl<A: Clone + Eq + Hash> Facts<A> {
             .or_else(|| must_equal().then_some(prim == Prim::Equal))
     }
 
-    /// Whether these further facts are sure to contradict. By Fourier and Motzkin's elimination.
+    /// Whether these further facts are sure to contradict those that are known.
     pub fn excludes(&self, more: &[Linear<A>]) -> bool {
-        const MAX_FACTS: usize = 400;
         let mut facts = self.connected_to(more);
-        loop {
-            if facts.iter().any(|fact| fact.as_constant().is_some_and(|n| n < 0)) {
-                return true;
-            }
-            let mut signs: IndexMap<&A, [usize; 2]> = IndexMap::new();
-            for (unknown, multiple) in facts.iter().flat_map(|fact| &fact.multiples) {
-                signs.entry(unknown).or_default()[usize::from(*multiple > 0)] += 1;
-            }
-            let cheapest = signs.iter().min_by_key(|(_, [below, above])| below * above);
-            let Some((&unknown, _)) =
-                cheapest.filter(|(_, [below, above])| below * above + facts.len() < MAX_FACTS)
-            else {
-                return false;
-            };
-            let multiple = |fact: &Linear<A>| fact.multiples.get(unknown).copied().unwrap_or(0);
-            let mut next: Vec<_> =
-                facts.iter().filter(|fact| multiple(fact) == 0).cloned().collect();
-            for lower in facts.iter().filter(|fact| multiple(fact) > 0) {
-                for upper in facts.iter().filter(|fact| multiple(fact) < 0) {
-                    let sum = lower
-                        .times(multiple(upper).saturating_neg())
-                        .and_then(|l| l.plus(multiple(lower), upper));
-                    next.extend(
-                        sum.map(Linear::tightened)
-                            .filter(|sum| sum.as_constant().is_none_or(|n| n < 0)),
-                    );
-                }
-            }
-            facts = next;
+        while !facts.iter().any(Linear::is_negative_constant) {
+            let Some(unknown) = cheapest_to_eliminate(&facts) else { return false };
+            facts = eliminated(&facts, unknown);
         }
+        true
     }
 
     /// The new facts, and those that are linked to them by unknowns.
     fn connected_to(&self, more: &[Linear<A>]) -> Vec<Linear<A>> {
-        let (mut found, mut rest) = (more.to_vec(), Vec::from_iter(&self.0));
+        let mut found = more.to_vec();
+        let mut rest = Vec::from_iter(&self.0);
         let mut next = 0;
         while let Some(known) = found.get(next).cloned() {
             let shares = |fact: &mut &Linear<A>| {
@@ -156,6 +147,37 @@ impl<A: Clone + Eq + Hash> Facts<A> {
         }
         found.into_iter().map(Linear::tightened).collect()
     }
+}
+
+/// The unknown with the fewest pairs of a lower and an upper bound. `None` if there is no unknown, or if
+/// even that one would make too many facts.
+fn cheapest_to_eliminate<A: Eq + Hash>(facts: &[Linear<A>]) -> Option<&A> {
+    const MAX_FACTS: usize = 400;
+    let mut bounds: IndexMap<&A, (usize, usize)> = IndexMap::new();
+    for (unknown, multiple) in facts.iter().flat_map(|fact| &fact.multiples) {
+        let (lower, upper) = bounds.entry(unknown).or_default();
+        *(if *multiple > 0 { lower } else { upper }) += 1;
+    }
+    let pairs = bounds.into_iter().map(|(unknown, (lower, upper))| (unknown, lower * upper));
+    let (unknown, fewest) = pairs.min_by_key(|(_, pairs)| *pairs)?;
+    (fewest + facts.len() < MAX_FACTS).then_some(unknown)
+}
+
+/// The facts that do not mention an unknown, and what each of its lower bounds says with each upper one.
+fn eliminated<A: Clone + Eq + Hash>(facts: &[Linear<A>], unknown: &A) -> Vec<Linear<A>> {
+    let multiple = |fact: &Linear<A>| fact.multiples.get(unknown).copied().unwrap_or(0);
+    let cancelled = |lower: &Linear<A>, upper: &Linear<A>| {
+        let sum = lower.times(multiple(upper).saturating_neg())?.plus(multiple(lower), upper)?;
+        Some(sum.tightened())
+    };
+    let says_something = |sum: &Linear<A>| !sum.multiples.is_empty() || sum.is_negative_constant();
+    let mut next = Vec::from_iter(facts.iter().filter(|fact| multiple(fact) == 0).cloned());
+    for lower in facts.iter().filter(|fact| multiple(fact) > 0) {
+        for upper in facts.iter().filter(|fact| multiple(fact) < 0) {
+            next.extend(cancelled(lower, upper).filter(says_something));
+        }
+    }
+    next
 }
 
 impl Linear<Term> {
@@ -177,26 +199,26 @@ impl Linear<Term> {
             1 => Some(unknown.clone()),
             _ => Some(Term::prim(Prim::Multiply, [int(n)?, unknown.clone()])),
         };
-        let mut parts = Vec::new();
+        let mut added = Vec::new();
+        let mut subtracted = Vec::new();
         for (unknown, multiple) in &self.multiples {
-            parts.push((*multiple < 0, scaled(unknown, multiple.checked_abs()?)?));
+            let side = if *multiple < 0 { &mut subtracted } else { &mut added };
+            side.push(scaled(unknown, multiple.checked_abs()?)?);
         }
-        parts.sort_by_key(|(is_negative, _)| *is_negative);
-        match parts.first() {
-            None | Some((true, _)) => parts.insert(0, (false, int(self.constant)?)),
-            _ if self.constant != 0 => {
-                parts.push((self.constant < 0, int(self.constant.checked_abs()?)?))
-            }
-            _ => {}
-        }
-        let join = |(_, sum): (bool, Term), (is_negative, part)| match (is_negative, &sum.op) {
-            (true, Op::Int(0)) => (false, Term::prim(Prim::Negate, [part])),
-            _ => (
-                false,
-                Term::prim(if is_negative { Prim::Subtract } else { Prim::Add }, [sum, part]),
-            ),
+        let subtract = |sum: Term, part: Term| match sum.op {
+            Op::Int(0) => Term::prim(Prim::Negate, [part]),
+            _ => Term::prim(Prim::Subtract, [sum, part]),
         };
-        parts.into_iter().reduce(join).map(|(_, sum)| sum)
+        let Some(sum) = added.into_iter().reduce(|a, b| Term::prim(Prim::Add, [a, b])) else {
+            // With nothing else to add, the constant comes first, as in `3 - N`.
+            return Some(subtracted.into_iter().fold(int(self.constant)?, subtract));
+        };
+        let sum = subtracted.into_iter().fold(sum, subtract);
+        Some(match self.constant {
+            0 => sum,
+            1.. => Term::prim(Prim::Add, [sum, int(self.constant)?]),
+            _ => subtract(sum, int(self.constant.checked_abs()?)?),
+        })
     }
 }
 
@@ -215,4 +237,53 @@ pub fn is_comparison(prim: Prim) -> bool {
         prim,
         Prim::Equal | Prim::Unequal | Prim::Below | Prim::AtMost | Prim::Above | Prim::AtLeast
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::term;
+
+    #[track_caller]
+    fn check(facts: &str, claim: &str, expected: Option<bool>) {
+        let sides = |formula: &Term| {
+            let (prim, left, right) = comparison(formula).unwrap();
+            (prim, Linear::of(left), Linear::of(right))
+        };
+        let sums = |(prim, left, right)| Linear::comparison(prim, true, &left, &right).unwrap();
+        let facts = Facts(term(facts).conjuncts().iter().map(sides).flat_map(sums).collect());
+        let (prim, left, right) = sides(&term(claim));
+        assert_eq!(facts.decide(prim, &left, &right), expected);
+    }
+
+    #[track_caller]
+    fn check_sum(text: &str, expected: &str) {
+        assert_eq!(Linear::of(&term(text)).to_term().unwrap().to_string(), expected);
+    }
+
+    #[test]
+    fn a_chain_decides_its_ends_and_no_more() {
+        check("I < J & J <= N", "I < N", Some(true));
+        check("I < J & J <= N", "N <= I", Some(false));
+        check("I < J & J <= N", "I + 1 < N", None);
+    }
+
+    #[test]
+    fn no_integer_lies_between_two_neighbours() {
+        check("2 * I > 0 & 2 * I < 4", "I = 1", Some(true));
+        check("true", "2 * I = 2 * J + 1", Some(false));
+    }
+
+    #[test]
+    fn a_product_of_unknowns_is_an_unknown() {
+        check("I * J > N", "I * J + 1 > N", Some(true));
+        check("I > 0 & J > 0", "I * J > 0", None);
+    }
+
+    #[test]
+    fn a_sum_is_written_with_its_additions_first() {
+        check_sum("1 - I + 2 * (J - 3) + N - N", "2 * J - I - 5");
+        check_sum("1 - I + 2", "3 - I");
+        check_sum("0 - I - J", "-I - J");
+    }
 }

@@ -50,7 +50,8 @@ impl Match {
             };
             term.rebound(term.bound().iter().enumerate().map(name).collect())
         };
-        let (ours, theirs) = (renamed(pattern), renamed(term));
+        let ours = renamed(pattern);
+        let theirs = renamed(term);
         ours.args.iter().zip(&theirs.args).all(|(p, t)| self.extend(p, t, vars))
             && !self.terms.values().any(|value| value.mentions_any(theirs.bound()))
     }

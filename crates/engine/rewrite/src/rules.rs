@@ -1,4 +1,8 @@
 //! Laws, as rules.
+//!
+//! `fa (X) (P(X) => Q(X))` gives three. A *rewrite* turns `Q(X)` into `true` once `P(X)` has been shown.
+//! Its contrapositive turns `P(X)` into `false` once `~Q(X)` has. And a *forward* rule adds `Q(X)` to the
+//! facts when `P(X)` is among them, whether or not anything has asked for it.
 
 use crate::linear::is_comparison;
 use crate::{Clause, Match, Needs};
@@ -34,22 +38,24 @@ pub(crate) struct Rule {
 
 impl Rules {
     /// Earlier laws are tried first.
-    pub fn new<'a>(theory: &Theory, laws: impl Iterator<Item = (&'a Arc<Law>, Needs)>) -> Self {
-        let (mut rules, totality) = (Self::default(), Totality::new(theory));
+    pub fn new<'a>(
+        theory: &Theory,
+        totality: &Totality,
+        calls: &CallGraph,
+        laws: impl Iterator<Item = (&'a Arc<Law>, Needs)>,
+    ) -> Self {
+        let mut rules = Self::default();
         for (law, needs) in laws {
             for clause in Clause::of(&law.statement) {
                 let conditions = clause.conditions(theory, needs);
-                rules.add(law, &clause, &conditions, clause.not_boolean(theory, &totality));
+                rules.add(law, &clause, &conditions, clause.not_boolean(theory, totality));
             }
         }
         let facts = rules.rewrites.iter().filter(|rule| rule.is_fact());
         let about: IndexSet<&Name> = facts.flat_map(|rule| rule.left.callees()).collect();
-        if !about.is_empty() {
-            let calls = CallGraph::new(theory);
-            let recurses = |name: &Name| calls.may_not_end(theory, name);
-            let may_not_end = |name: &&Name| theory.reachable([*name], true).iter().any(recurses);
-            rules.unending = about.into_iter().filter(may_not_end).cloned().collect();
-        }
+        let recurses = |name: &Name| calls.may_not_end(theory, name);
+        let may_not_end = |name: &&Name| theory.reachable([*name], true).iter().any(recurses);
+        rules.unending = about.into_iter().filter(may_not_end).cloned().collect();
         rules
     }
 
@@ -112,14 +118,11 @@ impl Rules {
         if !conditions.is_empty() {
             self.conditional.extend(parts().filter_map(Term::callee).cloned());
         }
+        let mut vars = clause.vars.clone();
+        vars.retain(|var| parts().any(|part| part.as_var() == Some(&var.name)));
         let rule = |premises: &[Term], (left, right): (Term, Term)| Rule {
             law: law.clone(),
-            vars: clause
-                .vars
-                .iter()
-                .filter(|var| parts().any(|p| p.as_var() == Some(&var.name)))
-                .cloned()
-                .collect(),
+            vars: vars.clone(),
             premises: [premises, conditions].concat(),
             left,
             right,
@@ -127,27 +130,22 @@ impl Rules {
         };
         let (left, right) = clause.sides();
         let directions = [(left.clone(), right.clone()), (right, left)];
-        self.rewrites.extend(
-            directions
-                .map(|sides| rule(&clause.premises, sides))
-                .into_iter()
-                .find(Rule::can_rewrite),
-        );
+        let either_way = directions.map(|sides| rule(&clause.premises, sides));
+        self.rewrites.extend(either_way.into_iter().find(Rule::can_rewrite));
         if clause.premises.is_empty() {
             return;
         }
         let forward = rule(&clause.premises, clause.sides());
-        if forward
-            .vars
-            .iter()
-            .all(|var| forward.premises.iter().any(|premise| premise.mentions(&var.name)))
-        {
+        let is_in_premise =
+            |var: &Var| forward.premises.iter().any(|fact| fact.mentions(&var.name));
+        if vars.iter().all(is_in_premise) {
             self.forward.push(forward);
         }
         // A premise is false where the conclusion is. Not so for an equation, which may be undefined.
-        for (i, premise) in
-            clause.premises.iter().enumerate().filter(|_| !clause.conclusion.is_prim(Prim::Equal))
-        {
+        if clause.conclusion.is_prim(Prim::Equal) {
+            return;
+        }
+        for (i, premise) in clause.premises.iter().enumerate() {
             let mut others = clause.premises.clone();
             others[i] = clause.conclusion.negated();
             let (atom, truth) = premise.as_literal();
@@ -193,5 +191,24 @@ impl Rule {
         self.left.as_var().is_none()
             && !self.left.op.is_constant()
             && self.right.free_vars().iter().all(is_bound)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixtures::check_simplified;
+
+    const IMPLICATION: &str = "law P-GIVES-Q: fa (X) (P(X) => Q(X))";
+
+    #[test]
+    fn an_implication_needs_its_premise() {
+        check_simplified(IMPLICATION, "P(N)", "Q(N)", "true");
+        check_simplified(IMPLICATION, "P(I)", "Q(N)", "Q(N)");
+    }
+
+    #[test]
+    fn its_contrapositive_is_used_but_not_its_converse() {
+        check_simplified(IMPLICATION, "~Q(N)", "P(N)", "false");
+        check_simplified(IMPLICATION, "Q(N)", "P(N)", "P(N)");
     }
 }

@@ -1,25 +1,16 @@
 //! The walk over a term.
+//!
+//! In `if N > 3 then (N > 0 & P(N)) else false`, the test is assumed in the first branch, and there each
+//! conjunct is assumed in the other. So the e-graph of `N > 0` has `N > 3` and `P(N)`, and finds it true.
+//! A rewrite is taken back if the code could no longer run, or would give its values in another order.
 
-use crate::graph::{Graph, Heads};
+use crate::graph::{Depth, Graph, Heads};
 use crate::{Context, Need, Reason, Rules, Tidier};
-use clay_syntax::{Binder, Error, Name, Op, Result, Term, Type};
+use clay_syntax::{Binder, Error, Name, Op, Result, Term, Type, Var};
 use clay_theory::generator::{self, Generator};
 use clay_theory::{CallGraph, Totality, bounds, order};
 use indexmap::IndexSet;
 use std::collections::HashMap;
-
-/// How many implication laws may be chained: from what is assumed, and back from what is wanted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Depth {
-    pub forward: usize,
-    pub backward: usize,
-}
-
-impl Default for Depth {
-    fn default() -> Self {
-        Self { forward: 1, backward: 4 }
-    }
-}
 
 pub struct Simplifier<'a> {
     pub depth: Depth,
@@ -37,17 +28,15 @@ pub struct Simplifier<'a> {
 
 impl<'a> Simplifier<'a> {
     pub fn new(rules: &'a Rules, totality: &'a Totality, kept: &'a [Name]) -> Self {
-        let (tidier, heads, settled) =
-            (Tidier::new(totality, kept), Heads::default(), HashMap::new());
         Self {
             depth: Depth::default(),
             in_context: true,
             owner: None,
             rules,
-            tidier,
-            heads,
+            tidier: Tidier::new(totality, kept),
+            heads: Heads::default(),
             needs: IndexSet::new(),
-            settled,
+            settled: HashMap::new(),
         }
     }
 
@@ -93,14 +82,7 @@ impl<'a> Simplifier<'a> {
             op if op.is_strict() || term.args.is_empty() => self.parts(term, context, true)?,
             _ => self.parts(term, context, false)?,
         };
-        let is_connective = matches!(new.op, Op::And | Op::Or | Op::Not | Op::Implies | Op::If);
-        let has_law = || self.rules.rewrites.iter().any(|rule| rule.left.op == new.op);
-        let is_assumed = || {
-            let mut facts = self.assumptions(&new, context).iter();
-            facts.any(|fact| fact.args.iter().chain([fact]).any(|f| f.op == new.op))
-        };
-        let is_scope = matches!(new.binder(), Some(Binder::Lambda | Binder::Arm(_)));
-        if !is_scope && (!is_connective || has_law() || is_assumed()) {
+        if self.deserves_a_graph(&new, context) {
             let rewritten = self.rewrite(&new, context)?;
             if self.still_runs(&new, &rewritten, context) {
                 new = rewritten;
@@ -110,11 +92,25 @@ impl<'a> Simplifier<'a> {
                 new = self.parts(term, context, false)?;
             }
         }
-        if self.loses_generator(term, &new) || !order::keeps_order(term, &new) {
+        if loses_generator(term, &new) || !order::keeps_order(term, &new) {
             self.tidier.used.truncate(before);
             return Ok(term.clone());
         }
         Ok(new)
+    }
+
+    /// The walk has done all that can be done for a connective, unless a law or a fact has its operator.
+    fn deserves_a_graph(&self, term: &Term, context: &Context) -> bool {
+        let has_law = || self.rules.rewrites.iter().any(|rule| rule.left.op == term.op);
+        let is_assumed = || {
+            let mut facts = self.assumptions(term, context).iter();
+            facts.any(|fact| fact.args.iter().chain([fact]).any(|part| part.op == term.op))
+        };
+        match term.op {
+            Op::Bind(Binder::Lambda | Binder::Arm(_), _) => false,
+            Op::And | Op::Or | Op::Not | Op::Implies | Op::If => has_law() || is_assumed(),
+            _ => true,
+        }
     }
 
     /// Simplifies the arguments. With `nested_only`, only what the term's own e-graph cannot see
@@ -127,9 +123,14 @@ impl<'a> Simplifier<'a> {
                 continue;
             }
             // `if DEFINED?(X) then X else Y` makes its recursive call once, so long as it has that form.
-            if i == 1 && term.as_fallback().is_some_and(|(value, _)| self.reenters(value)) {
-                let value = self.walk(&term.args[1], context)?;
-                (args[0], args[1]) = (term.args[0].with_args([value.clone()]), value);
+            if i == 1
+                && let Some((value, _)) = term.as_fallback()
+                && self.reenters(value)
+                && let [test, yes, _] = &mut args[..]
+            {
+                *yes = self.walk(value, context)?;
+                let [written_test, _, _] = term.parts();
+                *test = written_test.with_args([yes.clone()]);
                 continue;
             }
             // What is tested only after a call that may not end is no reason to drop that call's guard.
@@ -209,35 +210,18 @@ impl<'a> Simplifier<'a> {
         if (self.reenters(new) || owner_calls(new)) && !self.reenters(old) {
             return false;
         }
-        let keeps = |var| {
+        let keeps_generator = |var| {
             let var = std::slice::from_ref(var);
-            Generator::of(old, var).is_none_or(|before| {
-                Generator::of(new, var).is_some_and(|after| {
-                    after.pattern == before.pattern && after.ranges == before.ranges && {
-                        let needs = |other: &&clay_syntax::Var| after.source.mentions(&other.name);
-                        context
-                            .unranged
-                            .iter()
-                            .filter(needs)
-                            .all(|other| before.source.mentions(&other.name))
-                    }
-                })
-            })
+            let Some(before) = Generator::of(old, var) else { return true };
+            let Some(after) = Generator::of(new, var) else { return false };
+            let is_newly_needed = |other: &Var| {
+                after.source.mentions(&other.name) && !before.source.mentions(&other.name)
+            };
+            after.pattern == before.pattern
+                && after.ranges == before.ranges
+                && !context.unranged.iter().any(is_newly_needed)
         };
-        new.as_bool() == Some(false) || context.unranged.iter().all(keeps)
-    }
-
-    /// Whether a binder that could be run has become one that cannot.
-    fn loses_generator(&self, old: &Term, new: &Term) -> bool {
-        let is_stuck = |term: &Term| {
-            generator::domain(term).is_some_and(|(vars, conjuncts)| {
-                generator::unranged(vars, &conjuncts)
-                    .iter()
-                    .any(|var| term.args.iter().any(|arg| arg.mentions(&var.name)))
-            })
-        };
-        let becomes = |stuck: &dyn Fn(&Term) -> bool| stuck(new) && !stuck(old);
-        old.binder().is_some() && new != old && (becomes(&is_stuck) || becomes(&bounds::is_stuck))
+        new.as_bool() == Some(false) || context.unranged.iter().all(keeps_generator)
     }
 
     /// Whether a condition makes a recursive call that `earlier` does not make anyway. One that leads back
@@ -256,6 +240,14 @@ impl<'a> Simplifier<'a> {
     }
 }
 
+/// Whether a binder has lost what gave one of its variables values: a generator, or else its bounds.
+fn loses_generator(old: &Term, new: &Term) -> bool {
+    let becomes = |test: fn(&Term) -> bool| test(new) && !test(old);
+    old.binder().is_some()
+        && new != old
+        && (becomes(generator::lacks_generator) || becomes(bounds::is_stuck))
+}
+
 fn conflict(term: &Term, reasons: &IndexSet<Reason>) -> Error {
     let laws = || {
         reasons
@@ -266,4 +258,22 @@ fn conflict(term: &Term, reasons: &IndexSet<Reason>) -> Error {
     let error =
         Error::at(&term.span, format!("the laws contradict each other: {}", names.join(", ")));
     laws().fold(error, |error, law| error.note(&law.span, format!("{} is stated here", law.name)))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixtures::check_simplified;
+
+    #[test]
+    fn a_test_is_assumed_only_in_its_own_branch() {
+        let either = "if N > 3 then (if N > 0 then I else J) else (if N > 0 then 1 else 2)";
+        check_simplified("", "true", either, "if N > 3 then I else if N > 0 then 1 else 2");
+    }
+
+    #[test]
+    fn a_generator_stays_although_it_is_known_to_hold() {
+        let law = "law ANY: fa (X: integer, T: seq(integer)) (P(X) => X in T)";
+        let some = "ex (X: integer) (X in S & P(X))";
+        check_simplified(law, "true", some, some);
+    }
 }

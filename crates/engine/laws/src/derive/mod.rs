@@ -94,8 +94,9 @@ impl Deriver {
     /// Starts from the laws of the built-in types.
     pub fn load(files: &dyn Files) -> Result<Self> {
         let base = clay_theory::load(files, "base/laws", &Span::default())?;
+        let laws = base.laws.iter().map(|law| (law, Needs::Nothing));
         let base_rules =
-            Rules::new(&base, base.laws.iter().map(|law| (law, Needs::Nothing))).into();
+            Rules::new(&base, &Totality::new(&base), &CallGraph::new(&base), laws).into();
         Ok(Self {
             unsettled: IndexSet::new(),
             base: base.laws,
@@ -191,7 +192,7 @@ impl Deriver {
         loop {
             let totality = Totality::new(theory);
             let calls = CallGraph::new(theory);
-            let mut rules = self.rules(theory);
+            let mut rules = self.rules_given(theory, &totality, &calls);
             let withheld = owner.map_or(Vec::new(), |owner| withhold(&mut rules, theory, owner));
             let mut simplifier = Simplifier::new(&rules, &totality, kept);
             simplifier.owner = owner.map(|owner| (&calls, owner));
@@ -211,8 +212,12 @@ impl Deriver {
 
     /// Written laws first, so that they are tried first.
     pub fn rules(&self, theory: &Theory) -> Rules {
-        let laws = theory.laws.iter().chain(self.laws());
-        Rules::new(theory, laws.map(|law| (law, self.needs(law)))).then(&self.base_rules)
+        self.rules_given(theory, &Totality::new(theory), &CallGraph::new(theory))
+    }
+
+    fn rules_given(&self, theory: &Theory, totality: &Totality, calls: &CallGraph) -> Rules {
+        let laws = theory.laws.iter().chain(self.laws()).map(|law| (law, self.needs(law)));
+        Rules::new(theory, totality, calls, laws).then(&self.base_rules)
     }
 
     /// Derives a law, unless the theory has one or it has been tried before.

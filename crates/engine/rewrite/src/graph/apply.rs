@@ -1,7 +1,11 @@
 //! Matching laws in the graph, and applying them.
+//!
+//! The law `P(X) => F(G(X)) = X` matches `F(I)` if the class of `I` has a node `G(N)`. If `P(N)` is known,
+//! `F(I)` is merged with `N`. If not, the match *waits*: `P(N)` can be added to the graph, so that other
+//! laws get a chance to show it.
 
 use super::language::{Node, children, is_closure};
-use super::{Equality, Graph};
+use super::{Equality, Graph, Redex};
 use crate::Reason;
 use crate::rules::Rule;
 use clay_syntax::{Op, Term, Type, TypeSubst};
@@ -25,42 +29,42 @@ impl<'a> Graph<'a> {
     /// Applies each rewrite wherever it matches and its premises hold, or with `mark_only`, just
     /// notes where it would apply. Returns the matches that wait for a premise.
     pub(super) fn apply_rewrites(&mut self, mark_only: bool) -> Vec<Instance> {
-        let (rules, mut matches) = (self.rules, Vec::new());
-        for (id, node) in self.nodes() {
-            for (index, rule) in rules.rewrites.iter().enumerate() {
-                let fits =
-                    self.heads.op(&node).map_or(is_closure(&rule.left), |op| *op == rule.left.op);
-                if fits && !(self.keeps_guards && rule.has_guard()) {
-                    let at_root =
-                        self.match_node(rule, &rule.left, &node, Instance::new(index, rule));
-                    let complete = self.match_facts(rule, at_root, false);
-                    matches.extend(complete.into_iter().map(|instance| (id, instance)));
-                }
-            }
-        }
-        let mut wanted = Vec::new();
-        for (id, instance) in matches {
+        let rules = self.rules;
+        let mut waiting = Vec::new();
+        for (id, instance) in self.match_rewrites() {
             let rule = &rules.rewrites[instance.rule];
-            if !rule
-                .premises
-                .iter()
-                .all(|premise| self.lookup_truth(rule, premise, &instance) == Some(true))
-            {
-                wanted.extend(self.truth_of(id).is_none().then_some(instance));
+            let holds = |premise| self.lookup_truth(rule, premise, &instance) == Some(true);
+            if !rule.premises.iter().all(holds) {
+                waiting.extend(self.truth_of(id).is_none().then_some(instance));
             } else if let Some(guards) = self.guards(rule, &instance) {
-                if !self
-                    .redexes
-                    .iter()
-                    .any(|(known, inspected)| *known == id && *inspected == instance.inspected)
-                {
-                    self.redexes.push((id, instance.inspected.clone()));
+                let redex = Redex { node: id, inspected: instance.inspected.clone() };
+                if !self.redexes.contains(&redex) {
+                    self.redexes.push(redex);
                 }
                 if !mark_only && !self.is_full() {
                     self.fire(rule, &instance, &guards);
                 }
             }
         }
-        wanted
+        waiting
+    }
+
+    /// Each way in which the left side of a rewrite matches a node, in order of the nodes' age.
+    fn match_rewrites(&self) -> Vec<(Id, Instance)> {
+        let mut matches = Vec::new();
+        for (id, node) in (0..).map(Id::from).zip(self.egraph.nodes()) {
+            let op = self.heads.op(node);
+            for (index, rule) in self.rules.rewrites.iter().enumerate() {
+                let fits = op.map_or(is_closure(&rule.left), |op| *op == rule.left.op);
+                if fits && !(self.keeps_guards && rule.has_guard()) {
+                    let at_root =
+                        self.match_node(rule, &rule.left, node, Instance::new(index, rule));
+                    let complete = self.match_facts(rule, at_root, false);
+                    matches.extend(complete.into_iter().map(|instance| (id, instance)));
+                }
+            }
+        }
+        matches
     }
 
     /// Adds what laws say of the size of each call, so that arithmetic can use it once it is shown.
@@ -79,7 +83,9 @@ impl<'a> Graph<'a> {
 
     /// Draws the conclusions of implications whose premises are known. Says whether any was new.
     pub(super) fn apply_forward(&mut self) -> bool {
-        let (rules, before, mut matches) = (self.rules, self.unions.len(), Vec::new());
+        let rules = self.rules;
+        let before = self.unions.len();
+        let mut matches = Vec::new();
         for (index, rule) in rules.forward.iter().enumerate() {
             let start = vec![Instance::new(rules.rewrites.len() + index, rule)];
             matches.extend(
@@ -97,9 +103,9 @@ impl<'a> Graph<'a> {
     }
 
     /// Adds the premises that rewrites wait for, so that they are reasoned about in their turn.
-    pub(super) fn add_premises(&mut self, wanted: &[Instance]) -> bool {
+    pub(super) fn add_premises(&mut self, waiting: &[Instance]) -> bool {
         let before = self.egraph.total_size();
-        for instance in wanted {
+        for instance in waiting {
             let rule = &self.rules.rewrites[instance.rule];
             for premise in &rule.premises {
                 self.instantiate(rule, premise, instance);
@@ -117,7 +123,8 @@ impl<'a> Graph<'a> {
         }
         let mut guards = Vec::new();
         for (var, class) in rule.vars.iter().zip(&instance.classes) {
-            let (class, var) = ((*class)?, var.term());
+            let class = (*class)?;
+            let var = var.term();
             let is_strict = |side: &Term| Totality::is_strict_in(side, &var);
             if self.definedness(class).is_some() || rule.premises.iter().any(is_strict) {
                 continue;
@@ -131,6 +138,7 @@ impl<'a> Graph<'a> {
         rule.allows(&instance.types).then_some(guards)
     }
 
+    /// Merges the two sides of a rule, unless that has been done for these classes before.
     fn fire(&mut self, rule: &Rule, instance: &Instance, guards: &[Id]) {
         let classes = || instance.classes.iter().flatten();
         let key = classes()
@@ -146,12 +154,10 @@ impl<'a> Graph<'a> {
         for premise in &rule.premises {
             let (atom, truth) = premise.as_literal();
             let id = self.instantiate(rule, atom, instance);
-            premises.push(self.being(id, truth));
+            premises.push(self.truth_premise(id, truth));
         }
-        let (left, mut right) = (
-            self.instantiate(rule, &rule.left, instance),
-            self.instantiate(rule, &rule.right, instance),
-        );
+        let left = self.instantiate(rule, &rule.left, instance);
+        let mut right = self.instantiate(rule, &rule.right, instance);
         if !guards.is_empty() {
             let mut conjuncts: Vec<Id> =
                 guards.iter().map(|class| self.make(Op::Defined, &Type::Bool, &[*class])).collect();
@@ -172,7 +178,7 @@ impl<'a> Graph<'a> {
                     return vec![instance];
                 }
                 let inspected = instance.inspected.clone();
-                let found = self.match_class(rule, atom, self.truth[usize::from(truth)], instance);
+                let found = self.match_class(rule, atom, self.truth(truth), instance);
                 found
                     .into_iter()
                     .map(|found| Instance { inspected: inspected.clone(), ..found })
@@ -206,6 +212,7 @@ impl<'a> Graph<'a> {
         )
     }
 
+    /// The first few matches. It is noted if there were more.
     fn limited(&self, mut matches: impl Iterator<Item = Instance>) -> Vec<Instance> {
         let kept = Vec::from_iter(matches.by_ref().take(MAX_MATCHES));
         if kept.len() == MAX_MATCHES && matches.next().is_some() {
@@ -241,6 +248,7 @@ impl<'a> Graph<'a> {
         instances
     }
 
+    /// Adds a pattern's instance to the graph.
     fn instantiate(&mut self, rule: &Rule, pattern: &Term, instance: &Instance) -> Id {
         fn add(graph: &mut Graph, rule: &Rule, pattern: &Term, classes: &[Option<Id>]) -> Id {
             if let Some(i) = variable(rule, pattern) {
@@ -285,7 +293,34 @@ impl Instance {
     }
 }
 
+/// The position among a rule's variables of the one that a pattern is.
 fn variable(rule: &Rule, pattern: &Term) -> Option<usize> {
     let name = pattern.as_var()?;
     rule.vars.iter().position(|var| var.name == *name)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixtures::check_simplified;
+
+    const UNDO: &str = "law UNDO: fa (X) (P(X) => F(G(X)) = X)";
+
+    #[test]
+    fn a_pattern_matches_what_a_term_equals() {
+        check_simplified(UNDO, "I = G(N) & P(N)", "F(I)", "N");
+    }
+
+    #[test]
+    fn a_premise_that_is_waited_for_may_be_shown_by_another_law() {
+        let laws = format!("{UNDO} law POSITIVE: fa (X) (X > 0 => P(X))");
+        check_simplified(&laws, "N > 5", "F(G(N))", "N");
+        check_simplified(&laws, "N < 5", "F(G(N))", "F(G(N))");
+    }
+
+    #[test]
+    fn a_law_is_not_used_on_a_value_that_may_be_undefined() {
+        let zero = "law ZERO: fa (X) (F(X) = 0)";
+        check_simplified(zero, "true", "F(N)", "0");
+        check_simplified(zero, "true", "F(first(S))", "F(first(S))");
+    }
 }

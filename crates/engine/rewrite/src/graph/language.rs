@@ -10,15 +10,28 @@ use indexmap::IndexMap;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Node {
-    /// A position in [`Heads`].
-    pub head: usize,
+    pub head: HeadId,
     pub children: Vec<Id>,
 }
 
-impl Language for Node {
-    type Discriminant = usize;
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct HeadId {
+    /// In [`Heads`].
+    position: u32,
+    /// Whether it is a boolean, a number or `undefined`. An analysis must tell from the node alone.
+    pub is_constant: bool,
+}
 
-    fn discriminant(&self) -> usize {
+impl HeadId {
+    fn new(position: usize, op: &Op) -> Self {
+        Self { position: position as u32, is_constant: op.is_constant() || *op == Op::Undefined }
+    }
+}
+
+impl Language for Node {
+    type Discriminant = HeadId;
+
+    fn discriminant(&self) -> HeadId {
         self.head
     }
 
@@ -49,28 +62,29 @@ enum Head {
 
 impl Heads {
     /// A term's head, and the terms that are its node's children.
-    pub(super) fn split(&mut self, term: &Term) -> (usize, Vec<Term>) {
+    pub(super) fn split(&mut self, term: &Term) -> (HeadId, Vec<Term>) {
         if !is_closure(term) {
             return (self.plain(term.op.clone(), &term.ty), term.args.clone());
         }
         let entry = self.0.entry(Head::Closure(template(term)));
-        let head = entry.index();
+        let head = HeadId::new(entry.index(), &term.op);
         entry.or_insert_with(|| Some(term.clone()));
         (head, children(term))
     }
 
-    pub(super) fn plain(&mut self, op: Op, ty: &Type) -> usize {
-        self.0.insert_full(Head::Plain(op, ty.clone()), None).0
+    pub(super) fn plain(&mut self, op: Op, ty: &Type) -> HeadId {
+        let (position, _) = self.0.insert_full(Head::Plain(op.clone(), ty.clone()), None);
+        HeadId::new(position, &op)
     }
 
     /// The head that a term has, if that has been met.
-    pub(super) fn find(&self, term: &Term) -> Option<usize> {
+    pub(super) fn find(&self, term: &Term) -> Option<HeadId> {
         let head = if is_closure(term) {
             Head::Closure(template(term))
         } else {
             Head::Plain(term.op.clone(), term.ty.clone())
         };
-        self.0.get_index_of(&head)
+        Some(HeadId::new(self.0.get_index_of(&head)?, &term.op))
     }
 
     /// `None` for a closure.
@@ -79,7 +93,7 @@ impl Heads {
     }
 
     pub(super) fn closure(&self, node: &Node) -> Option<&Term> {
-        self.0[node.head].as_ref()
+        self.0[node.head.position as usize].as_ref()
     }
 
     pub(super) fn ty(&self, node: &Node) -> &Type {
@@ -89,6 +103,7 @@ impl Heads {
         }
     }
 
+    /// The reverse of [`Self::split`].
     pub(super) fn join(&self, node: &Node, children: Vec<Term>) -> Term {
         match (self.head(node), self.closure(node)) {
             (Head::Plain(op, ty), _) => Term::build(op.clone(), children, ty.clone()),
@@ -100,7 +115,7 @@ impl Heads {
     }
 
     fn head(&self, node: &Node) -> &Head {
-        self.0.get_index(node.head).expect("the node was made here").0
+        self.0.get_index(node.head.position as usize).expect("the node was made here").0
     }
 }
 
@@ -116,6 +131,7 @@ pub(super) fn children(term: &Term) -> Vec<Term> {
     }
 }
 
+/// A closure with numbers for all its variables, so that closures of one form get one head.
 fn template(closure: &Term) -> Term {
     let free = Vec::from_iter(closure.free_vars());
     let numbered =

@@ -2,15 +2,19 @@
 
 mod apply;
 mod arithmetic;
+mod constants;
+mod definedness;
 mod explain;
 mod extract;
 mod language;
 mod logic;
+mod saturate;
 
-use crate::{Depth, Form, Need, Reason, Rules};
+use crate::{Form, Need, Reason, Rules};
 use clay_syntax::{Name, Op, Term, Type};
 use clay_theory::Totality;
 use clay_values::FastHash;
+use constants::Constants;
 use egg::{EGraph, Id, Symbol};
 use indexmap::{IndexMap, IndexSet};
 use language::Node;
@@ -18,28 +22,27 @@ use std::cell::Cell;
 use std::collections::HashSet;
 
 pub(crate) use language::Heads;
+pub use saturate::Depth;
 
-/// The limits are on size alone, never on time, so that every machine gets the same result.
-const MAX_ROUNDS: usize = 16;
+/// The limit is on size, never on time, so that every machine gets the same result.
 const MAX_NODES: usize = 4000;
 
 pub(crate) struct Graph<'a> {
-    egraph: EGraph<Node, ()>,
+    egraph: EGraph<Node, Constants>,
     heads: &'a mut Heads,
     rules: &'a Rules,
     totality: &'a Totality,
     /// The ids of `false` and `true`.
-    truth: [Id; 2],
+    truth_values: [Id; 2],
     /// The nodes before this one came from the expression itself.
     first_new: usize,
     /// Why each union was made. egg's explanations name them by position.
-    unions: Vec<(Reason, Vec<Equality>)>,
+    unions: Vec<Union>,
     /// For each class that is known to be defined, the equalities that show it.
     defined: ById<Vec<Equality>>,
     /// The rules that have been applied, each with the classes that it was applied to.
     applied: HashSet<(usize, Vec<Id>)>,
-    /// Nodes that a law rewrites, each with the classes that its pattern looked into.
-    redexes: Vec<(Id, Vec<Id>)>,
+    redexes: Vec<Redex>,
     /// Two nodes that are in one class but cannot be equal.
     clash: Option<Equality>,
     /// Whether the laws were still making terms when a limit was reached.
@@ -52,20 +55,35 @@ pub(crate) struct Graph<'a> {
     pub unsure: Vec<Name>,
 }
 
+/// Two nodes that are in one class. egg can say why.
 type Equality = (Id, Id);
+
+struct Union {
+    reason: Reason,
+    /// What had to be shown first.
+    premises: Vec<Equality>,
+}
+
+/// A node that a law rewrites.
+#[derive(PartialEq)]
+struct Redex {
+    node: Id,
+    /// The classes below it in which the law's pattern needed a particular operator.
+    inspected: Vec<Id>,
+}
 
 type ById<T> = IndexMap<Id, T, FastHash>;
 
 impl<'a> Graph<'a> {
     pub fn new(heads: &'a mut Heads, rules: &'a Rules, totality: &'a Totality) -> Self {
         let mut graph = Self {
-            egraph: EGraph::new(())
+            egraph: EGraph::new(Constants::default())
                 .with_explanations_enabled()
                 .without_explanation_length_optimization(),
             heads,
             rules,
             totality,
-            truth: [Id::from(0); 2],
+            truth_values: [Id::from(0); 2],
             first_new: 0,
             unions: Vec::new(),
             defined: ById::default(),
@@ -77,7 +95,7 @@ impl<'a> Graph<'a> {
             keeps_guards: false,
             unsure: Vec::new(),
         };
-        graph.truth = [false, true].map(|value| graph.add(&Term::bool(value)));
+        graph.truth_values = [false, true].map(|value| graph.add(&Term::bool(value)));
         graph
     }
 
@@ -90,24 +108,7 @@ impl<'a> Graph<'a> {
 
     pub fn assume(&mut self, fact: &Term) {
         let id = self.add(fact);
-        self.union(id, self.truth[1], Reason::Assumption(fact.clone()), Vec::new());
-    }
-
-    /// Applies equations until nothing changes, and implications to the depth given.
-    pub fn infer(&mut self, depth: Depth) {
-        let mut wanted = self.saturate();
-        for _ in 0..depth.forward {
-            if self.is_full() || !self.apply_forward() {
-                break;
-            }
-            wanted = self.saturate();
-        }
-        for _ in 0..depth.backward {
-            if self.is_full() || !self.add_premises(&wanted) {
-                break;
-            }
-            wanted = self.saturate();
-        }
+        self.union(id, self.truth(true), Reason::Assumption(fact.clone()), Vec::new());
     }
 
     /// Each call that has a collection of a known form for an argument.
@@ -131,30 +132,6 @@ impl<'a> Graph<'a> {
         self.clash.map(|equality| self.reasons(equality))
     }
 
-    /// Returns the rewrites that wait for a premise.
-    fn saturate(&mut self) -> Vec<apply::Instance> {
-        for round in 1.. {
-            self.refresh();
-            let (nodes, unions) = (self.egraph.nodes().len(), self.unions.len());
-            let is_last = round == MAX_ROUNDS || self.is_full();
-            let wanted = self.apply_rewrites(is_last);
-            self.was_cut_short |= is_last && self.clash.is_none();
-            if !is_last {
-                self.apply_logic();
-                self.refresh();
-                if unions == self.unions.len() {
-                    self.apply_arithmetic();
-                    self.add_bounds();
-                }
-            }
-            if is_last || (nodes, unions) == (self.egraph.nodes().len(), self.unions.len()) {
-                self.refresh();
-                return wanted;
-            }
-        }
-        unreachable!("the rounds are limited")
-    }
-
     fn is_full(&self) -> bool {
         self.clash.is_some() || self.egraph.nodes().len() > MAX_NODES
     }
@@ -173,29 +150,32 @@ impl<'a> Graph<'a> {
     fn union(&mut self, a: Id, b: Id, reason: Reason, premises: Vec<Equality>) {
         if self.egraph.find(a) != self.egraph.find(b) {
             self.egraph.union_trusted(a, b, Symbol::from(self.unions.len().to_string()));
-            self.unions.push((reason, premises));
+            self.unions.push(Union { reason, premises });
         }
     }
 
-    /// Every node, under the id that it was added with.
+    /// A copy of every node, under the id that it was added with, to go through while the graph changes.
     fn nodes(&self) -> Vec<(Id, Node)> {
-        self.egraph
-            .nodes()
-            .iter()
-            .cloned()
-            .enumerate()
-            .map(|(i, node)| (Id::from(i), node))
-            .collect()
+        (0..).map(Id::from).zip(self.egraph.nodes().iter().cloned()).collect()
+    }
+
+    /// The node `true` or the node `false`.
+    fn truth(&self, value: bool) -> Id {
+        self.truth_values[usize::from(value)]
     }
 
     fn truth_of(&self, id: Id) -> Option<bool> {
-        [false, true]
-            .into_iter()
-            .find(|value| self.egraph.find(id) == self.egraph.find(self.truth[usize::from(*value)]))
+        let class = self.egraph.find(id);
+        [false, true].into_iter().find(|value| class == self.egraph.find(self.truth(*value)))
     }
 
-    /// The equality between a node and a truth value.
-    fn being(&self, id: Id, value: bool) -> Equality {
-        (id, self.truth[usize::from(value)])
+    /// The node of a class that is a constant, if it has one.
+    fn constant_of(&self, id: Id) -> Option<Id> {
+        self.egraph[id].data
+    }
+
+    /// The equality between a node and a truth value, as a premise.
+    fn truth_premise(&self, id: Id, value: bool) -> Equality {
+        (id, self.truth(value))
     }
 }
