@@ -62,7 +62,7 @@ pub(crate) fn refuter(entry: &Function, condition: &Term) -> (Function, Vec<Var>
     let (body, vars) = match &condition.op {
         Op::Bind(Binder::Forall, vars) if vars.len() <= clay_values::words::MAX_TUPLE => {
             let ty = Term::tuple(vars.iter().map(Var::term)).ty.clone();
-            let failure = Term::and(condition.args[0].refutation());
+            let failure = Term::and(condition.body().refutation());
             let witness = Term::build(Op::Bind(Binder::Some, vars.clone()), [failure], ty.clone());
             let as_tuple = || Term::build(Op::Tuple, [witness.clone()], Type::tuple([ty]));
             let witness = if vars.len() == 1 { as_tuple() } else { witness };

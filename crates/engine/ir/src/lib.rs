@@ -1,6 +1,8 @@
 //! The intermediate representation: lowering to it, passes over it, and its interpreter.
 //! Internal: the stable API is the `clay` crate.
 
+#[cfg(test)]
+mod fixtures;
 mod interface;
 mod ir;
 mod lower;

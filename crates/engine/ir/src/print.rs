@@ -93,7 +93,8 @@ impl Printer<'_> {
                 format!("above each {} by {}", self.local(*floor), self.expr(next))
             }
             Range::Ascending { floor, from, next } => {
-                let (floor, from) = (self.local(*floor), self.expr(from));
+                let floor = self.local(*floor);
+                let from = self.expr(from);
                 format!("above each {floor} from {from} by {}", self.expr(next))
             }
         }
@@ -101,7 +102,8 @@ impl Printer<'_> {
 
     fn expr(&self, expr: &Expr) -> String {
         let parts = Vec::from_iter(expr.operands().into_iter().map(|operand| self.expr(operand)));
-        let (theory, all) = (&self.program.theory, list(&parts));
+        let theory = &self.program.theory;
+        let all = list(&parts);
         let field = |ty: &Type, i: usize| {
             theory.fields(ty).get(i).map_or((i + 1).to_string(), |field| field.name.to_string())
         };
@@ -124,10 +126,11 @@ impl Printer<'_> {
                 _ => format!("<{all}>"),
             },
             Kind::Update(_, fields) => {
-                let named = fields.iter().zip(&parts[1..]);
+                let (record, values) = parts.split_first().expect("it has a record");
+                let named = fields.iter().zip(values);
                 let named =
                     named.map(|((i, _), value)| format!("{}: {value}", field(&expr.ty, *i)));
-                format!("{}{{{}}}", parts[0], list(named))
+                format!("{record}{{{}}}", list(named))
             }
             Kind::Construct(tag, _) => {
                 format!("{}({all})", theory.constructors(&expr.ty)[*tag].name)
@@ -138,14 +141,15 @@ impl Printer<'_> {
             Kind::And(_) => format!("({})", parts.join(" & ")),
             Kind::Or(_) => format!("({})", parts.join(" or ")),
             Kind::If(_) => {
-                let [then, otherwise] = [&parts[1], &parts[2]].map(|part| indented(part));
-                format!("if {} then{then}\nelse{otherwise}", parts[0])
+                let [test, yes, no] = &parts[..] else { unreachable!("it has three parts") };
+                format!("if {test} then{}\nelse{}", indented(yes), indented(no))
             }
             Kind::Match(subject, arms, _) => {
                 let heads =
                     arms.iter().map(|arm| self.pattern(subject, arm)).chain(["else".into()]);
-                let arms = heads.zip(&parts[1..]).map(|(head, body)| format!("{head} -> {body}"));
-                format!("case {} of{}", parts[0], String::from_iter(arms.map(|arm| indented(&arm))))
+                let (subject, bodies) = parts.split_first().expect("it has a subject");
+                let arms = heads.zip(bodies).map(|(head, body)| format!("{head} -> {body}"));
+                format!("case {subject} of{}", String::from_iter(arms.map(|arm| indented(&arm))))
             }
             Kind::Holds(_) => all,
             Kind::Defined(_) => format!("defined?({all})"),

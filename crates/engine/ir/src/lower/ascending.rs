@@ -67,7 +67,7 @@ impl<'a> Lowerer<'a> {
         } else if let [only] = &formers[..] {
             return is_small(only).then(|| vec![(*only).clone()]);
         }
-        let tag = |former: &Term| self.theory.tag(&former.args[0]);
+        let tag = |former: &Term| self.theory.tag(former.element());
         let parts = Vec::from_iter(formers.chunk_by(|a, b| tag(a) == tag(b)));
         let tags: Vec<usize> = parts.iter().map(|part| tag(part[0])).collect::<Option<_>>()?;
         let is_lazy = (2..=MAX_FORMERS).contains(&parts.len())
@@ -96,8 +96,9 @@ impl<'a> Lowerer<'a> {
                 continue;
             }
             let former = former.avoiding(|name| self.is_taken(name, &goal.unbound));
-            let (vars, element, conjuncts) =
-                (former.bound(), &former.args[0], former.args[1].conjuncts());
+            let vars = former.bound();
+            let [element, condition] = former.parts();
+            let conjuncts = condition.conjuncts();
             let in_element =
                 element.free_vars().into_iter().filter_map(|v| vars.iter().find(|var| **var == v));
             let key = Order::Ascending(in_element.cloned().collect());
@@ -108,9 +109,8 @@ impl<'a> Lowerer<'a> {
             };
             let mut loops = self.solve(self.goal(vars, conjuncts), &key, chosen)?;
             // An inner loop that would be empty is found out once, not on each turn of the outer ones.
-            if components(vars, conjuncts).iter().filter(|part| !part.unbound.is_empty()).count()
-                > 1
-            {
+            let independent = components(vars, conjuncts);
+            if independent.iter().filter(|part| !part.unbound.is_empty()).count() > 1 {
                 loops = guarded(self.exists(vars, conjuncts)?, loops);
             }
             statements.extend(loops);

@@ -3,9 +3,10 @@
 //! that comes last is then a turn of a loop.
 
 use super::Lowerer;
+use super::recursion::element_type;
 use super::solve::Order;
 use crate::{Change, Expr, Kind, Label, LocalId, Mode, Range, Role, Site, Stmt};
-use clay_syntax::{Binder, Function, Op, Prim, Result, Term, Type, Var};
+use clay_syntax::{Binder, Function, Let, Op, Prim, Result, Term, Type, Var};
 use clay_values::fault::MAX_DEPTH;
 
 /// One thing that a term adds.
@@ -28,8 +29,8 @@ struct Turn {
 
 impl Lowerer<'_> {
     pub(super) fn assembles(&self, function: &Function) -> bool {
-        let (clauses, is_collection) =
-            (&function.recursion, function.result.ty.element().is_some());
+        let clauses = &function.recursion;
+        let is_collection = function.result.ty.element().is_some();
         is_collection
             && self.calls.members(&function.name).len() == 1
             && function.code().count() == 1
@@ -39,17 +40,20 @@ impl Lowerer<'_> {
 
     /// The body of a step. It gives true.
     pub(super) fn assemble(&mut self) -> Result<Expr> {
-        let (source, label) = (self.source.clone(), self.function.label());
+        let source = self.source.clone();
+        let label = self.function.label();
         let body = source.body.as_ref().expect("it recurses").unshadowed(&source.params);
         let last_calls = self.last_calls(&source, &body).expect("it assembles");
         self.function.result = Type::Bool;
         if last_calls.is_empty() {
             return Ok(Expr::block(label, self.add(&body, None)?, Expr::bool(true)));
         }
-        let (mut statements, mut changing) = (Vec::new(), Vec::new());
+        let mut statements = Vec::new();
+        let mut changing = Vec::new();
         for (i, param) in source.params.iter().enumerate() {
             if last_calls.iter().any(|call| call.args[i] != param.term()) {
-                let (first, local) = (self.expr(&param.term())?, self.declare(param));
+                let first = self.expr(&param.term())?;
+                let local = self.declare(param);
                 self.function.locals[local].mode = Mode::Mutable;
                 statements.push(Stmt::Let(local, first));
                 changing.push((i, local));
@@ -63,9 +67,11 @@ impl Lowerer<'_> {
 
     /// With a `turn`, the term is the last that its call adds.
     fn add(&mut self, term: &Term, turn: Option<&Turn>) -> Result<Vec<Stmt>> {
-        let (gathered, source) = (self.shared[0], self.source.clone());
+        let gathered = self.gathered();
+        let source = self.source.clone();
         let pieces = self.pieces(&source, term).expect("it assembles");
-        let (mut statements, last) = (Vec::new(), pieces.len() - 1);
+        let mut statements = Vec::new();
+        let last = pieces.len() - 1;
         for (i, piece) in pieces.into_iter().enumerate() {
             let push = |element| Stmt::Change(gathered, Change::Push(element));
             match (piece, turn.filter(|_| i == last)) {
@@ -74,20 +80,16 @@ impl Lowerer<'_> {
                     continue;
                 }
                 (Piece::Call(call), Some(turn)) => {
-                    return Ok([statements, self.go_round(call, turn)?].concat());
+                    return Ok([statements, self.next_turn(call, turn)?].concat());
                 }
                 (Piece::Call(call), None) => {
                     statements.push(Stmt::Do(self.call_as(Role::Step, call)?))
                 }
                 (Piece::Element(element), _) => statements.push(push(self.expr(element)?)),
-                (Piece::Elements(none), _)
-                    if matches!(none.op, Op::Seq | Op::Set) && none.args.is_empty() => {}
+                (Piece::Elements(none), _) if none.is_empty_listing() => {}
                 (Piece::Elements(all), _) => {
-                    let element = self.function.local(
-                        "ELEMENT".into(),
-                        all.ty.parts()[0].clone(),
-                        Mode::Fixed,
-                    );
+                    let element =
+                        self.function.local("ELEMENT".into(), element_type(&all.ty), Mode::Fixed);
                     let each = vec![push(self.function.read(element))];
                     statements.push(Stmt::For(element, Range::Elements(self.expr(all)?), each));
                 }
@@ -114,30 +116,31 @@ impl Lowerer<'_> {
         let block = |this: &mut Self, statements| {
             Expr::block(this.function.label(), statements, Expr::bool(true))
         };
-        let first = self.expr(&term.args[0])?;
-        Ok(Stmt::Do(self.scoped(|this| match term.op {
-            Op::Let => {
-                let binding = Stmt::Let(this.declare(&term.args[1].bound()[0]), first);
-                let rest = this.add(&term.args[1].args[0], turn)?;
-                Ok(block(this, [vec![binding], rest].concat()))
-            }
-            _ => {
-                let (then, otherwise) =
-                    (this.add(&term.args[1], turn)?, this.add(&term.args[2], turn)?);
-                Ok(Expr::conditional(first, block(this, then), block(this, otherwise)))
-            }
-        })?))
+        if let Some(Let { var, value, body }) = term.as_let() {
+            let value = self.expr(value)?;
+            return self.scoped(|this| {
+                let binding = Stmt::Let(this.declare(var), value);
+                let rest = this.add(body, turn)?;
+                Ok(Stmt::Do(block(this, [vec![binding], rest].concat())))
+            });
+        }
+        let [test, yes, no] = term.parts();
+        let test = self.expr(test)?;
+        self.scoped(|this| {
+            let yes = this.add(yes, turn)?;
+            let no = this.add(no, turn)?;
+            Ok(Stmt::Do(Expr::conditional(test, block(this, yes), block(this, no))))
+        })
     }
 
     /// Every argument is worked out before any parameter changes.
-    fn go_round(&mut self, call: &Term, turn: &Turn) -> Result<Vec<Stmt>> {
-        let (mut values, mut changes) = (Vec::new(), Vec::new());
-        for &(i, local) in turn
-            .changing
-            .iter()
-            .filter(|(i, _)| call.args[*i] != self.source.params[*i].term())
-            .collect::<Vec<_>>()
-        {
+    fn next_turn(&mut self, call: &Term, turn: &Turn) -> Result<Vec<Stmt>> {
+        let mut values = Vec::new();
+        let mut changes = Vec::new();
+        for &(i, local) in &turn.changing {
+            if call.args[i] == self.source.params[i].term() {
+                continue;
+            }
             let name = format!("NEXT-{}", self.function.locals[local].name);
             let next = self.function.local(name[..].into(), call.args[i].ty.clone(), Mode::Mutable);
             values.push(Stmt::Let(next, self.expr(&call.args[i])?));
@@ -153,8 +156,10 @@ impl Lowerer<'_> {
             last = match piece {
                 Piece::Call(call) => vec![call],
                 Piece::Branching(term) => {
-                    let branches =
-                        if term.op == Op::Let { &term.args[1].args[..] } else { &term.args[1..] };
+                    let branches = match (term.as_let(), term.as_if()) {
+                        (Some(Let { body, .. }), _) => vec![body],
+                        (_, choice) => choice.map(|choice| vec![choice.yes, choice.no])?,
+                    };
                     let calls = branches.iter().map(|branch| self.last_calls(function, branch));
                     calls.collect::<Option<Vec<_>>>()?.concat()
                 }
@@ -189,29 +194,37 @@ impl Lowerer<'_> {
                 both(of(rest)?, vec![Piece::Element(x)])
             }
             // A call that is undefined gives such a former nothing, so it must not have added anything.
-            (Op::Bind(Binder::SetOf, vars), [member, condition])
+            (Op::Bind(Binder::SetOf, _), _)
                 if self.totality.keeps_defined(&Op::Call(function.name.clone())) =>
             {
-                let (mut vars, mut condition) =
-                    (vars.to_vec(), condition.avoiding(|name| term.binds(name)));
-                if condition.binder() == Some(&Binder::Exists) {
-                    vars.extend_from_slice(condition.bound());
-                    condition = condition.args[0].clone();
-                }
-                let var = vars.remove(vars.iter().position(|var| var.term() == *member)?);
-                let (calls, mut others): (Vec<_>, Vec<_>) = condition
-                    .conjuncts()
-                    .iter()
-                    .cloned()
-                    .partition(|c| !is_plain(c) || c.mentions(&var.name));
-                let [only] = &calls[..] else { return None };
-                let (_, call) = only.as_member().filter(|(x, call)| {
-                    *x == member && is_call(call) && !call.mentions(&var.name)
-                })?;
-                others.extend(call.args.iter().map(|arg| self.totality.guard(arg)));
-                Some(vec![Piece::Calls(vars, Term::and(others).conjuncts().to_vec(), call.clone())])
+                Some(vec![self.union_of_calls(term, &is_plain, &is_call)?])
             }
             _ => None,
         }
+    }
+
+    /// `{X | ex (I) (P(I) & X in F(I))}`, which is the union of the calls `F(I)` for which `P(I)` holds.
+    fn union_of_calls(
+        &self,
+        former: &Term,
+        is_plain: &dyn Fn(&Term) -> bool,
+        is_call: &dyn Fn(&Term) -> bool,
+    ) -> Option<Piece<'static>> {
+        let [member, condition] = former.parts();
+        let condition = condition.avoiding(|name| former.binds(name));
+        let (mut vars, conjuncts) = match condition.as_exists() {
+            Some(inner) => ([former.bound(), inner.vars].concat(), inner.body.conjuncts()),
+            None => (former.bound().to_vec(), condition.conjuncts()),
+        };
+        let var = vars.remove(vars.iter().position(|var| var.term() == *member)?);
+        let (draws, mut tests): (Vec<Term>, Vec<Term>) =
+            conjuncts.iter().cloned().partition(|c| !is_plain(c) || c.mentions(&var.name));
+        let [draw] = &draws[..] else { return None };
+        let (drawn, call) = draw.as_member()?;
+        if drawn != member || !is_call(call) || call.mentions(&var.name) {
+            return None;
+        }
+        tests.extend(call.args.iter().map(|arg| self.totality.guard(arg)));
+        Some(Piece::Calls(vars, Term::and(tests).conjuncts().to_vec(), call.clone()))
     }
 }

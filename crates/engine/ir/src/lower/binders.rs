@@ -3,13 +3,13 @@
 use super::Lowerer;
 use super::solve::{Goal, Order, components};
 use crate::{Change, Expr, Kind, LocalId, Mode, Range, Stmt};
-use clay_syntax::{Binder, Op, Prim, Result, Term, Type, Var};
+use clay_syntax::{Binder, Former, Op, Prim, Reduce, Result, Term, Type, Var};
 
 impl Lowerer<'_> {
     pub(super) fn binder(&mut self, binder: &Binder, term: &Term) -> Result<Expr> {
         match binder {
-            Binder::Exists => self.exists(term.bound(), term.args[0].conjuncts()),
-            Binder::Forall => Ok(self.exists(term.bound(), &term.args[0].refutation())?.negated()),
+            Binder::Exists => self.exists(term.bound(), term.condition().conjuncts()),
+            Binder::Forall => Ok(self.exists(term.bound(), &term.body().refutation())?.negated()),
             Binder::Some => self.some(term, Order::Ascending(term.bound().to_vec())),
             Binder::First => self.some(term, Order::Search(term.bound().to_vec())),
             Binder::SetOf | Binder::SeqOf | Binder::MapOf => self.formers(&[term]),
@@ -45,16 +45,12 @@ impl Lowerer<'_> {
         self.gather(&formers[0].ty, |this, gathered| {
             let mut statements = Vec::new();
             for former in formers {
-                let (vars, element) = (former.bound(), &former.args[0]);
-                let goal = match former.binder() {
-                    Some(Binder::SeqOf) => Goal::new(vars, former.args[1].conjuncts()),
-                    _ => this.goal(vars, former.args[1].conjuncts()),
-                };
-                let order = match former.binder() {
-                    Some(Binder::SeqOf) => Order::Written(vars.to_vec()),
-                    _ => Order::Any(
-                        vars.iter().filter(|var| element.mentions(&var.name)).cloned().collect(),
-                    ),
+                let Former { vars, element, condition } = former.as_former().expect("it is one");
+                let (goal, order) = if former.binder() == Some(&Binder::SeqOf) {
+                    (Goal::new(vars, condition.conjuncts()), Order::Written(vars.to_vec()))
+                } else {
+                    let needed = vars.iter().filter(|var| element.mentions(&var.name));
+                    (this.goal(vars, condition.conjuncts()), Order::Any(needed.cloned().collect()))
                 };
                 let add = &mut |this: &mut Self| {
                     Ok(vec![Stmt::Change(gathered, Change::Push(this.expr(element)?))])
@@ -67,12 +63,12 @@ impl Lowerer<'_> {
 
     /// `image` or `filter`.
     pub(super) fn image(&mut self, term: &Term) -> Result<Expr> {
-        let (function, collection) = (&term.args[0], &term.args[1]);
+        let [function, collection] = term.parts();
         self.gather(&term.ty, |this, gathered| {
             let range = this.range(collection)?;
             this.scoped(|this| {
                 let element = this.declare(&function.bound()[0]);
-                let value = this.expr(&function.args[0])?;
+                let value = this.expr(function.body())?;
                 let add = |value| Stmt::Change(gathered, Change::Push(value));
                 let body = match term.op {
                     Op::Image => add(value),
@@ -84,14 +80,16 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn reduce(&mut self, term: &Term) -> Result<Expr> {
-        let (combine, collection) = (&term.args[0], &term.args[1]);
-        let Some(start) = term.args.get(2) else { return self.reduce_from_first(term) };
-        let (range, start) = (self.range(collection)?, self.expr(start)?);
+        let Reduce { function, collection, start } = term.as_reduce().expect("it is one");
+        let Some(start) = start else { return self.reduce_from_first(term) };
+        let [total, element] = function.bound() else { unreachable!("it was type-checked") };
+        let range = self.range(collection)?;
+        let start = self.expr(start)?;
         self.scoped(|this| {
-            let (total, element) =
-                (this.declare(&combine.bound()[0]), this.declare(&combine.bound()[1]));
+            let total = this.declare(total);
+            let element = this.declare(element);
             this.function.locals[total].mode = Mode::Mutable;
-            let next = Stmt::Change(total, Change::Assign(this.expr(&combine.args[0])?));
+            let next = Stmt::Change(total, Change::Assign(this.expr(function.body())?));
             let statements = vec![Stmt::Let(total, start), Stmt::For(element, range, vec![next])];
             Ok(Expr::block(this.function.label(), statements, this.function.read(total)))
         })
@@ -99,19 +97,20 @@ impl Lowerer<'_> {
 
     /// With no starting value, the first element is one.
     fn reduce_from_first(&mut self, term: &Term) -> Result<Expr> {
-        let elements = match term.args[1].ty {
-            Type::Set(_) => Term::prim(Prim::Ascending, [term.args[1].clone()]),
-            _ => term.args[1].clone(),
+        let [function, collection] = term.parts();
+        let elements = match collection.ty {
+            Type::Set(_) => Term::prim(Prim::Ascending, [collection.clone()]),
+            _ => collection.clone(),
         };
         let all = self.fresh("ELEMENTS", &elements.ty, &[]);
         let [rest, first] = [Prim::Rest, Prim::First].map(|prim| Term::prim(prim, [all.term()]));
-        let fold = Term::lambda(&[all], term.with_args([term.args[0].clone(), rest, first]));
+        let fold = Term::lambda(&[all], term.with_args([function.clone(), rest, first]));
         self.expr(&Term::build(Op::Let, [elements, fold], term.ty.clone()))
     }
 
     /// The first value in this order.
     fn some(&mut self, term: &Term, order: Order) -> Result<Expr> {
-        let goal = self.goal(term.bound(), term.args[0].conjuncts());
+        let goal = self.goal(term.bound(), term.condition().conjuncts());
         let value = Term::tuple(Var::terms(term.bound()));
         let label = self.function.label();
         let found = &mut |this: &mut Self| Ok(vec![Stmt::Yield(label, this.expr(&value)?)]);

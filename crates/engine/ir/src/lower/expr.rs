@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use crate::{Arm, Change, Expr, Kind, Mode, Site, Stmt, shape};
-use clay_syntax::{Binder, Op, Prim, Result, Term, Type};
+use clay_syntax::{Binder, Case, Let, Op, Prim, Result, Term, Type, Update};
 use clay_theory::generator::is_pattern;
 use clay_values::Value;
 
@@ -57,26 +57,15 @@ impl Lowerer<'_> {
                 return self.formers(&term.operands(Prim::Union));
             }
             Op::Prim(prim) => Kind::Prim(*prim, self.exprs(args)?, Site(term.span.clone())),
-            Op::Defined => Kind::Defined(self.expr(&args[0])?.into()),
-            Op::Not => return Ok(self.expr(&args[0])?.negated()),
+            Op::Defined => Kind::Defined(self.expr(term.operand())?.into()),
+            Op::Not => return Ok(self.expr(term.operand())?.negated()),
             Op::And => Kind::And(self.recursion_last(args)?),
             Op::Or => Kind::Or(self.recursion_last(args)?),
-            Op::Implies => Kind::Or(self.recursion_last(&[args[0].negated(), args[1].clone()])?),
-            Op::If if let Some((value, fallback)) = term.as_fallback() => {
-                let (label, local) = (
-                    self.function.label(),
-                    self.function.local("DEFINED".into(), term.ty.clone(), Mode::Fixed),
-                );
-                let found = Stmt::IfLet(
-                    local,
-                    self.expr(value)?,
-                    vec![Stmt::Yield(label, self.function.read(local))],
-                );
-                return Ok(Expr::block(label, vec![found], self.expr(fallback)?));
+            Op::Implies => {
+                let [premise, claim] = term.parts();
+                Kind::Or(self.recursion_last(&[premise.negated(), claim.clone()])?)
             }
-            Op::If => {
-                Kind::If([self.expr(&args[0])?, self.expr(&args[1])?, self.expr(&args[2])?].into())
-            }
+            Op::If => return self.conditional(term),
             Op::Tuple | Op::Record(_) | Op::Seq | Op::Set => {
                 if args.is_empty() {
                     shape(self.theory, &term.ty, &term.span)?;
@@ -93,35 +82,50 @@ impl Lowerer<'_> {
                 };
                 return self.gather(&term.ty, add);
             }
-            Op::Project(index) => Kind::Part(self.expr(&args[0])?.into(), index - 1),
+            Op::Project(number) => Kind::Part(self.expr(term.operand())?.into(), number - 1),
             Op::Field(name) => {
-                Kind::Part(self.expr(&args[0])?.into(), self.theory.position(&args[0].ty, name))
+                let record = term.operand();
+                Kind::Part(self.expr(record)?.into(), self.theory.position(&record.ty, name))
             }
-            Op::Update(names) => {
-                let positions = names.iter().map(|name| self.theory.position(&term.ty, name));
-                let (record, values) = (self.expr(&args[0])?, self.exprs(&args[1..])?);
-                Kind::Update(record.into(), positions.zip(values).collect())
+            Op::Update(_) => {
+                let Update { record, fields, values } = term.as_update().expect("it is one");
+                let positions = fields.iter().map(|name| self.theory.position(&term.ty, name));
+                let record = self.expr(record)?;
+                Kind::Update(record.into(), positions.zip(self.exprs(values)?).collect())
             }
             Op::Construct(name) => {
                 Kind::Construct(self.theory.position(&term.ty, name), self.exprs(args)?)
             }
             Op::Case => self.case(term)?,
-            Op::Let => {
-                let value = self.expr(&args[0])?;
-                return self.scoped(|this| {
-                    let binding = Stmt::Let(this.declare(&args[1].bound()[0]), value);
-                    Ok(Expr::block(
-                        this.function.label(),
-                        vec![binding],
-                        this.expr(&args[1].args[0])?,
-                    ))
-                });
-            }
+            Op::Let => return self.let_form(term),
             Op::Image | Op::Filter => return self.image(term),
             Op::Reduce => return self.reduce(term),
             Op::Bind(binder, _) => return self.binder(binder, term),
         };
         Ok(kind.typed(&term.ty))
+    }
+
+    /// `if DEFINED?(X) then X else Y` evaluates `X` only once.
+    fn conditional(&mut self, term: &Term) -> Result<Expr> {
+        let Some((value, fallback)) = term.as_fallback() else {
+            let [test, yes, no] = term.parts();
+            return Ok(Kind::If([self.expr(test)?, self.expr(yes)?, self.expr(no)?].into())
+                .typed(&term.ty));
+        };
+        let label = self.function.label();
+        let local = self.function.local("DEFINED".into(), term.ty.clone(), Mode::Fixed);
+        let give_it = Stmt::Yield(label, self.function.read(local));
+        let attempt = Stmt::IfLet(local, self.expr(value)?, vec![give_it]);
+        Ok(Expr::block(label, vec![attempt], self.expr(fallback)?))
+    }
+
+    fn let_form(&mut self, term: &Term) -> Result<Expr> {
+        let Let { var, value, body } = term.as_let().expect("it is one");
+        let value = self.expr(value)?;
+        self.scoped(|this| {
+            let binding = Stmt::Let(this.declare(var), value);
+            Ok(Expr::block(this.function.label(), vec![binding], this.expr(body)?))
+        })
     }
 
     /// `&` and `or` commute, so the tests that may end a recursion go before the calls that continue it.
@@ -132,21 +136,18 @@ impl Lowerer<'_> {
     }
 
     fn case(&mut self, term: &Term) -> Result<Kind> {
-        let (subject, mut arms, mut otherwise) = (self.expr(&term.args[0])?, Vec::new(), None);
-        for arm in &term.args[1..] {
-            let Some(Binder::Arm(name)) = arm.binder() else {
-                otherwise = Some(self.expr(arm)?);
-                continue;
-            };
+        let Case { subject, arms: written, otherwise } = term.as_case().expect("it is one");
+        let subject = self.expr(subject)?;
+        let mut arms = Vec::new();
+        for arm in written {
+            let Some(Binder::Arm(name)) = arm.binder() else { unreachable!("it is an arm") };
+            let tag = self.theory.position(&subject.ty, name);
             arms.push(self.scoped(|this| {
                 let fields = arm.bound().iter().map(|var| this.declare(var)).collect();
-                Ok(Arm {
-                    tag: this.theory.position(&subject.ty, name),
-                    fields,
-                    body: this.expr(&arm.args[0])?,
-                })
+                Ok(Arm { tag, fields, body: this.expr(arm.body())? })
             })?);
         }
+        let otherwise = otherwise.map(|otherwise| self.expr(otherwise)).transpose()?;
         let is_complete = arms.len() == self.theory.constructors(&subject.ty).len();
         let otherwise =
             (!is_complete).then(|| otherwise.unwrap_or(Expr::undefined(&term.ty)).into());
@@ -156,28 +157,26 @@ impl Lowerer<'_> {
     /// An equivalent term that asks about a collection without building it.
     fn without_building(&self, term: &Term) -> Option<Term> {
         let is_simple = |term: &Term| term.args.is_empty();
-        if term.is_prim(Prim::EmptySet) && self.is_plain_former(&term.args[0]) {
-            return Some(
-                Term::exists(term.args[0].bound(), term.args[0].args[1].clone()).negated(),
-            );
+        if let Some([set]) = term.as_prim(Prim::EmptySet)
+            && self.is_plain_former(set)
+        {
+            return Some(Term::exists(set.bound(), set.condition().clone()).negated());
         }
         let (element, collection) = term.as_member()?;
         let within = |collection: &Term| Term::member(element.clone(), collection.clone());
         match &collection.op {
-            Op::Prim(Prim::Elements) => Some(within(&collection.args[0])),
+            Op::Prim(Prim::Elements) => Some(within(collection.operand())),
             Op::Prim(Prim::Keys) => {
                 let value =
-                    Term::prim(Prim::Lookup, [&collection.args[0], element].map(Term::clone));
+                    Term::prim(Prim::Lookup, [collection.operand(), element].map(Term::clone));
                 // A boolean is defined even where the map has no entry.
                 (value.ty != Type::Bool).then(|| value.defined())
             }
-            Op::Prim(Prim::Indices) => Some(within(&super::loops::indices(&collection.args[0]))),
+            Op::Prim(Prim::Indices) => Some(within(&super::loops::indices(collection.operand()))),
             Op::Prim(Prim::SetInterval | Prim::SeqInterval) if is_simple(element) => {
                 let at_most = |a: &Term, b: &Term| Term::prim(Prim::AtMost, [a.clone(), b.clone()]);
-                Some(Term::and([
-                    at_most(&collection.args[0], element),
-                    at_most(element, &collection.args[1]),
-                ]))
+                let [low, high] = collection.parts();
+                Some(Term::and([at_most(low, element), at_most(element, high)]))
             }
             Op::Prim(Prim::SetInterval | Prim::SeqInterval) => {
                 let var = self.fresh("ELEMENT", &element.ty, &[]);
@@ -193,8 +192,8 @@ impl Lowerer<'_> {
             }
             Op::Bind(Binder::SetOf, _) if self.is_plain_former(collection) => {
                 let former = collection.avoiding(|name| element.mentions(name));
-                let is_it = Term::equal(former.args[0].clone(), element.clone());
-                Some(Term::exists(former.bound(), Term::and([is_it, former.args[1].clone()])))
+                let is_it = Term::equal(former.element().clone(), element.clone());
+                Some(Term::exists(former.bound(), Term::and([is_it, former.condition().clone()])))
             }
             _ => None,
         }
@@ -203,7 +202,7 @@ impl Lowerer<'_> {
     /// Whether this is a set former whose element is a pattern, and is never undefined.
     pub(super) fn is_plain_former(&self, term: &Term) -> bool {
         term.binder() == Some(&Binder::SetOf)
-            && is_pattern(&term.args[0], term.bound())
-            && self.totality.is_defined(&term.args[0])
+            && is_pattern(term.element(), term.bound())
+            && self.totality.is_defined(term.element())
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use super::solve::{Found, Goal, Order};
-use crate::{Arm, Expr, Range, Stmt};
+use crate::{Arm, Expr, LocalId, Mode, Range, Stmt};
 use clay_syntax::{Op, Prim, Result, Term, Type, Var};
 use clay_theory::generator::Generator;
 
@@ -24,9 +24,9 @@ impl<'a> Lowerer<'a> {
             return self.choices(&formers, pattern, &goal, order, found);
         }
         let source = match (&source.op, &source.ty, order) {
-            (Op::Prim(Prim::Indices), ..) => indices(&source.args[0]),
+            (Op::Prim(Prim::Indices), ..) => indices(source.operand()),
             (Op::Prim(Prim::Elements), _, Order::First | Order::Any(_) | Order::Least(..)) => {
-                source.args[0].clone()
+                source.operand().clone()
             }
             (Op::Prim(Prim::SeqInterval), ..) => source.clone(),
             (_, Type::Seq(_), Order::Search(_) | Order::Ascending(_)) => {
@@ -34,6 +34,7 @@ impl<'a> Lowerer<'a> {
             }
             _ => source.clone(),
         };
+        // The components of the pattern that are known already are a key, to look the others up by.
         let is_keyed = pattern.op == Op::Tuple && matches!(source.ty, Type::Set(_));
         let known = pattern.args.iter().cloned().enumerate();
         let (columns, key): (Vec<usize>, Vec<Term>) =
@@ -99,12 +100,12 @@ impl<'a> Lowerer<'a> {
         mut goal: Goal,
         order: &Order,
         found: Found<'_, 'a>,
-    ) -> Result<(usize, Vec<Stmt>)> {
+    ) -> Result<(LocalId, Vec<Stmt>)> {
         self.scoped(|this| Ok((this.bind(pattern, &mut goal), this.solve(goal, order, found)?)))
     }
 
     /// Declares the pattern's variable if it is one, else a new one that the goal must equate to it.
-    fn bind(&mut self, pattern: &Term, goal: &mut Goal) -> usize {
+    fn bind(&mut self, pattern: &Term, goal: &mut Goal) -> LocalId {
         let var = match goal.unbound.iter().position(|var| pattern.as_var() == Some(&var.name)) {
             Some(i) => goal.unbound.remove(i),
             None => {
@@ -131,7 +132,7 @@ impl<'a> Lowerer<'a> {
         }
         let stem = if term.ty == Type::Int { "GIVEN" } else { "VALUES" };
         let Var { name, ty, .. } = self.fresh(stem, &term.ty, &[]);
-        let local = self.function.local(name, ty, crate::Mode::Fixed);
+        let local = self.function.local(name, ty, Mode::Fixed);
         values.push(self.function.read(local));
         Ok(vec![Stmt::IfLet(local, value, self.with_defined(rest, values, then)?)])
     }

@@ -7,7 +7,8 @@ use indexmap::IndexMap;
 
 /// The theory with each memoized `F` just a call of a new `F-AFRESH`, which has its body.
 pub(super) fn split(theory: &Theory) -> Theory {
-    let (mut split, calls) = (theory.clone(), CallGraph::new(theory));
+    let mut split = theory.clone();
+    let calls = CallGraph::new(theory);
     let memoized = theory
         .functions
         .values()
@@ -28,7 +29,8 @@ pub(super) fn split(theory: &Theory) -> Theory {
         };
         computing.code_mut().for_each(|term| *term = term.rewrite(bypass));
         if let Some(second) = afresh.get(name) {
-            (computing.name, computing.recursion.memoized) = (second.clone(), None);
+            computing.name = second.clone();
+            computing.recursion.memoized = None;
             let mut remembering =
                 Function { body: Some(computing.call(function.formals())), ..(**function).clone() };
             remembering.recursion.inductive = false;

@@ -1,12 +1,17 @@
 //! From checked functions to the IR.
+//!
+//! A function is lowered once for each choice of its types and each [`Role`] in which it is called. Most
+//! of the work is in [`solve`], which turns the conjuncts of a quantifier or a former into loops.
 
 mod ascending;
 mod assembly;
 mod binders;
 mod expr;
+mod generators;
 mod loops;
 mod memo;
 mod recursion;
+mod shared;
 mod solve;
 mod stored;
 
@@ -17,6 +22,7 @@ use clay_syntax::{self as syntax, Error, Name, Result, Span, Type, TypeSubst, Va
 use clay_theory::{CallGraph, Theory, Totality};
 use clay_views::Root;
 use indexmap::IndexSet;
+use shared::Shared;
 use std::sync::Arc;
 
 /// The program that runs one function of a theory, and tests its input conditions. A condition
@@ -24,7 +30,9 @@ use std::sync::Arc;
 pub fn lower(theory: &Theory, entry: &Name) -> Result<Program> {
     let entry = theory.function(entry, &Span::default())?;
     let mut theory = theory.clone();
-    let (mut refuters, mut conditions, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+    let mut refuters = Vec::new();
+    let mut conditions = Vec::new();
+    let mut warnings = Vec::new();
     for condition in interface::conditions(&theory, &CallGraph::new(&theory), &entry.requires) {
         let (mut refuter, vars) = interface::refuter(entry, &condition);
         refuter.name = refuter.name.fresh(|name| theory.knows(name));
@@ -58,7 +66,8 @@ pub fn check_lowering(theory: &Theory, names: &[Name]) -> Result<()> {
         for var in function.params.iter().chain([&function.result]) {
             types.extend(var.ty.variables().into_iter().map(|name| (name, Type::Int)));
         }
-        let (types, role) = (types.into_iter().collect(), lowerer.outer_role(name));
+        let types = types.into_iter().collect();
+        let role = lowerer.outer_role(name);
         lowerer
             .want(Instance { name: name.clone(), types, role, roots: vec![] }, &function.span)?;
     }
@@ -82,8 +91,15 @@ pub fn lower_functions(theory: &Theory, names: &[Name]) -> Result<Program> {
         result: shape(theory, &first.result.ty, &first.span)?,
     };
     let theory = Theory { types: theory.types.clone(), ..Theory::default() };
-    let (refuters, warnings) = Default::default();
-    let mut program = Program { theory, functions, entries, refuters, interface, store, warnings };
+    let mut program = Program {
+        theory,
+        functions,
+        entries,
+        refuters: Vec::new(),
+        interface,
+        store,
+        warnings: Vec::new(),
+    };
     passes::run(&mut program);
     Ok(program)
 }
@@ -98,8 +114,7 @@ struct Lowerer<'a> {
     source: Arc<syntax::Function>,
     function: Function,
     scope: Vec<(Name, LocalId)>,
-    /// The tables and queue that the calls of the current recursion share.
-    shared: Vec<LocalId>,
+    shared: Shared,
     /// The variables whose relations are read from the store.
     roots: Vec<Root>,
     store: stored::Registry,
@@ -127,7 +142,7 @@ impl<'a> Lowerer<'a> {
             source: source.into(),
             function: Function::default(),
             scope: Vec::new(),
-            shared: Vec::new(),
+            shared: Shared::default(),
             roots: Vec::new(),
             store: stored::Registry::default(),
         }
@@ -137,8 +152,9 @@ impl<'a> Lowerer<'a> {
         let mut entries = Vec::new();
         for name in names {
             let span = &self.theory.function(name, &Span::default())?.span;
-            let (name, role) = (name.clone(), self.outer_role(name));
-            entries.push(self.want(Instance { name, types: vec![], role, roots: vec![] }, span)?);
+            let role = self.outer_role(name);
+            let instance = Instance { name: name.clone(), types: vec![], role, roots: vec![] };
+            entries.push(self.want(instance, span)?);
         }
         let mut functions = Vec::new();
         self.catch_up(&mut functions)?;
@@ -201,7 +217,9 @@ impl<'a> Lowerer<'a> {
             span: source.span.clone(),
             ..Function::default()
         };
-        (self.source, self.scope, self.shared) = (source.into(), Vec::new(), Vec::new());
+        self.source = source.into();
+        self.scope.clear();
+        self.shared = Shared::default();
         self.declare_parameters(instance);
         self.function.body = match instance.role {
             Role::Plain => self.body()?,

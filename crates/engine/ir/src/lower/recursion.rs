@@ -1,8 +1,13 @@
 //! Calls, and the tables and queues behind `inductive`, `once per` and `best-first by`.
+//!
+//! A recursive function becomes several. Its *start* makes what the calls share, and its *step* is one
+//! call. Under `best-first by`, a recursive call only *enqueues* itself, and the start takes the calls from
+//! the queue, one after another.
 
+use super::shared::Shared;
 use super::stored::stands_for_state;
 use super::{Instance, Lowerer};
-use crate::{Change, Expr, Kind, LocalId, Mode, Range, Role, Stmt, StoreOp, TableOp};
+use crate::{Change, Expr, Kind, Label, LocalId, Mode, Range, Role, Stmt, StoreOp, TableOp};
 use clay_syntax::{Error, Function, Name, Result, Term, Type, Var};
 use clay_theory::Search;
 use clay_values::words::MAX_TUPLE;
@@ -32,7 +37,7 @@ impl Lowerer<'_> {
             }
         }
         if matches!(role, Role::Step | Role::Enqueue) {
-            args.extend(self.shared.iter().map(|local| self.function.read(*local)));
+            args.extend(self.shared.all().map(|local| self.function.read(local)));
         }
         let types = callee.types_at(term).into_iter().collect();
         let instance = Instance { name: callee.name.clone(), types, role, roots };
@@ -52,23 +57,11 @@ impl Lowerer<'_> {
         let same = source.call(source.formals()).with_span(&source.span);
         let call = |this: &mut Self, role| this.call_as(role, &same);
         let label = self.function.label();
-        statements.extend(self.shared.iter().map(|local| Stmt::Open(*local)));
+        statements.extend(self.shared.all().map(Stmt::Open));
         let mut last = Expr::undefined(&source.result.ty);
         if source.recursion.inductive {
-            // A failure may rest on a call that was still open, so try again until nothing new is proved.
-            let mut round =
-                vec![Stmt::If(call(self, Role::Step)?, vec![Stmt::Yield(label, Expr::bool(true))])];
-            let mut progress = Vec::new();
-            for table in self.shared.clone() {
-                let retried = self.function.local("PROGRESSED".into(), Type::Bool, Mode::Fixed);
-                round.push(Stmt::Let(retried, Kind::Table(TableOp::Retry, table, None).test()));
-                progress.push(self.function.read(retried));
-            }
-            round.push(Stmt::If(
-                Kind::Or(progress).test().negated(),
-                vec![Stmt::Yield(label, Expr::bool(false))],
-            ));
-            statements.push(Stmt::While(Expr::bool(true), round));
+            let attempt = call(self, Role::Step)?;
+            statements.push(self.until_no_progress(attempt, label));
         } else if source.recursion.best_first.is_some() {
             let unused = self.function.local("FIRST".into(), source.result.ty.clone(), Mode::Maybe);
             statements.push(Stmt::Maybe(unused, call(self, Role::Enqueue)?));
@@ -76,11 +69,26 @@ impl Lowerer<'_> {
             statements.push(Stmt::While(Expr::bool(true), round));
         } else if self.assembles(&source) {
             statements.push(Stmt::Do(call(self, Role::Step)?));
-            last = Kind::Seal(self.shared[0]).typed(&source.result.ty);
+            last = Kind::Seal(self.gathered()).typed(&source.result.ty);
         } else {
             last = call(self, Role::Step)?;
         }
         Ok(Expr::block(label, statements, last))
+    }
+
+    /// An inductive call that fails may rest on one that was still open. So the attempt is made again,
+    /// until it succeeds or proves nothing new.
+    fn until_no_progress(&mut self, attempt: Expr, label: Label) -> Stmt {
+        let answer = |value| vec![Stmt::Yield(label, Expr::bool(value))];
+        let mut round = vec![Stmt::If(attempt, answer(true))];
+        let mut progress = Vec::new();
+        for &table in &self.shared.tables {
+            let retried = self.function.local("PROGRESSED".into(), Type::Bool, Mode::Fixed);
+            round.push(Stmt::Let(retried, Kind::Table(TableOp::Retry, table, None).test()));
+            progress.push(self.function.read(retried));
+        }
+        round.push(Stmt::If(Kind::Or(progress).test().negated(), answer(false)));
+        Stmt::While(Expr::bool(true), round)
     }
 
     /// One call, with the shared tables as further parameters.
@@ -102,7 +110,8 @@ impl Lowerer<'_> {
             return self.if_new(body);
         }
         let members = self.calls.members(&source.name);
-        let table = self.shared[members.iter().position(|name| **name == source.name).unwrap_or(0)];
+        let position = members.iter().position(|name| **name == source.name).unwrap_or(0);
+        let table = self.shared.tables[position];
         let key = self.expr(&self.varying(&source)?)?;
         let ask = |op| Kind::Table(op, table, Some(key.clone().into())).test();
         let prove = Kind::And(vec![ask(TableOp::Visit), body, ask(TableOp::Prove)]).test();
@@ -114,19 +123,17 @@ impl Lowerer<'_> {
         let source = self.source.clone();
         self.share()?;
         self.function.arity = self.function.locals.len();
-        let (rank, mut statements) =
-            (source.recursion.best_first.as_ref().expect("it has a queue"), Vec::new());
+        let rank = source.recursion.best_first.as_ref().expect("it has a queue");
+        let mut statements = Vec::new();
         let value = self.expr(rank)?;
         let rank = self.function.local("RANK".into(), rank.ty.clone(), Mode::Fixed);
         let is_stale = self.function.local("IS-STALE".into(), Type::Bool, Mode::Mutable);
         statements.extend([Stmt::Let(rank, value), Stmt::Let(is_stale, Expr::bool(true))]);
-        if let Some(features) = &source.recursion.novelty {
+        if let (Some(features), Some(known)) = (&source.recursion.novelty, self.shared.features) {
             let feature =
-                self.function.local("FEATURE".into(), features.ty.parts()[0].clone(), Mode::Fixed);
+                self.function.local("FEATURE".into(), element_type(&features.ty), Mode::Fixed);
             let key = pair(self.function.read(rank), self.function.read(feature));
-            let is_new =
-                Kind::Table(TableOp::Visit, self.shared[self.shared.len() - 2], Some(key.into()))
-                    .test();
+            let is_new = Kind::Table(TableOp::Visit, known, Some(key.into())).test();
             let note =
                 Stmt::If(is_new, vec![Stmt::Change(is_stale, Change::Assign(Expr::bool(false)))]);
             statements.push(Stmt::For(feature, Range::Elements(self.expr(features)?), vec![note]));
@@ -151,7 +158,7 @@ impl Lowerer<'_> {
     /// Makes the next call in the queue, and yields its result if it has one.
     fn next_in_queue(
         &mut self,
-        label: usize,
+        label: Label,
         step: impl FnOnce(&mut Self) -> Result<Expr>,
     ) -> Result<Vec<Stmt>> {
         let source = self.source.clone();
@@ -164,10 +171,8 @@ impl Lowerer<'_> {
             Stmt::If(is_empty, vec![Stmt::Yield(label, Expr::undefined(&source.result.ty))]),
         ];
         self.scoped(|this| {
-            let (waiting, params) = (
-                this.function.local("CALL".into(), varying.ty.clone(), Mode::Fixed),
-                varying.free_vars(),
-            );
+            let waiting = this.function.local("CALL".into(), varying.ty.clone(), Mode::Fixed);
+            let params = varying.free_vars();
             let mut body = Vec::new();
             for (i, param) in params.iter().enumerate() {
                 let whole = this.function.read(waiting);
@@ -196,11 +201,9 @@ impl Lowerer<'_> {
     /// `then`, unless this call's `once per` key has been met before.
     fn if_new(&mut self, then: Expr) -> Result<Expr> {
         let Some(key) = self.source.recursion.once_per.clone() else { return Ok(then) };
-        let is_new = match self.is_state(&key) && self.is_in_place() {
-            true => StoreOp::Visit.of([]),
-            false => {
-                Kind::Table(TableOp::Visit, self.shared[0], Some(self.expr(&key)?.into())).test()
-            }
+        let is_new = match self.shared.seen {
+            Some(seen) => Kind::Table(TableOp::Visit, seen, Some(self.expr(&key)?.into())).test(),
+            None => StoreOp::Visit.of([]),
         };
         let undefined = Expr::undefined(&then.ty);
         Ok(Expr::conditional(Kind::Holds(is_new.into()).test(), then, undefined))
@@ -209,50 +212,46 @@ impl Lowerer<'_> {
     /// Declares the tables and the queue of the current recursion.
     fn share(&mut self) -> Result<()> {
         let source = self.source.clone();
-        let mut shared = Vec::new();
+        let clauses = &source.recursion;
+        let mut shared = Shared::default();
         if self.assembles(&source) {
-            shared.push((
-                "GATHERED".into(),
-                Type::seq(source.result.ty.parts()[0].clone()),
-                Mode::Gathering,
-            ));
+            let elements = Type::seq(element_type(&source.result.ty));
+            shared.gathered =
+                Some(self.function.local("GATHERED".into(), elements, Mode::Gathering));
         }
-        if source.recursion.inductive {
+        if clauses.inductive {
             for name in self.calls.members(&source.name) {
-                let key = self.varying(&self.theory.functions[name])?;
-                shared.push((Name::new(&format!("{name}-TABLE")), key.ty.clone(), Mode::Table));
+                let key = self.varying(&self.theory.functions[name])?.ty.clone();
+                let name = Name::new(&format!("{name}-TABLE"));
+                shared.tables.push(self.function.local(name, key, Mode::Table));
             }
         }
-        shared.extend(
-            source
-                .recursion
-                .once_per
-                .iter()
-                .filter(|key| !(self.is_state(key) && self.is_in_place()))
-                .map(|key| ("SEEN".into(), key.ty.clone(), Mode::Table)),
-        );
-        if let Some(rank) = &source.recursion.best_first {
-            let features = source
-                .recursion
-                .novelty
-                .iter()
-                .map(|set| Type::tuple([rank.ty.clone(), set.ty.parts()[0].clone()]));
-            shared.extend(features.map(|key| ("FEATURES".into(), key, Mode::Table)));
-            let entry = Type::tuple([
-                Type::tuple([Type::Bool, rank.ty.clone()]),
-                self.varying(&source)?.ty.clone(),
-            ]);
-            shared.push(("QUEUE".into(), entry, Mode::Queue));
+        // The store itself remembers the states that it has been in.
+        if let Some(key) = &clauses.once_per
+            && !(self.is_state(key) && self.is_in_place())
+        {
+            shared.seen = Some(self.function.local("SEEN".into(), key.ty.clone(), Mode::Table));
         }
-        self.shared = shared
-            .into_iter()
-            .map(|(name, ty, mode)| self.function.local(name, ty, mode))
-            .collect();
+        if let Some(rank) = &clauses.best_first {
+            if let Some(features) = &clauses.novelty {
+                let key = Type::tuple([rank.ty.clone(), element_type(&features.ty)]);
+                shared.features = Some(self.function.local("FEATURES".into(), key, Mode::Table));
+            }
+            // A call that is stale, having no new feature, waits for all that are not.
+            let priority = Type::tuple([Type::Bool, rank.ty.clone()]);
+            let entry = Type::tuple([priority, self.varying(&source)?.ty.clone()]);
+            shared.queue = Some(self.function.local("QUEUE".into(), entry, Mode::Queue));
+        }
+        self.shared = shared;
         Ok(())
     }
 
     fn queue(&self) -> LocalId {
-        self.shared[self.shared.len() - 1]
+        self.shared.queue.expect("the search is best-first")
+    }
+
+    pub(super) fn gathered(&self) -> LocalId {
+        self.shared.gathered.expect("the recursion assembles its result")
     }
 
     /// The tuple of the parameters that tell one call of a recursion from another.
@@ -274,4 +273,8 @@ impl Lowerer<'_> {
 fn pair(first: Expr, second: Expr) -> Expr {
     let ty = Type::tuple([first.ty.clone(), second.ty.clone()]);
     Kind::Build(vec![first, second]).typed(&ty)
+}
+
+pub(super) fn element_type(collection: &Type) -> Type {
+    collection.element().expect("it is a sequence or a set").clone()
 }

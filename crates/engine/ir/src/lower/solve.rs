@@ -1,11 +1,24 @@
 //! Orders conjuncts into tests and loops, so that every variable gets its values.
+//!
+//! ```text
+//! ex (X, Y) (Y > 9 & X in S & Y = X * X & X > 0)
+//!
+//! for X in S              the only generator that can be used yet
+//!   if X > 0              a test is made as soon as its variables have values
+//!     let Y = X * X       the equation has become a generator
+//!     if Y > 9
+//!       yield true        what the caller wants done for each solution
+//! ```
+//!
+//! Where no conjunct is a generator, it looks inside an `or` or an `ex`, then inside the predicates that
+//! are called, and last for bounds such as `1 <= I & I <= N`. [`super::generators`] chooses among
+//! generators, and [`super::loops`] makes the statement for one.
 
 use super::Lowerer;
-use crate::{Kind, LocalId, Stmt};
-use clay_syntax::{Binder, Error, Op, Prim, Result, Term, Type, Var};
+use crate::{Expr, Kind, LocalId, Stmt};
+use clay_syntax::{Binder, Error, Result, Term, Type, Var};
 use clay_theory::bounds::with_intervals;
-use clay_theory::generator::{self, Generator, opened, ranged};
-use clay_values::words::MAX_TUPLE;
+use clay_theory::generator::{self, Generator, branches, opened, ranged};
 
 /// Variables that have no values yet, and what must hold of them.
 #[derive(Clone)]
@@ -44,19 +57,14 @@ impl<'a> Lowerer<'a> {
         if goal.conjuncts.iter().any(|conjunct| conjunct.as_bool() == Some(false)) {
             return Ok(Vec::new());
         }
-        let (all, unbound) = (std::mem::take(&mut goal.conjuncts), &goal.unbound);
-        // A recursive call waits for every other conjunct, since any of them may be its guard.
-        let only_recursion = all.iter().all(|conjunct| self.reenters(conjunct));
-        let is_ready = |c: &Term| !c.mentions_any(unbound) && (only_recursion || !self.reenters(c));
-        let tests: Vec<Term>;
-        (tests, goal.conjuncts) = all.into_iter().partition(is_ready);
+        let tests = self.take_ready_tests(&mut goal);
         if !tests.is_empty() {
             let test = self.expr(&Term::and(tests))?;
             return Ok(guarded(test, self.solve(goal, order, found)?));
         }
-        let is_free = !matches!(order, Order::Written(_) | Order::Search(_));
-        let is_stored = is_free && self.reads_store(&goal);
-        if is_free && !is_stored {
+        let may_reorder = !matches!(order, Order::Written(_) | Order::Search(_));
+        let is_stored = may_reorder && self.reads_store(&goal);
+        if may_reorder && !is_stored {
             self.avoid_scan(&mut goal, order);
         }
         let needed = order.needed().iter().find(|var| goal.unbound.contains(var));
@@ -72,131 +80,17 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// A goal in which the predicates that hold generators for its variables have been unfolded.
-    pub(super) fn goal(&self, vars: &[Var], conjuncts: &[Term]) -> Goal {
-        const MAX_CONJUNCTS: usize = 64;
-        let (mut goal, mut i) = (Goal::new(vars, conjuncts), 0);
-        while i < goal.conjuncts.len().min(MAX_CONJUNCTS) {
-            let call = &goal.conjuncts[i];
-            let is_plain = |name| {
-                self.calls.group(name).is_none()
-                    && self.theory.functions[name].recursion.memoized.is_none()
-            };
-            let is_simple = call.callee().is_some_and(is_plain)
-                && call.mentions_any(vars)
-                && call.args.iter().all(|arg| arg.args.is_empty() && self.totality.is_defined(arg));
-            match is_simple
-                .then(|| self.theory.unfold(call))
-                .flatten()
-                .map(|body| self.goal(vars, self.stored().exposed(&body).conjuncts()).conjuncts)
-            {
-                Some(body) if vars.chunks(1).any(|var| gives_values(&body, var)) => {
-                    let length = body.len();
-                    goal.conjuncts.splice(i..=i, body);
-                    i += length;
-                }
-                _ => i += 1,
-            }
-        }
-        goal
+    /// Takes out the conjuncts whose variables all have values.
+    fn take_ready_tests(&self, Goal { unbound, conjuncts }: &mut Goal) -> Vec<Term> {
+        // A recursive call waits for every other conjunct, since any of them may be its guard.
+        let only_recursion = conjuncts.iter().all(|conjunct| self.reenters(conjunct));
+        let is_ready = |conjunct: &mut Term| {
+            !conjunct.mentions_any(unbound) && (only_recursion || !self.reenters(conjunct))
+        };
+        conjuncts.extract_if(.., is_ready).collect()
     }
 
-    /// Does the same inside a conjunct's disjunctions and existentials.
-    fn unfolded(&self, vars: &[Var], conjunct: &Term) -> Term {
-        let vars = [vars, conjunct.bound()].concat();
-        let part = |part: &Term| match part.callee() {
-            Some(_) => Term::and(self.goal(&vars, std::slice::from_ref(part)).conjuncts),
-            None => self.unfolded(&vars, part),
-        };
-        match conjunct.op {
-            Op::And => Term::and(conjunct.args.iter().map(part)),
-            Op::Or | Op::Bind(Binder::Exists, _) => conjunct.map_args(part),
-            _ => conjunct.clone(),
-        }
-    }
-
-    /// Where a scan would come next, but a disjunction or an existential can be solved by lookups
-    /// alone, makes a generator of that and puts it first.
-    fn avoid_scan(&self, goal: &mut Goal, order: &Order) {
-        let Some(best) = self.best_generator(goal, order, false).map(|i| &goal.conjuncts[i]) else {
-            return;
-        };
-        if is_lookup(best, &goal.unbound) || best.args[1].binder().is_some() {
-            return;
-        }
-        let solved = |conjunct: &Term| {
-            let open = opened(conjunct)
-                .filter(|_| !self.reenters(conjunct))?
-                .avoiding(|name| self.is_taken(name, &goal.unbound));
-            let vars: Vec<Var> =
-                goal.unbound.iter().filter(|var| conjunct.mentions(&var.name)).cloned().collect();
-            let (all, branches) = (
-                [&vars[..], open.bound()].concat(),
-                if open.bound().is_empty() { open.disjuncts() } else { &open.args },
-            );
-            let by_lookups = |branch: &Term| {
-                let mut unbound = all.clone();
-                while let Some(lookup) = branch.conjuncts().iter().find(|c| is_lookup(c, &unbound))
-                {
-                    unbound.retain(|var| !lookup.mentions(&var.name));
-                }
-                unbound.is_empty()
-            };
-            (vars.len() <= MAX_TUPLE && branches.iter().all(by_lookups))
-                .then(|| Goal::new(&vars, std::slice::from_ref(conjunct)).projection(&vars))
-        };
-        let mut candidates = goal
-            .conjuncts
-            .iter()
-            .enumerate()
-            .filter(|(_, conjunct)| conjunct.mentions_any(&goal.unbound));
-        if let Some((i, generator)) =
-            candidates.find_map(|(i, conjunct)| Some((i, solved(conjunct)?)))
-        {
-            goal.conjuncts.remove(i);
-            goal.conjuncts.insert(0, generator);
-        }
-    }
-
-    /// The position of the generator to use next, among those that are, or are not, recursive.
-    pub(super) fn best_generator(
-        &self,
-        goal: &Goal,
-        order: &Order,
-        recursive: bool,
-    ) -> Option<usize> {
-        let cost = |conjunct: &Term| {
-            let generator = Generator::of(conjunct, &goal.unbound)?;
-            let pattern = &generator.pattern.args;
-            let open = pattern.iter().filter(|part| part.mentions_any(&goal.unbound)).count();
-            // In `[X | X in S & X = 0]` the equation is a test, since S may hold 0 twice.
-            let is_drawn = |other: &Term| {
-                other.as_member().is_some_and(|(pattern, _)| {
-                    pattern.mentions_any(&generator.binds(&goal.unbound))
-                })
-            };
-            (self.waits(conjunct, order) == recursive).then_some(match order {
-                Order::Written(_) if goal.conjuncts.iter().any(is_drawn) => 1,
-                _ if !generator.ranges => 0,
-                Order::Written(_) | Order::Search(_) => 1,
-                // With no sizes to go by: a lookup on some components beats a scan.
-                _ if open < pattern.len() => open,
-                _ => usize::MAX,
-            })
-        };
-        let costs = goal.conjuncts.iter().enumerate().filter_map(|(i, c)| Some((cost(c)?, i)));
-        costs.min().map(|(_, i)| i)
-    }
-
-    /// Whether a generator is used only when there is no other. A search makes the call that gives its
-    /// value last, even when a step has taken that call out of its recursion.
-    fn waits(&self, conjunct: &Term, order: &Order) -> bool {
-        let gives_value = |found: &[Var]| {
-            matches!(found, [_]) && conjunct.is_prim(Prim::Equal) && conjunct.mentions_any(found)
-        };
-        self.reenters(conjunct) || matches!(order, Order::Search(found) if gives_value(found))
-    }
-
+    /// Gives some more variables their values, and goes on with the rest of the goal.
     pub(super) fn advance(
         &mut self,
         mut goal: Goal,
@@ -219,18 +113,17 @@ impl<'a> Lowerer<'a> {
         // Two existentials may each hold a generator that the other needs.
         let is_existential =
             |c: &Term| opened(c).is_some_and(|c| c.binder() == Some(&Binder::Exists));
-        match goal.conjuncts.iter().position(|c| c.mentions_any(&goal.unbound) && is_existential(c))
-        {
-            Some(i) if !matches!(order, Order::Written(_)) => self.open(goal, i, order, found),
-            _ => {
-                let unfolded = goal.conjuncts.iter().map(|c| self.unfolded(&goal.unbound, c));
-                let bounded = with_intervals(&goal.unbound, &Vec::from_iter(unfolded));
-                if bounded == goal.conjuncts {
-                    return Err(self.no_values(&goal, order));
-                }
-                self.solve(Goal { conjuncts: bounded, ..goal }, order, found)
-            }
+        let inner =
+            goal.conjuncts.iter().position(|c| c.mentions_any(&goal.unbound) && is_existential(c));
+        if let Some(i) = inner.filter(|_| !matches!(order, Order::Written(_))) {
+            return self.open(goal, i, order, found);
         }
+        let unfolded = goal.conjuncts.iter().map(|c| self.unfolded(&goal.unbound, c));
+        let bounded = with_intervals(&goal.unbound, &Vec::from_iter(unfolded));
+        if bounded == goal.conjuncts {
+            return Err(self.no_values(&goal, order));
+        }
+        self.solve(Goal { conjuncts: bounded, ..goal }, order, found)
     }
 
     /// Goes on with the generators inside an existential or a disjunction.
@@ -256,9 +149,7 @@ impl<'a> Lowerer<'a> {
             .avoiding(|name| self.is_taken(name, &goal.unbound));
         goal.unbound.extend_from_slice(open.bound());
         let mut statements = Vec::new();
-        for branch in
-            if open.op == Op::Or || open.bound().is_empty() { open.disjuncts() } else { &open.args }
-        {
+        for branch in branches(&open) {
             let mut goal = goal.clone();
             goal.conjuncts.splice(i..i, branch.conjuncts().iter().cloned());
             statements.extend(self.solve(goal, order, found)?);
@@ -293,13 +184,10 @@ impl Order {
     }
 }
 
+/// The parts of a goal that share no variable, and so can be solved apart.
 pub(super) fn components(vars: &[Var], conjuncts: &[Term]) -> Vec<Goal> {
     let groups = generator::components(vars, conjuncts).into_iter();
     groups.map(|(unbound, conjuncts)| Goal { unbound, conjuncts }).collect()
-}
-
-fn gives_values(conjuncts: &[Term], var: &[Var]) -> bool {
-    with_intervals(var, conjuncts).iter().any(|conjunct| !ranged(conjunct, var).is_empty())
 }
 
 /// Whether a conjunct gives values without going through a whole collection.
@@ -309,9 +197,8 @@ pub(super) fn is_lookup(conjunct: &Term, unbound: &[Var]) -> bool {
 }
 
 /// `if test { body }`, joined with a test that the body starts with.
-pub(super) fn guarded(test: crate::Expr, body: Vec<Stmt>) -> Vec<Stmt> {
-    let conjuncts =
-        |test: crate::Expr| if let Kind::And(all) = test.kind { all } else { vec![test] };
+pub(super) fn guarded(test: Expr, body: Vec<Stmt>) -> Vec<Stmt> {
+    let conjuncts = |test: Expr| if let Kind::And(all) = test.kind { all } else { vec![test] };
     match <[Stmt; 1]>::try_from(body) {
         Ok([Stmt::If(inner, body)]) => {
             vec![Stmt::If(Kind::And([conjuncts(test), conjuncts(inner)].concat()).test(), body)]
@@ -354,5 +241,50 @@ impl Lowerer<'_> {
         } else {
             error
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixtures::check_loops;
+
+    #[test]
+    fn each_test_is_made_as_early_as_it_can_be() {
+        check_loops(
+            "ex (X, Y) (Y > 9 & X in S & Y = X * X & X > 0)",
+            "for X in S
+               if (X > 0)
+                 let Y = (X * X)
+                 if (Y > 9) yield true
+             false",
+        );
+    }
+
+    #[test]
+    fn each_disjunct_gets_a_loop_of_its_own() {
+        check_loops(
+            "ex (X) ((X in S or X = N) & X > 9)",
+            "for X in S
+               if (X > 9) yield true
+             let X'2 = N
+             if (X'2 > 9) yield true
+             false",
+        );
+    }
+
+    #[test]
+    fn bounds_serve_where_there_is_no_generator() {
+        check_loops(
+            "ex (X) (1 <= X & X * X = N & X < N)",
+            "for X in 1 .. (N - 1)
+               if ((1 <= X) & ((X * X) = N) & (X < N)) yield true
+             false",
+        );
+    }
+
+    #[test]
+    fn the_variable_that_is_to_blame_is_named() {
+        let expected = "this cannot run, because nothing gives `Y` its values";
+        check_loops("ex (X, Y) (X = Y + 1 & Y > N)", expected);
     }
 }

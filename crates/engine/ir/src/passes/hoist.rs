@@ -107,10 +107,11 @@ impl Hoister<'_> {
                 Some(field) => return field.name.clone(),
                 None => format!("{}-{}", self.name(whole), i + 1),
             },
-            Kind::Prim(Prim::At, args, _) => {
-                format!("{}-AT-{}", self.name(&args[0]), self.name(&args[1]))
-            }
-            Kind::Prim(prim, args, _) => format!("{}-{}", self.name(&args[0]), prim.spelling()),
+            Kind::Prim(prim, args, _) => match &args[..] {
+                [seq, index] => format!("{}-AT-{}", self.name(seq), self.name(index)),
+                [whole] => format!("{}-{}", self.name(whole), prim.spelling()),
+                _ => unreachable!("it is a selection"),
+            },
             _ => "N".to_owned(),
         })
     }

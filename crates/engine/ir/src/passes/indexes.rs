@@ -2,6 +2,10 @@
 //!
 //! A probe needs its given columns to lead an index, in any order, and its sought column to come next.
 //! Probes can share an index if the sets of columns that must lead it form a chain.
+//!
+//! One probe has column 2 and seeks column 3, and another has both and seeks column 1. They need {2},
+//! {2, 3} and {1, 2, 3} to lead, so the order 2, 3, 1 serves both. A probe that had only column 1 would
+//! need a second index.
 
 use crate::{Expr, Kind, Probe, Program, Relation};
 use clay_syntax::Name;
@@ -46,13 +50,14 @@ pub(super) fn run(program: &mut Program) {
         let mut given = Vec::from_iter(probe.given.iter().copied().zip(values.to_vec()));
         given.sort_by_key(|(column, _)| order.iter().position(|other| other == column));
         for (i, (column, value)) in given.into_iter().enumerate() {
-            (probe.given[i], values[i]) = (column, value);
+            probe.given[i] = column;
+            values[i] = value;
         }
         probe.index = *index;
     });
 }
 
-/// There is at least one.
+/// Groups the needs so that in each group, of any two sets one holds the other. There is at least one.
 fn chains(needs: &[[Columns; 2]]) -> Vec<Vec<Columns>> {
     let mut chains = vec![Vec::new()];
     for need in needs {
@@ -65,10 +70,22 @@ fn chains(needs: &[[Columns; 2]]) -> Vec<Vec<Columns>> {
     chains
 }
 
+/// The columns that must lead an index: those that are given, and those with the one that is sought.
 fn leading(probe: &Probe) -> [Columns; 2] {
     [bits(&probe.given), bits(&probe.given) | bits(probe.sought.as_slice())]
 }
 
 fn bits(columns: &[usize]) -> Columns {
     columns.iter().map(|column| 1 << column).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::chains;
+
+    #[test]
+    fn nested_sets_share_an_index_and_others_do_not() {
+        let needs = [[0b010, 0b110], [0b001, 0b001], [0b110, 0b111]];
+        assert_eq!(chains(&needs), [vec![0b010, 0b110, 0b110, 0b111], vec![0b001, 0b001]]);
+    }
 }

@@ -26,9 +26,9 @@ pub(super) fn run(program: &mut Program) {
         }
         for (caller, function) in program.functions.iter_mut().enumerate() {
             if caller == id || function.role == Role::Start {
-                lent.iter()
-                    .filter(|_| caller == id)
-                    .for_each(|p| function.locals[*p].mode = Mode::Mutable);
+                if caller == id {
+                    lent.iter().for_each(|param| function.locals[*param].mode = Mode::Mutable);
+                }
                 let mut body = std::mem::take(&mut function.body);
                 body.rewrite(&mut |expr| lend(function, expr, id, &lent));
                 function.body = body;
@@ -46,15 +46,13 @@ fn grows(function: &Function, id: FunctionId, param: LocalId) -> bool {
         && !any_passes(&|arg| addition(arg, param).is_none() && arg.kind != Kind::Local(param))
 }
 
+/// The element, if an argument is the parameter with one element more.
 fn addition(arg: &Expr, param: LocalId) -> Option<&Expr> {
-    match &arg.kind {
-        Kind::Prim(Prim::Append | Prim::Prepend | Prim::With, args, _)
-            if args[0].kind == Kind::Local(param) =>
-        {
-            Some(&args[1])
-        }
-        _ => None,
-    }
+    let Kind::Prim(Prim::Append | Prim::Prepend | Prim::With, args, _) = &arg.kind else {
+        return None;
+    };
+    let [collection, element] = &args[..] else { return None };
+    (collection.kind == Kind::Local(param)).then_some(element)
 }
 
 /// Rewrites one call. Every argument is computed before anything changes.
@@ -63,7 +61,9 @@ fn lend(function: &mut Function, call: &mut Expr, id: FunctionId, lent: &[LocalI
     if *callee != id {
         return;
     }
-    let (mut statements, mut changes, mut undo) = (Vec::new(), Vec::new(), Vec::new());
+    let mut statements = Vec::new();
+    let mut changes = Vec::new();
+    let mut undo = Vec::new();
     for (param, arg) in args.iter_mut().enumerate() {
         let mut hold = |function: &mut Function, stem: &str, value: &Expr, mode| {
             if matches!(value.kind, Kind::Local(local) if mode == Mode::Fixed && !lent.contains(&local))
@@ -101,7 +101,8 @@ fn lend(function: &mut Function, call: &mut Expr, id: FunctionId, lent: &[LocalI
             }
         };
     }
-    let (mut last, label) = (call.clone(), function.label());
+    let mut last = call.clone();
+    let label = function.label();
     if function.is_search && function.partial && !undo.is_empty() {
         let result = function.local("RESULT".into(), call.ty.clone(), Mode::Fixed);
         let found = Stmt::IfLet(result, last, vec![Stmt::Yield(label, function.read(result))]);

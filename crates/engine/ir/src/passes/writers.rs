@@ -24,7 +24,8 @@ fn set(store: &Schema, relation: usize, function: &mut Function) -> Expr {
     };
     let tuple = Vec::from_iter((1..=relation.width).map(|i| param(&format!("X{i}"), Type::Int)));
     let is_present = param("IS-PRESENT", Type::Bool);
-    (function.name, function.arity) = (relation.name.clone(), relation.width + 1);
+    function.name = relation.name.clone();
+    function.arity = relation.width + 1;
     let mut sets = relation.indexes.iter().map(|(index, order)| {
         let ordered = order.iter().map(|column| tuple[*column].clone());
         StoreOp::Set(*index).of(ordered.chain([is_present.clone()]))
@@ -32,7 +33,8 @@ fn set(store: &Schema, relation: usize, function: &mut Function) -> Expr {
     let is_change = sets.next().expect("there is an index");
     let notices = relation.inboxes.iter().map(|inbox| StoreOp::Notify(*inbox).of(tuple.clone()));
     let touch = relation.is_state.then(|| StoreOp::Touch(relation.readers).of([]));
-    let (effects, label) = (sets.chain(notices).chain(touch).map(Stmt::Do), function.label());
+    let effects = sets.chain(notices).chain(touch).map(Stmt::Do);
+    let label = function.label();
     let changed = effects.chain([Stmt::Yield(label, Expr::bool(true))]).collect();
     Expr::block(label, vec![Stmt::If(is_change, changed)], Expr::bool(false))
 }

@@ -1,10 +1,10 @@
 //! Runs instructions.
 
-use super::Stop;
 use super::code::{Code, Form, Instr, Operand};
 use super::registers::Registers;
 use super::store::Store;
 use crate::{FunctionId, TableOp};
+use clay_diagnostics::Error;
 use clay_host::Counter;
 use clay_recursion::Memo;
 use clay_recursion::Queue;
@@ -16,6 +16,13 @@ use clay_values::fault::{Fault, MAX_DEPTH};
 use std::cmp::Ordering;
 use std::mem;
 use std::sync::Arc;
+
+/// Why an evaluation gave no value.
+#[derive(Debug)]
+pub enum Stop {
+    Fault(Error),
+    OutOfFuel,
+}
 
 pub(super) struct Machine {
     stack: Stack,
@@ -67,7 +74,8 @@ impl Machine {
         self.stack.base = code.constants.len();
         self.stack.values.truncate(self.stack.base);
         self.stack.values.extend_from_slice(arguments);
-        let (mut at, mut left) = (self.enter(code, function), fuel);
+        let mut at = self.enter(code, function);
+        let mut left = fuel;
         let outcome = self.execute(code, &mut at, &mut left, watch);
         self.work = fuel - left;
         outcome.map_err(|fault| match fault {
@@ -156,8 +164,9 @@ impl Machine {
                 None,
             ),
             Instr::Update { to, operands, fields } => {
-                let mut record = stack.get(operands[0]).parts().to_vec();
-                for (field, value) in fields.iter().zip(&operands[1..]) {
+                let (record, values) = operands.split_first().expect("it has a record");
+                let mut record = stack.get(*record).parts().to_vec();
+                for (field, value) in fields.iter().zip(values) {
                     record[*field as usize] = stack.get(*value).clone();
                 }
                 (to, Value::Tuple(record.into()), None)
@@ -184,7 +193,8 @@ impl Machine {
                     TableOp::Prove => table.prove(key).into(),
                     TableOp::Retry => table.retry().into(),
                     TableOp::Enqueue => {
-                        queue.enqueue((key.parts()[0].clone(), key.parts()[1].clone())).into()
+                        let [rank, call] = key.parts() else { unreachable!("it is typed") };
+                        queue.enqueue((rank.clone(), call.clone())).into()
                     }
                     TableOp::Dequeue => queue.dequeue().into(),
                 };
@@ -292,7 +302,8 @@ impl Stack {
     }
 
     fn candidates(&self, operands: &[Operand], columns: u16) -> Value {
-        let Value::Set(set) = self.get(operands[0]) else { unreachable!("it is typed") };
+        let (set, wanted) = operands.split_first().expect("it has a set");
+        let Value::Set(set) = self.get(*set) else { unreachable!("it is typed") };
         fn key(tuple: &Value, columns: u16) -> impl Iterator<Item = &Value> {
             tuple
                 .parts()
@@ -301,9 +312,8 @@ impl Stack {
                 .filter(move |(i, _)| columns >> i & 1 == 1)
                 .map(|(_, part)| part)
         }
-        let probe = |tuple: &Value| {
-            key(tuple, columns).cmp(operands[1..].iter().map(|value| self.get(*value)))
-        };
+        let probe =
+            |tuple: &Value| key(tuple, columns).cmp(wanted.iter().map(|value| self.get(*value)));
         let found = set.candidates(
             columns,
             (),

@@ -7,12 +7,14 @@ mod registers;
 mod store;
 
 use crate::{FunctionId, Program, Role};
-use clay_diagnostics::{Error, Result};
+use clay_diagnostics::Result;
 use clay_syntax::Name;
 use clay_values::Shape;
 use clay_values::Value;
 use code::Code;
 use machine::Machine;
+
+pub use machine::Stop;
 
 pub struct Interpreter {
     code: Code,
@@ -21,13 +23,6 @@ pub struct Interpreter {
     refuters: Vec<FunctionId>,
     counted: Vec<String>,
     parameters: Vec<(String, Shape)>,
-}
-
-/// Why an evaluation gave no value.
-#[derive(Debug)]
-pub enum Stop {
-    Fault(Error),
-    OutOfFuel,
 }
 
 impl Interpreter {

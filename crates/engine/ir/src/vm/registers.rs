@@ -89,7 +89,8 @@ impl Registers<&mut [Value]> {
                     }
                 }
                 Instr::CountPast { counter, end, target, seq, with, when } if fuel > 0 => {
-                    let (from, end) = (self.int(*counter), self.int(*end));
+                    let from = self.int(*counter);
+                    let end = self.int(*end);
                     let ahead = self.get(*seq).parts().get(from as usize..end as usize);
                     let is_passed =
                         |x: &&Value| matches!(x, Value::Int(n) if is_one_of(n.cmp(with), *when));

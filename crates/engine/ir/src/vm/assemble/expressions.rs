@@ -1,6 +1,6 @@
 //! The instructions for an expression, whose value is stored or decides a jump.
 
-use super::{Assembler, Exit, Mark, orderings};
+use super::{Assembler, Exit, Mark, orderings, two};
 use crate::vm::code::{Form, Instr, Reg};
 use crate::{Expr, Kind, Mode};
 use clay_syntax::{Prim, Type};
@@ -15,29 +15,29 @@ impl Assembler<'_> {
             Kind::Runaway(site) => return self.emit_at(&site.0, Instr::Runaway),
             // Indexing an undefined value fails anyway, so that needs no test of its own.
             Kind::Prim(Prim::At, args, _) => {
-                let seq = match (&args[0].kind, &args[1].kind) {
+                let [seq, index] = two(args);
+                let seq = match (&seq.kind, &index.kind) {
                     (Kind::Local(seq), Kind::Local(_) | Kind::Const(_)) => self.places[seq],
-                    _ => self.operand(&args[0], fail),
+                    _ => self.operand(seq, fail),
                 };
-                Instr::At { to, seq, index: self.operand(&args[1], fail), fail }
+                Instr::At { to, seq, index: self.operand(index, fail), fail }
             }
             Kind::Prim(prim, args, site) => {
                 let args = match prim {
                     Prim::InSeq | Prim::InSet => {
-                        let collection = self.operand(&args[1], fail);
-                        [self.operand(&args[0], fail), collection].into()
+                        let [element, collection] = two(args);
+                        let collection = self.operand(collection, fail);
+                        [self.operand(element, fail), collection].into()
                     }
                     _ => self.operands(args, fail),
                 };
+                let instr = match (prim, &args[..]) {
+                    (Prim::Add, &[left, right]) => Instr::Add { to, left, right },
+                    (Prim::Length | Prim::Count, &[collection]) => Instr::Size { to, collection },
+                    _ => Instr::Prim { to, prim: *prim, args, fail },
+                };
                 self.used = outer;
-                return self.emit_at(
-                    &site.0,
-                    match prim {
-                        Prim::Add => Instr::Add { to, left: args[0], right: args[1] },
-                        Prim::Length | Prim::Count => Instr::Size { to, collection: args[0] },
-                        _ => Instr::Prim { to, prim: *prim, args, fail },
-                    },
-                );
+                return self.emit_at(&site.0, instr);
             }
             Kind::Call(callee, args) if self.should_inline(*callee) => {
                 self.inline(*callee, args, fail, |this, body| this.store(to, body, fail));
@@ -97,7 +97,9 @@ impl Assembler<'_> {
     }
 
     fn store_by_branching(&mut self, to: Reg, expr: &Expr, fail: Mark) {
-        let (outer, end, other) = (self.used, self.mark(), self.mark());
+        let outer = self.used;
+        let end = self.mark();
+        let other = self.mark();
         let either = |this: &mut Self, test: &Expr, then: &Expr, otherwise: &Expr| {
             this.branch(test, false, other, fail);
             this.store(to, then, fail);
@@ -106,7 +108,10 @@ impl Assembler<'_> {
             this.store(to, otherwise, fail);
         };
         match &expr.kind {
-            Kind::If(parts) => either(self, &parts[0], &parts[1], &parts[2]),
+            Kind::If(parts) => {
+                let [test, yes, no] = &**parts;
+                either(self, test, yes, no)
+            }
             Kind::Block(label, statements, last) => {
                 self.exits.insert(*label, Exit::Value { to, end });
                 self.statements(statements, fail);
@@ -132,7 +137,8 @@ impl Assembler<'_> {
 
     /// Jumps to `target` if a test comes out as `when`, and otherwise goes on.
     pub(super) fn branch(&mut self, test: &Expr, when: bool, target: Mark, fail: Mark) {
-        let (outer, next) = (self.used, self.mark());
+        let outer = self.used;
+        let next = self.mark();
         let (yes, no) = if when { (target, next) } else { (next, target) };
         match &test.kind {
             Kind::Const(value) if *value == Value::Bool(when) => self.emit(Instr::Jump { target }),
@@ -163,22 +169,25 @@ impl Assembler<'_> {
                 });
             }
             Kind::If(parts) => {
+                let [test, first, second] = &**parts;
                 let otherwise = self.mark();
-                self.branch(&parts[0], false, otherwise, fail);
-                self.branch(&parts[1], when, target, fail);
+                self.branch(test, false, otherwise, fail);
+                self.branch(first, when, target, fail);
                 self.emit(Instr::Jump { target: next });
                 self.place(otherwise);
-                self.branch(&parts[2], when, target, fail);
+                self.branch(second, when, target, fail);
             }
             Kind::Prim(prim, args, _) if orderings(*prim) != 0 => {
-                let when = if when { orderings(*prim) } else { 7 ^ orderings(*prim) };
-                let compare = match self.element_of(&args[0]) {
-                    Some((seq, index)) if let Kind::Const(Value::Int(n)) = args[1].kind => {
+                const ALL_ORDERINGS: u8 = 0b111;
+                let [left, right] = two(args);
+                let when = if when { orderings(*prim) } else { ALL_ORDERINGS ^ orderings(*prim) };
+                let compare = match self.element_of(left) {
+                    Some((seq, index)) if let Kind::Const(Value::Int(n)) = right.kind => {
                         Instr::CompareAt { seq, index, with: n, when, target, fail }
                     }
                     _ => Instr::Compare {
-                        left: self.operand(&args[0], fail),
-                        right: self.operand(&args[1], fail),
+                        left: self.operand(left, fail),
+                        right: self.operand(right, fail),
                         when,
                         target,
                     },

@@ -12,7 +12,9 @@ use std::collections::HashMap;
 use std::mem::{replace, take};
 
 pub(super) fn assemble(program: &Program) -> Code {
-    let (mut code, mut constants, counted) = (Code::default(), IndexSet::new(), program.counted());
+    let mut code = Code::default();
+    let mut constants = IndexSet::new();
+    let counted = program.counted();
     for function in &program.functions {
         let start = code.instructions.len();
         let mut assembler = Assembler {
@@ -29,7 +31,8 @@ pub(super) fn assemble(program: &Program) -> Code {
             most: 0,
         };
         assembler.routine();
-        let (marks, registers) = (assembler.marks, assembler.most as usize);
+        let marks = assembler.marks;
+        let registers = assembler.most as usize;
         let targets = code.instructions[start..].iter_mut().flat_map(Instr::targets_mut);
         targets.for_each(|target| *target = marks[*target as usize]);
         let counter = counted.get_index_of(&function.name).filter(|_| function.role.is_counted());
@@ -94,7 +97,9 @@ impl Assembler<'_> {
     }
 
     fn memoized(&mut self, context: Box<[bool]>, fail: Mark) {
-        let (to, known, memo) = (self.register(), self.mark(), self.code.memos as u32);
+        let to = self.register();
+        let known = self.mark();
+        let memo = self.code.memos as u32;
         self.code.memos += 1;
         self.emit(Instr::Recall { to, memo, context: context.clone(), target: known });
         self.store(to, &self.function.body, fail);
@@ -134,7 +139,8 @@ impl Assembler<'_> {
     /// The operands of `S(I)`, if both are at hand.
     fn element_of(&self, expr: &Expr) -> Option<(Operand, Operand)> {
         let Kind::Prim(Prim::At, args, _) = &expr.kind else { return None };
-        let (Kind::Local(seq), Kind::Local(index)) = (&args[0].kind, &args[1].kind) else {
+        let [Kind::Local(seq), Kind::Local(index)] = two(args).each_ref().map(|arg| &arg.kind)
+        else {
             return None;
         };
         (self.function.locals[*index].mode != Mode::Maybe)
@@ -234,4 +240,9 @@ fn orderings(prim: Prim) -> u8 {
     let comparisons =
         [Prim::Below, Prim::Equal, Prim::AtMost, Prim::Above, Prim::Unequal, Prim::AtLeast];
     comparisons.iter().position(|other| *other == prim).map_or(0, |i| i as u8 + 1)
+}
+
+/// The arguments of a built-in that takes two.
+fn two<T>(args: &[T]) -> &[T; 2] {
+    args.try_into().expect("it takes two")
 }

@@ -9,7 +9,8 @@ use clay_values::Value;
 impl Assembler<'_> {
     pub(super) fn statements(&mut self, statements: &[Stmt], fail: Mark) {
         for statement in statements {
-            let (outer, end) = (self.used, self.mark());
+            let outer = self.used;
+            let end = self.mark();
             self.statement(statement, end, fail);
             self.place(end);
             if !matches!(statement, Stmt::Let(..) | Stmt::Maybe(..) | Stmt::Open(_)) {
@@ -25,7 +26,8 @@ impl Assembler<'_> {
                 self.store(to, value, if let Stmt::Let(..) = statement { fail } else { end });
             }
             Stmt::Maybe(local, value) => {
-                let (to, failed) = (self.define(*local), self.mark());
+                let to = self.define(*local);
+                let failed = self.mark();
                 self.store(to, value, failed);
                 self.emit(Instr::Jump { target: end });
                 self.place(failed);
@@ -74,8 +76,8 @@ impl Assembler<'_> {
                 }
             },
             Stmt::Change(local, change) => {
-                let (to, at_front) =
-                    (self.places[local], matches!(change, Change::PushFront(_) | Change::PopFront));
+                let to = self.places[local];
+                let at_front = matches!(change, Change::PushFront(_) | Change::PopFront);
                 let instr = match change {
                     Change::Assign(value) => Instr::Copy { to, from: self.operand(value, fail) },
                     Change::Push(value) | Change::PushFront(value) => {
@@ -97,7 +99,9 @@ impl Assembler<'_> {
 
     /// The test is at the bottom, so that a turn takes one jump.
     fn for_loop(&mut self, local: LocalId, range: &Range, body: &[Stmt], end: Mark, fail: Mark) {
-        let (to, top, bottom) = (self.define(local), self.mark(), self.mark());
+        let to = self.define(local);
+        let top = self.mark();
+        let bottom = self.mark();
         let elements = match range {
             Range::Interval(low, high) => {
                 self.store(to, low, fail);
@@ -122,15 +126,16 @@ impl Assembler<'_> {
             }
             Range::Elements(collection) => self.operand(collection, fail),
             Range::Candidates(set, key) => {
-                let (to, columns) =
-                    (self.register(), key.iter().map(|(column, _)| 1 << column).sum());
+                let to = self.register();
+                let columns = key.iter().map(|(column, _)| 1 << column).sum();
                 let operands = self
                     .operands([set].into_iter().chain(key.iter().map(|(_, value)| value)), fail);
                 self.emit(Instr::Candidates { to, operands, columns });
                 to
             }
         };
-        let (index, from) = (self.register(), self.constant(Value::Int(0)));
+        let index = self.register();
+        let from = self.constant(Value::Int(0));
         self.emit(Instr::Copy { to: index, from });
         self.emit(Instr::Jump { target: bottom });
         self.place(top);
