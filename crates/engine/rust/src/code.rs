@@ -64,7 +64,8 @@ impl Code {
 
 /// Indents by the brackets that end and begin lines. No string literal spans lines or ends one.
 pub(crate) fn indented(text: &str) -> String {
-    let (mut out, mut depth) = (String::new(), 0usize);
+    let mut out = String::new();
+    let mut depth = 0usize;
     for line in text.lines() {
         depth -= usize::from(line.starts_with(['}', ']', ')']));
         let continues = usize::from(line.starts_with("&& ") || line.starts_with("|| "));

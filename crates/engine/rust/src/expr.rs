@@ -17,7 +17,8 @@ impl Emitter<'_> {
         if !matches!(expr.kind, Kind::Local(_))
             && self.names.program.fails_by_itself(self.function, expr)
         {
-            (code.text, code.binding) = (code.at_least(Binding::Atom) + "?", Binding::Atom);
+            code.text = code.at_least(Binding::Atom) + "?";
+            code.binding = Binding::Atom;
         }
         code
     }
@@ -46,7 +47,8 @@ impl Emitter<'_> {
 
     /// An `Option` that is `None` if the expression fails, whatever surrounds it.
     pub fn caught(&mut self, expr: &Expr, by_reference: bool) -> String {
-        let (optional, ty) = (self.optional(expr, by_reference), self.names.ty(&expr.ty));
+        let optional = self.optional(expr, by_reference);
+        let ty = self.names.ty(&expr.ty);
         let is_call = matches!(expr.kind, Kind::Prim(..) | Kind::Call(..) | Kind::Table(..));
         if (is_call || !by_reference) && self.fails_only_at_end(expr) {
             optional
@@ -64,7 +66,8 @@ impl Emitter<'_> {
         let operands = expr.operands();
         match &expr.kind {
             Kind::If(_) | Kind::Match(..) => {
-                !self.fails(operands[0]) && operands[1..].iter().all(|e| self.fails_only_at_end(e))
+                let (subject, branches) = operands.split_first().expect("it branches on something");
+                !self.fails(subject) && branches.iter().all(|branch| self.fails_only_at_end(branch))
             }
             Kind::Block(_, statements, last) => {
                 !self.names.program.any_fails(self.function, statements)
@@ -77,7 +80,8 @@ impl Emitter<'_> {
 
     /// The code of an expression, before the `?` that its own failure needs.
     fn unchecked(&mut self, expr: &Expr) -> Code {
-        let (names, ty) = (self.names, &expr.ty);
+        let names = self.names;
+        let ty = &expr.ty;
         let code = |text, form, binding| Code { text, form, binding, is_copy: names.is_copy(ty) };
         let atom = |text| code(text, Form::Owned, Binding::Atom);
         match &expr.kind {
@@ -133,22 +137,11 @@ impl Emitter<'_> {
                 Form::Owned,
                 Binding::Unary,
             ),
-            Kind::And(operands) | Kind::Or(operands) => {
-                let (operator, binding) = if let Kind::And(_) = expr.kind {
-                    ("&&", Binding::And)
-                } else {
-                    ("||", Binding::Or)
-                };
-                let operands: Vec<String> =
-                    operands.iter().map(|e| self.operand(e, binding)).collect();
-                let is_short = operands.iter().map(String::len).sum::<usize>() < 70;
-                let text =
-                    operands.join(&format!("{}{operator} ", if is_short { " " } else { "\n" }));
-                code(
-                    if text.is_empty() { (operator == "&&").to_string() } else { text },
-                    Form::Owned,
-                    binding,
-                )
+            Kind::And(operands) => {
+                code(self.junction(operands, Binding::And), Form::Owned, Binding::And)
+            }
+            Kind::Or(operands) => {
+                code(self.junction(operands, Binding::Or), Form::Owned, Binding::Or)
             }
             Kind::Holds(test) if !self.fails(test) => self.expr(test),
             Kind::Holds(test) if !self.awaits(test) => {
@@ -164,6 +157,22 @@ impl Emitter<'_> {
                 let key = key.as_ref().map_or(String::new(), |key| self.owned(key));
                 atom(format!("{}.{}({key})", self.name(*table), op.method()))
             }
+        }
+    }
+
+    /// A chain of `&&` or of `||`, on one line if it is short.
+    fn junction(&mut self, operands: &[Expr], binding: Binding) -> String {
+        const LONGEST_LINE: usize = 70;
+        let (operator, of_nothing) =
+            if binding == Binding::And { ("&&", "true") } else { ("||", "false") };
+        let operands =
+            Vec::from_iter(operands.iter().map(|operand| self.operand(operand, binding)));
+        let is_short = operands.iter().map(String::len).sum::<usize>() < LONGEST_LINE;
+        let gap = if is_short { " " } else { "\n" };
+        if operands.is_empty() {
+            of_nothing.into()
+        } else {
+            operands.join(&format!("{gap}{operator} "))
         }
     }
 
@@ -185,8 +194,9 @@ impl Emitter<'_> {
     fn prim(&mut self, prim: Prim, args: &[Expr], site: &Site) -> String {
         let mut text = prim.rust().to_owned();
         for (at, pair) in prim.rust().as_bytes().windows(2).enumerate().rev() {
-            let Some(arg) = args.get(usize::from(pair[1].wrapping_sub(b'0'))) else { continue };
-            let filling = match pair[0] {
+            let &[mark, digit] = pair else { continue };
+            let Some(arg) = args.get(usize::from(digit.wrapping_sub(b'0'))) else { continue };
+            let filling = match mark {
                 b'@' => self.receiver(arg),
                 b'#' => self.operand(arg, Binding::Unary),
                 b'&' => self.expr(arg).borrowed().text,
@@ -215,7 +225,9 @@ impl Emitter<'_> {
                 let depth = if callee.group == self.function.group { "depth + 1" } else { "0" };
                 format!("{shallow}({depth}{}{args})", if args.is_empty() { "" } else { ", " })
             }
-            Some(_) if self.suspends(id) => format!("descend({call}).await"),
+            // `descend` must be awaited on the spot, and by code under `run`. The call of an `async fn` is
+            // emitted only as the argument of one of those two, and an `async` block is awaited at once.
+            Some(_) if self.suspends(id) => format!("(unsafe {{ descend({call}).await }})"),
             Some(_) => format!("run({}, {call})", self.site(&callee.span)),
         }
     }

@@ -23,7 +23,8 @@ pub(crate) struct Emitter<'a> {
 
 impl<'a> Emitter<'a> {
     pub fn new(names: &'a Names<'a>, id: FunctionId, sites: &'a mut IndexSet<String>) -> Self {
-        let (function, namespace) = (&names.program.functions[id], names.locals());
+        let function = &names.program.functions[id];
+        let namespace = names.locals();
         Self {
             names,
             function,
@@ -45,7 +46,8 @@ impl<'a> Emitter<'a> {
     pub fn function(mut self) -> String {
         let function = self.function;
         let mut params: Vec<String> = (0..function.arity).map(|param| self.param(param)).collect();
-        let (mut name, mut handover) = (&self.names.functions[self.id], String::new());
+        let mut name = &self.names.functions[self.id];
+        let mut handover = String::new();
         if let Some(shallow) = self.names.shallow[self.id].as_ref().filter(|_| self.is_shallow) {
             let args = Vec::from_iter((0..function.arity).map(|param| self.name(param))).join(", ");
             let site = self.site(&function.span);
@@ -61,21 +63,19 @@ impl<'a> Emitter<'a> {
             long if long.len() > 60 => format!("\n{},\n", params.join(",\n")),
             short => short,
         };
-        format!(
-            "{}fn {name}({params}) -> {result} {{\n{handover}{}{}\n}}\n\n",
-            if function.group.is_some() && !self.is_shallow {
-                "async "
-            } else if function.is_small() {
-                "#[inline]\n"
-            } else {
-                ""
-            },
-            counter.map_or(String::new(), |counter| format!("tick({counter});\n")),
-            match &function.memo {
-                Some(context) => self.memoized(context, &result),
-                None => self.tail(&function.body, function.partial),
-            },
-        )
+        let prefix = if function.group.is_some() && !self.is_shallow {
+            "async "
+        } else if function.is_small() {
+            "#[inline]\n"
+        } else {
+            ""
+        };
+        let tick = counter.map_or(String::new(), |counter| format!("tick({counter});\n"));
+        let body = match &function.memo {
+            Some(context) => self.memoized(context, &result),
+            None => self.tail(&function.body, function.partial),
+        };
+        format!("{prefix}fn {name}({params}) -> {result} {{\n{handover}{tick}{body}\n}}\n\n")
     }
 
     fn memoized(&mut self, context: &[LocalId], result: &str) -> String {
@@ -90,8 +90,10 @@ impl<'a> Emitter<'a> {
             format!("&known.{i} == {}", self.read(*param).borrowed().text)
         };
         let same: Vec<String> = context.iter().enumerate().map(same).collect();
-        let (context_type, key_type) = (types(context), types(&key));
-        let (context, key) = (owned(context), owned(&key));
+        let context_type = types(context);
+        let key_type = types(&key);
+        let context = owned(context);
+        let key = owned(&key);
         format!(
             "thread_local!(static MEMO: RefCell<Memo<{context_type}, {key_type}, {result}>> = RefCell::default());\n\
              let is_current = |known: &{context_type}| {};\n\
@@ -187,12 +189,14 @@ impl<'a> Emitter<'a> {
         self.names.program.fails(self.function, expr)
     }
 
+    /// Whether a call from here is a recursive one whose frame goes on the heap.
     pub fn suspends(&self, callee: FunctionId) -> bool {
         !self.is_shallow
             && self.function.group.is_some()
             && self.names.program.functions[callee].group == self.function.group
     }
 
+    /// The code for the place in the theory at which a fault is reported.
     pub fn site(&mut self, span: &Span) -> String {
         format!("SITES[{}]", self.sites.insert_full(span.excerpt().unwrap_or_default()).0)
     }

@@ -89,7 +89,8 @@ fn call(names: &Names, id: FunctionId) -> String {
 fn interface(names: &Names) -> String {
     let interface = &names.program.interface;
     let condition = |condition: &clay_function::Condition| {
-        let (site, variables) = (&condition.site, named(&condition.variables));
+        let site = &condition.site;
+        let variables = named(&condition.variables);
         format!(
             "rt::function::Condition {{\nsite: {site:?}.into(),\nvariables: {variables},\n}},\n"
         )

@@ -23,9 +23,12 @@ derived::interface().call_json(&mut derived::Derived, input).map_err(|error| err
 ";
 
 fn typed_call(program: &Program) -> Option<String> {
-    let (mut names, mut parameters, mut writes) = (Namespace::default(), Vec::new(), String::new());
+    let mut names = Namespace::default();
+    let mut parameters = Vec::new();
+    let mut writes = String::new();
     for (name, shape) in &program.interface.parameters {
-        let (name, ty) = (names.snake(name), standard(shape)?);
+        let name = names.snake(name);
+        let ty = standard(shape)?;
         let (ty, value) = match shape {
             Shape::Bool | Shape::Int => (ty, format!("&{name}")),
             Shape::Seq(element) => {

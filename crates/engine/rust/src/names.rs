@@ -1,6 +1,6 @@
 //! Rust identifiers for a program's names.
 
-use clay_ir::{Function, Program, Role};
+use clay_ir::{Function, Program, Role, Schema};
 use clay_syntax::{Name, Type};
 use indexmap::IndexMap;
 use std::collections::HashSet;
@@ -19,7 +19,7 @@ pub(crate) struct Names<'a> {
     pub functions: Vec<String>,
     /// For a recursive function, its twin if it has one.
     pub shallow: Vec<Option<String>>,
-    pub store: crate::store::Parts,
+    pub store: StoreNames,
     /// For each record or variant, its own name and those of its fields or constructors.
     types: IndexMap<Type, (String, Vec<String>)>,
 }
@@ -31,7 +31,8 @@ impl<'a> Names<'a> {
             Role::Plain | Role::Start => globals.snake(&function.name),
             role => globals.snake(&format!("{}-{}", function.name, role.word())),
         });
-        let (functions, mut types) = (functions.collect(), IndexMap::new());
+        let functions = functions.collect();
+        let mut types = IndexMap::new();
         let twin = |function: &Function| {
             has_twin(program, function)
                 .then(|| globals.snake(&format!("{}-shallow", function.name)))
@@ -49,7 +50,7 @@ impl<'a> Names<'a> {
             program,
             functions,
             shallow,
-            store: crate::store::Parts::new(&program.store, &mut globals),
+            store: StoreNames::new(&program.store, &mut globals),
             types,
         }
     }
@@ -68,6 +69,23 @@ impl<'a> Names<'a> {
         let mut namespace = Namespace::default();
         namespace.0.extend(self.functions.iter().chain(self.shallow.iter().flatten()).cloned());
         namespace
+    }
+}
+
+/// An identifier for each thing in the store.
+pub(crate) struct StoreNames {
+    pub indexes: Vec<String>,
+    pub inboxes: Vec<String>,
+    pub views: Vec<String>,
+}
+
+impl StoreNames {
+    fn new(schema: &Schema, globals: &mut Namespace) -> Self {
+        Self {
+            indexes: schema.indexes.iter().map(|name| globals.constant(name)).collect(),
+            inboxes: schema.inboxes.iter().map(|(name, _)| globals.constant(name)).collect(),
+            views: (0..schema.views.len()).map(|i| globals.constant(schema.view_name(i))).collect(),
+        }
     }
 }
 
@@ -102,7 +120,7 @@ impl Namespace {
         self.0.remove(identifier);
     }
 
-    pub fn constant(&mut self, name: &str) -> String {
+    fn constant(&mut self, name: &str) -> String {
         self.claim(words(name).join("_").to_ascii_uppercase(), "_")
     }
 
@@ -127,4 +145,25 @@ fn words(name: &str) -> Vec<String> {
         words.insert(0, "x".into());
     }
     words
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[track_caller]
+    fn check(names: &[&str], expected: &[&str]) {
+        let mut namespace = Namespace::default();
+        assert_eq!(Vec::from_iter(names.iter().map(|name| namespace.snake(name))), expected);
+    }
+
+    #[test]
+    fn names_that_rust_would_spell_alike_are_numbered() {
+        check(&["IS-DONE", "IS-DONE?", "IS_DONE"], &["is_done", "is_done_2", "is_done_3"]);
+    }
+
+    #[test]
+    fn no_identifier_is_a_keyword_or_starts_with_a_digit() {
+        check(&["MATCH", "@1"], &["match_2", "x_1"]);
+    }
 }

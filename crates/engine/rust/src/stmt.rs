@@ -22,18 +22,14 @@ impl Emitter<'_> {
     pub fn braced(&mut self, expr: &Expr, optional: bool) -> String {
         match &expr.kind {
             Kind::If(parts) => {
-                let (test, then) =
-                    (self.operand(&parts[0], Binding::Or), self.tail(&parts[1], optional));
-                match parts[2].kind {
-                    Kind::If(_) => format!(
-                        "if {test} {{\n{then}\n}} else {}",
-                        self.braced(&parts[2], optional)
-                    ),
-                    _ => format!(
-                        "if {test} {{\n{then}\n}} else {{\n{}\n}}",
-                        self.tail(&parts[2], optional)
-                    ),
-                }
+                let [test, yes, no] = &**parts;
+                let test = self.operand(test, Binding::Or);
+                let yes = self.tail(yes, optional);
+                let no = match no.kind {
+                    Kind::If(_) => self.braced(no, optional),
+                    _ => format!("{{\n{}\n}}", self.tail(no, optional)),
+                };
+                format!("if {test} {{\n{yes}\n}} else {no}")
             }
             Kind::Match(subject, arms, otherwise) => {
                 let mut text = format!("match {} {{\n", self.subject(subject));
@@ -70,7 +66,8 @@ impl Emitter<'_> {
                 format!("let {} = {value};", self.declare(*local, Form::Reference))
             }
             Stmt::Let(local, value) => {
-                let (value, ty) = (self.owned(value), self.local_type(*local));
+                let value = self.owned(value);
+                let ty = self.local_type(*local);
                 let mutable =
                     if self.function.locals[*local].mode == Mode::Mutable { "mut " } else { "" };
                 format!("let {mutable}{}: {ty} = {value};", self.declare(*local, Form::Place))
@@ -86,40 +83,14 @@ impl Emitter<'_> {
                     self.local_type(*local)
                 )
             }
-            Stmt::Yield(label, value) => {
-                let depth = self
-                    .blocks
-                    .iter()
-                    .rposition(|(block, _)| block == label)
-                    .expect("it is inside its block");
-                let value = if self.blocks[depth].1 {
-                    self.optional(value, false)
-                } else {
-                    self.owned(value)
-                };
-                let value = if value.starts_with('\'') { format!("({value})") } else { value };
-                format!("break 'found{} {value};", depth + 1)
-            }
-            Stmt::Change(local, change) => {
-                let name = self.name(*local).to_owned();
-                match change {
-                    Change::Assign(value) => format!("{name} = {};", self.owned(value)),
-                    Change::Push(value) => format!("{name}.push({});", self.owned(value)),
-                    Change::Pop => format!("{name}.pop();"),
-                    Change::PushFront(value) => {
-                        format!("{name}.push_front({});", self.owned(value))
-                    }
-                    Change::PopFront => format!("{name}.pop_front();"),
-                    Change::Insert(value) => format!("{name}.insert({});", self.owned(value)),
-                    Change::Remove(value) => {
-                        format!("{name}.remove({});", self.expr(value).borrowed().text)
-                    }
-                }
-            }
+            Stmt::Yield(label, value) => self.yield_to(*label, value),
+            Stmt::Change(local, change) => self.change(*local, change),
             Stmt::Do(effect) => self.effect(effect),
             Stmt::For(local, Range::Ascending { floor, from, next }, body) => self.scoped(|this| {
-                let (from, floor) = (this.owned(from), this.declare(*floor, Form::Place));
-                let (next, value) = (this.caught(next, false), this.declare(*local, Form::Place));
+                let from = this.owned(from);
+                let floor = this.declare(*floor, Form::Place);
+                let next = this.caught(next, false);
+                let value = this.declare(*local, Form::Place);
                 let raise = match body.last() {
                     Some(Stmt::Yield(..)) => String::new(),
                     _ => format!("let Some(above) = {value}.checked_add(1) else {{ break }};\n{floor} = above;\n"),
@@ -147,6 +118,31 @@ impl Emitter<'_> {
         }
     }
 
+    fn yield_to(&mut self, label: Label, value: &Expr) -> String {
+        let depth = self.blocks.iter().rposition(|(block, _)| *block == label);
+        let depth = depth.expect("it is inside its block");
+        let (_, is_optional) = self.blocks[depth];
+        let value = if is_optional { self.optional(value, false) } else { self.owned(value) };
+        // A labelled block straight after `break` would be read as its label.
+        let value = if value.starts_with('\'') { format!("({value})") } else { value };
+        format!("break 'found{} {value};", depth + 1)
+    }
+
+    fn change(&mut self, local: LocalId, change: &Change) -> String {
+        let name = self.name(local).to_owned();
+        match change {
+            Change::Assign(value) => format!("{name} = {};", self.owned(value)),
+            Change::Push(value) => format!("{name}.push({});", self.owned(value)),
+            Change::Pop => format!("{name}.pop();"),
+            Change::PushFront(value) => format!("{name}.push_front({});", self.owned(value)),
+            Change::PopFront => format!("{name}.pop_front();"),
+            Change::Insert(value) => format!("{name}.insert({});", self.owned(value)),
+            Change::Remove(value) => {
+                format!("{name}.remove({});", self.expr(value).borrowed().text)
+            }
+        }
+    }
+
     /// An expression whose value is not wanted.
     fn effect(&mut self, expr: &Expr) -> String {
         let inside = |this: &mut Self, expr: &Expr| match &expr.kind {
@@ -159,8 +155,10 @@ impl Emitter<'_> {
         };
         match &expr.kind {
             Kind::If(parts) => {
-                let (test, then) = (self.operand(&parts[0], Binding::Or), inside(self, &parts[1]));
-                format!("if {test} {{\n{then}}} else {{\n{}}}", inside(self, &parts[2]))
+                let [test, yes, no] = &**parts;
+                let test = self.operand(test, Binding::Or);
+                let yes = inside(self, yes);
+                format!("if {test} {{\n{yes}}} else {{\n{}}}", inside(self, no))
             }
             Kind::Block(label, statements, last)
                 if matches!(last.kind, Kind::Const(_)) && !yields(statements, *label) =>
@@ -216,18 +214,19 @@ impl Emitter<'_> {
             Range::Elements(Expr { kind: Kind::Prim(Prim::Members, word, _), .. }) => {
                 format!("bits::members({})", self.owned(&word[0]))
             }
-            Range::Elements(collection) => format!("{}.iter()", self.lasting(collection)),
+            Range::Elements(collection) => format!("{}.iter()", self.unchanging(collection)),
             Range::Ascending { .. } => unreachable!("it is a `while` loop"),
             Range::Candidates(set, key) => {
                 let columns: u16 = key.iter().map(|(column, _)| 1 << column).sum();
                 let of = |member: &str| {
                     tuple(&Vec::from_iter(key.iter().map(|(i, _)| format!("&{member}.{i}"))))
                 };
-                let set = self.lasting(set);
+                let set = self.unchanging(set);
                 let key = tuple(&Vec::from_iter(
                     key.iter().map(|(_, value)| self.expr(value).borrowed().text),
                 ));
-                let (a, b) = (of("a"), of("b"));
+                let a = of("a");
+                let b = of("b");
                 format!(
                     "{set}.candidates({columns:#b}, {key}, |a, b| {a}.cmp(&{b}), |a, \
                      key| {a}.cmp(key))"
@@ -237,7 +236,7 @@ impl Emitter<'_> {
     }
 
     /// A receiver that stays as it is while a loop over it runs.
-    fn lasting(&mut self, expr: &Expr) -> String {
+    fn unchanging(&mut self, expr: &Expr) -> String {
         if self.is_stable(expr) {
             self.receiver(expr)
         } else {

@@ -1,31 +1,14 @@
 //! The store of a search `in-place`: a thread-local for each part, and the operations on those.
 
 use crate::function::Emitter;
-use crate::names::{Names, Namespace};
-use clay_ir::{Expr, Probe, Schema, StoreOp};
+use crate::names::{Names, StoreNames};
+use clay_ir::{Expr, Probe, StoreOp};
 
 /// A program with more indexes than this would take long to build with their operations inlined.
 const MAX_INLINED: usize = 30;
 
-/// An identifier for each thing in the store.
-pub(crate) struct Parts {
-    indexes: Vec<String>,
-    inboxes: Vec<String>,
-    views: Vec<String>,
-}
-
-impl Parts {
-    pub fn new(schema: &Schema, globals: &mut Namespace) -> Self {
-        Self {
-            indexes: schema.indexes.iter().map(|name| globals.constant(name)).collect(),
-            inboxes: schema.inboxes.iter().map(|(name, _)| globals.constant(name)).collect(),
-            views: (0..schema.views.len()).map(|i| globals.constant(schema.view_name(i))).collect(),
-        }
-    }
-}
-
 pub(crate) fn definitions(names: &Names) -> String {
-    let Parts { indexes, inboxes, views } = &names.store;
+    let StoreNames { indexes, inboxes, views } = &names.store;
     if indexes.is_empty() {
         return String::new();
     }
@@ -52,8 +35,8 @@ pub(crate) fn definitions(names: &Names) -> String {
 
 impl Emitter<'_> {
     pub fn store(&mut self, op: &StoreOp, operands: &[Expr]) -> String {
-        let (Parts { indexes, inboxes, views }, schema) =
-            (&self.names.store, &self.names.program.store);
+        let StoreNames { indexes, inboxes, views } = &self.names.store;
+        let schema = &self.names.program.store;
         let all = Vec::from_iter(operands.iter().map(|operand| self.owned(operand)));
         let (last, mut others) = all.split_last().map_or(("", &all[..]), |(a, b)| (a, b));
         let slice = |values: &[String]| format!("[{}]", values.join(", "));

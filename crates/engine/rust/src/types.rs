@@ -50,7 +50,8 @@ pub(crate) fn definitions(names: &Names) -> String {
             TypeBody::Variant(_) => variant(names, &ty),
             _ => continue,
         };
-        let (name, copy) = (names.of_type(&ty), if names.is_copy(&ty) { "Copy, " } else { "" });
+        let name = names.of_type(&ty);
+        let copy = if names.is_copy(&ty) { "Copy, " } else { "" };
         let [from, to] = conversions;
         out += &format!(
             "#[derive(Clone, {copy}PartialEq, Eq, PartialOrd, Ord, Hash)]\n\
@@ -64,7 +65,9 @@ pub(crate) fn definitions(names: &Names) -> String {
 }
 
 fn record(names: &Names, ty: &Type, fields: &[Var]) -> (&'static str, String, [String; 2]) {
-    let (mut members, mut from, mut to) = (String::new(), String::new(), String::new());
+    let mut members = String::new();
+    let mut from = String::new();
+    let mut to = String::new();
     for (i, field) in fields.iter().enumerate() {
         let name = names.member(ty, i);
         members += &format!("{name}: {},\n", names.ty(&field.ty));
@@ -75,7 +78,9 @@ fn record(names: &Names, ty: &Type, fields: &[Var]) -> (&'static str, String, [S
 }
 
 fn variant(names: &Names, ty: &Type) -> (&'static str, String, [String; 2]) {
-    let (mut members, mut from, mut to) = (String::new(), String::new(), String::new());
+    let mut members = String::new();
+    let mut from = String::new();
+    let mut to = String::new();
     for (tag, constructor) in names.program.theory.constructors(ty).iter().enumerate() {
         let each = |part: &dyn Fn(usize) -> String| {
             Vec::from_iter((0..constructor.params.len()).map(part))

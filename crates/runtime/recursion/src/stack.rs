@@ -21,25 +21,38 @@ pub fn run<F: Future>(site: &str, call: F) -> F::Output {
     let mut current = root.erased();
     let mut callers = Vec::new();
     loop {
-        // SAFETY: a frame is owned by `root` or by its caller, and a caller is not resumed, so
-        // cannot free it, until it has finished.
+        // SAFETY: a frame is owned by `root` or by its caller. By the contract of `descend`, a caller
+        // that is suspended still holds its callee's frame, and all that the frame borrows. It is not
+        // resumed, so cannot free them, until the callee has finished.
         if unsafe { current.as_mut() }.resume() {
             match callers.pop() {
                 Some(caller) => current = caller,
                 None => return ManuallyDrop::into_inner(root).result().expect("it has finished"),
             }
-        } else if callers.len() < MAX_DEPTH {
-            let callee = CALLEE.take().expect("only `descend` suspends a frame");
-            callers.push(mem::replace(&mut current, callee));
         } else {
-            Fault::RunawayRecursion.raise(site);
+            // It is taken before any fault, so that no later run can find it there.
+            let callee = CALLEE.take().expect("only `descend` suspends a frame");
+            if callers.len() >= MAX_DEPTH {
+                Fault::RunawayRecursion.raise(site);
+            }
+            callers.push(mem::replace(&mut current, callee));
         }
     }
 }
 
-/// A recursive call. It must be awaited directly, by code that [`run`] is running.
+/// A recursive call.
+///
+/// # Safety
+///
+/// Polling the result gives [`run`] a pointer to the callee's frame, which may borrow from the caller's.
+/// No type can keep those alive until `run` has finished with them, so the caller must:
+///
+/// - await the result where it is made, as in `descend(call).await`, and
+/// - do so in a future that is given to `run` or to `descend`, or that such a future awaits directly.
+///
+/// The caller is then suspended as soon as the pointer is given, and stays so until the call has ended.
 #[inline]
-pub fn descend<F: Future>(call: F) -> Call<F> {
+pub unsafe fn descend<F: Future>(call: F) -> Call<F> {
     Call::new(call)
 }
 
@@ -108,5 +121,34 @@ impl<F: Future> Resume for Frame<F> {
             self.result = Some(result);
         }
         self.result.is_some()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Each call borrows a local of the one before.
+    async fn sum_up_to(n: &u64) -> u64 {
+        if *n == 0 {
+            return 0;
+        }
+        // SAFETY: it is awaited here, in a future that only `run` and `descend` are given.
+        let below = unsafe { descend(sum_up_to(&(n - 1))).await };
+        below + n
+    }
+
+    #[test]
+    fn a_recursion_goes_deeper_than_the_machines_stack_could() {
+        assert_eq!(run("", sum_up_to(&1_000_000)), 500_000_500_000);
+    }
+
+    #[test]
+    fn one_run_may_start_another() {
+        let nested = async {
+            // SAFETY: it is awaited here, in a future that is given to `run`.
+            unsafe { descend(async { run("", sum_up_to(&3)) + 1 }).await }
+        };
+        assert_eq!(run("", nested), 7);
     }
 }
