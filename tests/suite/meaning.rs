@@ -415,3 +415,18 @@ fn a_guard_is_not_lost_to_a_test_that_comes_after_its_call() {
     keeps(&theory, "simplify in-context", r#"{"N": -1}"#, "false");
     refuses(&theory, "simplify in-context at `N >= 0`", "F would no longer end");
 }
+
+#[test]
+fn an_operand_that_may_be_undefined_guards_those_after_it() {
+    let theory = "function STEPS (N: integer): integer = if N = 0 then 0 else 1 + STEPS(N - 1)
+        function ALL-SMALL (N: integer): boolean = fa (I) (I in {1 .. N * 100000000} => I <= N * I)
+        function CHECKED (N: integer): integer = if N = 0 then 1\n";
+    let f = |ty: &str, body: &str| format!("{theory}function F (N: integer): {ty} = {body}");
+    let recursion = f("integer", "CHECKED(N) + STEPS(N) + STEPS(N)");
+    refuses(&recursion, "abstract K = STEPS(N)", "F would no longer end");
+    let long_loop = f("tuple(integer, boolean)", "<CHECKED(N), ALL-SMALL(N)>");
+    refuses(&long_loop, "abstract B = ALL-SMALL(N)", "F would no longer end");
+    let harmless = f("integer", "CHECKED(N) + STEPS(abs(N) mod 9) + STEPS(abs(N) mod 9)");
+    let account = keeps(&harmless, "abstract K = STEPS(abs(N) mod 9)", r#"{"N": 0}"#, "1");
+    assert_contains!(account, "runs still end");
+}

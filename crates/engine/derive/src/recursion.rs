@@ -2,8 +2,8 @@
 
 use crate::place::abridged;
 use crate::state::State;
-use clay_syntax::{Name, Op, Result, Term};
-use clay_theory::{CallGraph, Theory, order};
+use clay_syntax::{Name, Op, Prim, Result, Term, Type};
+use clay_theory::{CallGraph, Theory, Totality, order};
 
 /// Whether evaluating a term leads into a recursion that, for all Clay knows, could go on for ever.
 pub(crate) fn may_not_end(theory: &Theory, term: &Term) -> bool {
@@ -13,6 +13,31 @@ pub(crate) fn may_not_end(theory: &Theory, term: &Term) -> bool {
     }
     let calls = CallGraph::new(theory);
     called.iter().any(|name| calls.may_not_end(theory, name))
+}
+
+/// Whether the size of its data puts no limit on a term's work: it may not end, or it counts through an
+/// interval that depends on an integer.
+pub(crate) fn may_take_any_time(theory: &Theory, term: &Term) -> bool {
+    let is_open_interval = |part: &Term| {
+        part.as_interval().is_some() && part.free_vars().iter().any(|var| var.ty == Type::Int)
+    };
+    let called = theory.reachable(term.callees(), true);
+    let code = called.iter().filter_map(|name| theory.functions[name].definition());
+    code.chain([term]).flat_map(Term::subterms).any(is_open_interval) || may_not_end(theory, term)
+}
+
+/// Whether the part at this path is evaluated only after an operand that may be undefined. That operand
+/// guards it as a test would: `<first(S), SLOW(N)>` never gets to `SLOW` for an empty `S`.
+pub(crate) fn follows_partial_operand(totality: &Totality, term: &Term, path: &[usize]) -> bool {
+    let Some((&position, rest)) = path.split_first() else { return false };
+    let earlier = match &term.op {
+        // A membership test takes its collection first.
+        Op::Prim(Prim::InSeq | Prim::InSet) => &term.args[position + 1..],
+        op if op.is_strict() || *op == Op::Let => &term.args[..position],
+        _ => &[],
+    };
+    earlier.iter().any(|operand| !totality.is_defined(operand))
+        || follows_partial_operand(totality, &term.args[position], rest)
 }
 
 /// Whether a term would call a function again, if it were put into that function's code.

@@ -7,7 +7,9 @@
 
 use crate::args::Args;
 use crate::place::{self, Path, abridged};
-use crate::recursion::{is_evaluated, leads_to, may_not_end};
+use crate::recursion::{
+    follows_partial_operand, is_evaluated, leads_to, may_not_end, may_take_any_time,
+};
 use crate::site::set_in_order;
 use crate::state::State;
 use clay_rewrite::Context;
@@ -93,12 +95,29 @@ fn introduce_name(
     state.may_stop_ending = leads_to(&state.theory, expression, &function.name);
     // A condition may itself be a guard, and is tested later once it has a name.
     state.may_stop_ending |= expression.ty == Type::Bool && may_not_end(&state.theory, &body);
+    // It is now evaluated before any operand whose failure used to spare it.
+    state.may_stop_ending |= may_take_any_time(&state.theory, expression)
+        && overtakes_partial_operand(state, &body, &regions, paths);
     // The later first, so that the paths to the others stay good.
     for top in regions.iter().rev() {
         function.body = Some(naming.name_at(state, &function, top)?);
     }
     state.theory.define(function);
     Ok(())
+}
+
+/// Whether in one of the regions, the first of the occurrences comes after an operand that may be undefined.
+fn overtakes_partial_operand(
+    state: &State,
+    body: &Term,
+    regions: &[Path],
+    occurrences: &[Path],
+) -> bool {
+    let totality = Totality::new(&state.theory);
+    regions.iter().any(|region| {
+        let first = occurrences.iter().find_map(|path| path.strip_prefix(&region[..]));
+        first.is_some_and(|path| follows_partial_operand(&totality, place::get(body, region), path))
+    })
 }
 
 struct Naming<'a> {
