@@ -1,5 +1,7 @@
 //! Finding theories, scripts and control: on disk, or in the library that is built in.
 
+use clay_planner::CONTROL;
+use clay_syntax::parse::Dialect;
 use clay_syntax::{Error, Item, Result, Source, Span};
 pub(crate) use clay_theory::LIBRARY;
 use clay_theory::{Files, Loader};
@@ -85,6 +87,11 @@ impl Finder {
 }
 
 impl Files for Finder {
+    /// Any theory may hold control rules.
+    fn dialect(&self) -> &Dialect {
+        &CONTROL
+    }
+
     /// Beside the file that asks, then in the library.
     fn find(&self, from: &Span, path: &str, extension: &str) -> Result<Arc<Source>> {
         let shelf = if extension == Shelf::Derivations.extension() {

@@ -4,6 +4,7 @@ use clay_function::json;
 use clay_pddl::domain::Domain;
 use clay_pddl::problem::Problem;
 use clay_pddl::reach;
+use clay_planner::CONTROL;
 use clay_syntax::{Result, Source, parse};
 use clay_theory::Theory;
 use clay_values::Shape;
@@ -30,13 +31,14 @@ pub fn read_every_way(bytes: &[u8]) -> usize {
 
     let words = |text: &str| String::from_iter(text.split_whitespace());
     assert_eq!(words(&clay_derive::format(&source)), words(&source.text));
-    if let Ok(formatted) = parse::format(&source) {
+    if let Ok(formatted) = CONTROL.format(&source) {
         assert_eq!(words(&formatted), words(&source.text));
-        assert_eq!(parse::format(&Source::new("", &*formatted)).unwrap(), formatted);
+        assert_eq!(CONTROL.format(&Source::new("", &*formatted)).unwrap(), formatted);
     }
     let outcomes: [Result<()>; 6] = [
-        parse::file(&source).and_then(Theory::new).map(drop),
-        parse::file(&source)
+        CONTROL.parse(&source).and_then(Theory::new).map(drop),
+        CONTROL
+            .parse(&source)
             .and_then(|rules| clay_planner::translate(&domain, Some(rules), &library))
             .map(drop),
         Domain::parse(&source)

@@ -7,7 +7,7 @@ use crate::{Derivation, Planner};
 use clap::Args;
 use clay_laws::testing::{Effort, Verdict};
 use clay_pddl::planner::{UNSOLVABLE, UNSUPPORTED};
-use clay_syntax::{Error, Item, Result, Source, count};
+use clay_syntax::{Error, Result, Source, count};
 use clay_theory::Theory;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -124,7 +124,7 @@ impl Check {
             return Ok(format!("ok, {}", count(derivation.steps().len(), "step")));
         }
         let items = finder.items(&source)?;
-        if items.iter().any(|item| matches!(item, Item::Rule(_))) {
+        if clay_planner::has_rules(&items) {
             return Ok(
                 "the syntax is ok; give --domain to check this control's names and types".into()
             );

@@ -3,7 +3,8 @@
 use super::tree;
 use crate::report::text;
 use clap::Args;
-use clay_syntax::{Error, Result, count, parse};
+use clay_planner::CONTROL;
+use clay_syntax::{Error, Result, count};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -26,7 +27,7 @@ pub struct Format {
 impl Format {
     pub fn execute(&self) -> Result<()> {
         if self.paths == [Path::new("-")] && !self.check {
-            return clay_host::print(&parse::format(&clay_host::read(&self.paths[0])?)?);
+            return clay_host::print(&CONTROL.format(&clay_host::read(&self.paths[0])?)?);
         }
         let outcomes = tree::files(&self.paths, &["refine", "deriv"])?
             .into_iter()
@@ -44,7 +45,7 @@ impl Format {
     fn format(&self, path: &Path) -> Result<()> {
         let source = crate::files::read(path)?;
         let is_script = path.extension().is_some_and(|extension| extension == "deriv");
-        let new = if is_script { clay_derive::format(&source) } else { parse::format(&source)? };
+        let new = if is_script { clay_derive::format(&source) } else { CONTROL.format(&source)? };
         if new == source.text {
             Ok(())
         } else if self.check {

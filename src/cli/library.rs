@@ -2,7 +2,8 @@
 
 use crate::files::{Finder, LIBRARY, Shelf};
 use clap::Args;
-use clay_syntax::{Error, Item, Result, Source, Span, parse};
+use clay_planner::CONTROL;
+use clay_syntax::{Error, Item, Result, Source, Span};
 use clay_theory::Files;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -119,7 +120,7 @@ fn references(source: &Arc<Source>) -> Result<Vec<(Span, Arc<Source>)>> {
         let path = |item| {
             if let Item::Import(import) = item { Some((import.span, "refine")) } else { None }
         };
-        parse::file(source)?.into_iter().filter_map(path).collect()
+        CONTROL.parse(source)?.into_iter().filter_map(path).collect()
     };
     let finder = Finder::default();
     let find = |(path, extension): (Span, _)| {

@@ -9,7 +9,7 @@ use crate::Derivation;
 use crate::files::{Finder, Shelf};
 use clay_derive::Script;
 use clay_laws::testing::{Effort, Verdict};
-use clay_syntax::{Error, Item, Result, Source, Span};
+use clay_syntax::{Error, Result, Source, Span};
 use clay_theory::{Loader, Theory};
 use std::fs;
 use std::path::Path;
@@ -41,8 +41,7 @@ pub(super) fn thorough(document: &Document, workspace: &Workspace) -> Vec<Diagno
 /// A checked theory, or `None` for control, whose names mean something only beside a domain.
 pub(super) fn theory(source: &Arc<Source>, finder: &Finder) -> Result<Option<Theory>> {
     let items = finder.items(source)?;
-    let is_control = items.iter().any(|item| matches!(item, Item::Rule(_)));
-    if is_control { Ok(None) } else { Theory::new(items).map(Some) }
+    if clay_planner::has_rules(&items) { Ok(None) } else { Theory::new(items).map(Some) }
 }
 
 type Finding = (Severity, Error);

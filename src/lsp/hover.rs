@@ -3,7 +3,8 @@
 use super::position;
 use super::protocol::{Hover, Markup};
 use super::symbol::{Mention, Symbol, special_form};
-use clay_syntax::{Function, Head, Name, Prim, Source, Span, Type, Var};
+use clay_planner::Head;
+use clay_syntax::{Function, Name, Prim, Source, Span, Type, Var};
 
 /// The manual's table of steps, which is thus written only once.
 const STEPS: &str = include_str!("../../docs/derivations.md");

@@ -1,7 +1,8 @@
 //! What a file declares and which files it leads to, even while it has mistakes.
 
 use crate::files::Finder;
-use clay_syntax::{Item, Source, Span, parse};
+use clay_planner::CONTROL;
+use clay_syntax::{Item, Source, Span};
 use clay_theory::Files;
 use std::sync::Arc;
 
@@ -77,7 +78,7 @@ fn declarations(source: &Arc<Source>) -> Vec<Item> {
     const MAX_MISTAKES: usize = 8;
     let mut source = source.clone();
     for _ in 0..=MAX_MISTAKES {
-        match parse::file(&source) {
+        match CONTROL.parse(&source) {
             Ok(items) => return items,
             Err(error) => source = without_declaration_at(&source, error.span().start),
         }

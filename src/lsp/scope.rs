@@ -4,7 +4,8 @@
 //! variables that a former leaves implicit. Otherwise it makes do with the parsed ones.
 
 use super::outline::is_in;
-use clay_syntax::{Function, Head, Item, Name, Op, RuleKind, Span, Term, Type, TypeBody, Var};
+use clay_planner::{Entry, Head, Rule, RuleKind};
+use clay_syntax::{Function, Item, Name, Op, Span, Term, Type, TypeBody, Var};
 use clay_theory::Theory;
 
 /// What the terms of a file say about one word.
@@ -57,8 +58,8 @@ impl Search<'_> {
                 }
             }
             Item::Examples(examples) => self.term(&examples.values),
-            Item::Rule(rule) => self.rule(&rule.kind),
-            Item::Import(_) => {}
+            _ if let Some(Rule { kind, .. }) = item.as_extension() => self.rule(kind),
+            Item::Import(_) | Item::Extension(_) => {}
         }
     }
 
@@ -74,8 +75,8 @@ impl Search<'_> {
                 self.within(&parameters(actions), [condition]);
             }
             RuleKind::Prefer(preferences) => {
-                for (actions, rank) in preferences {
-                    self.within(&parameters(actions), rank);
+                for Entry { actions, key } in preferences {
+                    self.within(&parameters(actions), key);
                 }
             }
             RuleKind::Always(term) | RuleKind::Search { rank: term, .. } => self.term(term),

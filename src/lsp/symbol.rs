@@ -4,9 +4,9 @@ use super::diagnostics;
 use super::outline::{Outline, is_in, is_script};
 use super::scope::{self, Usage};
 use crate::files::{Finder, Shelf};
+use clay_planner::{Head, Rule, RuleKind};
 use clay_syntax::{
-    Constructor, Function, Head, Item, Law, Name, Prim, RuleKind, Source, Span, Type, TypeBody,
-    TypeDef, Var,
+    Constructor, Function, Item, Law, Name, Prim, Source, Span, Type, TypeBody, TypeDef, Var,
 };
 use std::sync::Arc;
 
@@ -148,8 +148,8 @@ fn declared(item: &Item) -> Vec<Symbol> {
             }
             symbols
         }
-        Item::Rule(rule) => match &rule.kind {
-            RuleKind::Derived { head, result, .. } => {
+        Item::Extension(_) => match item.as_extension::<Rule>().map(|rule| &rule.kind) {
+            Some(RuleKind::Derived { head, result, .. }) => {
                 vec![Symbol::Derived(head.clone(), result.clone())]
             }
             _ => Vec::new(),

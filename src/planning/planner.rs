@@ -9,7 +9,7 @@ use clay_pddl::domain::Domain;
 use clay_pddl::planner;
 use clay_pddl::problem::Problem;
 use clay_planner::{Library, Search, Translation};
-use clay_syntax::{Item, Name, Source, Span};
+use clay_syntax::{Name, Source, Span};
 use clay_theory::{Files, Loader};
 use clay_values::words::MAX_TUPLE;
 use std::cell::RefCell;
@@ -130,7 +130,7 @@ fn translate(
 ) -> clay_syntax::Result<Translation> {
     let source = control.map(|control| finder.open(control, Shelf::Control)).transpose()?;
     let items = source.as_ref().map(|source| finder.items(source)).transpose()?;
-    let has_rules = items.iter().flatten().any(|item| matches!(item, Item::Rule(_)));
+    let has_rules = items.as_deref().is_some_and(clay_planner::has_rules);
     let mut translation = clay_planner::translate(domain, items, &library()?)?;
     if let Some(source) = source.filter(|_| !has_rules) {
         let message = "this control has no rules, so the search goes depth first with no guidance";

@@ -50,6 +50,7 @@ fn names_in_use(library: &[&str]) -> BTreeSet<String> {
 fn is_keyword(name: &str) -> bool {
     let grammar = read(repo("crates/engine/syntax/src/parse/grammar.pest")).to_ascii_uppercase();
     grammar.contains(&format!("^\"{name}\""))
+        || clay_planner::CONTROL.is_keyword(name)
         || ["INTEGER", "BOOLEAN", "REAL", "SEQ", "SET", "MAP", "TUPLE"].contains(&name)
 }
 

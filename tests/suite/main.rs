@@ -16,6 +16,7 @@ mod hygiene;
 mod inputs;
 mod language;
 mod laws;
+mod layers;
 mod lsp;
 mod meaning;
 mod names;

@@ -124,7 +124,8 @@ fn without_comments(text: &str, mark: &str) -> String {
 fn candidates(texts: impl IntoIterator<Item = String>) -> BTreeSet<String> {
     let keywords = "object either number imply boolean real seq map tuple";
     let task = [DOMAIN, PROBLEM, CONTROL, SEARCHES[1], keywords].join(" ");
-    let is_keyword = |word: &str| parse::is_keyword(word) || words(&task).any(|own| own == word);
+    let is_keyword =
+        |word: &str| clay_planner::CONTROL.is_keyword(word) || words(&task).any(|own| own == word);
     let mut names = BTreeSet::new();
     for text in texts {
         names.extend(words(&text.to_lowercase()).map(String::from));

@@ -1,6 +1,9 @@
 //! What a `.refine` file holds.
 
 use crate::{Binder, Error, Name, Op, Result, Span, Term, Type, TypeSubst, Var};
+use std::any::Any;
+use std::fmt::Debug;
+use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub enum Item {
@@ -9,14 +12,13 @@ pub enum Item {
     Function(Box<Function>),
     Law(Law),
     Examples(Examples),
-    /// Control knowledge, which has a meaning only beside a PDDL domain.
-    Rule(Rule),
+    Extension(Arc<dyn Extension>),
 }
 
 #[derive(Clone, Debug)]
 pub struct Import {
     pub path: String,
-    /// For control: each name in the imported file, and the domain's name for it.
+    /// Each name to change in the [`Extension`]s that the import brings in, and its new name.
     pub renaming: Vec<(Word, Word)>,
     pub span: Span,
 }
@@ -101,32 +103,22 @@ pub struct Examples {
     pub values: Term,
 }
 
-#[derive(Clone, Debug)]
-pub struct Rule {
-    pub kind: RuleKind,
-    pub span: Span,
+/// A declaration that an application has added to the language, with a
+/// [`Dialect`](crate::parse::Dialect). The engine carries it along with the other items of its file, and
+/// the application takes it out before they are checked.
+pub trait Extension: Any + Debug + Send + Sync {
+    /// For `import ... renaming`: the same, with each name that is not a variable's put through `rename`.
+    fn renamed(&self, rename: &mut dyn FnMut(&Name) -> Name) -> Arc<dyn Extension>;
+
+    /// What to tell a user who has asked for its file to be read as a plain theory.
+    fn out_of_place(&self) -> Error;
 }
 
-#[derive(Clone, Debug)]
-pub enum RuleKind {
-    /// `derived NAME(X, Y): TYPE = BODY`
-    Derived { head: Head, result: Type, body: Term },
-    /// `allow ACTION(X, Y), ... when CONDITION`. `forbid` negates the condition.
-    Allow { actions: Vec<Head>, condition: Term },
-    /// `prefer ACTION, ACTION(X, Y) or ACTION(X) by RANK, ...`
-    Prefer(Vec<(Vec<Head>, Option<Term>)>),
-    /// `always FORMULA`
-    Always(Term),
-    /// `search best-first by RANK`, or `search breadth-first`, whose rank is a constant.
-    /// With `novel-first`, a state that has a new fact for its rank goes first.
-    Search { rank: Term, by_novelty: bool },
-}
-
-/// A name, in which `*` may stand for any characters, with names for its arguments if it is given any.
-#[derive(Clone, Debug)]
-pub struct Head {
-    pub word: Word,
-    pub params: Option<Vec<Var>>,
+impl Item {
+    pub fn as_extension<T: Extension>(&self) -> Option<&T> {
+        let Self::Extension(extension) = self else { return None };
+        (&**extension as &dyn Any).downcast_ref()
+    }
 }
 
 impl Function {
@@ -230,62 +222,4 @@ impl TypeDef {
         vars.into_iter().for_each(|var| *var = Var::new(var.name.clone(), var.ty.subst(types)));
         def
     }
-}
-
-impl Rule {
-    /// Changes every name that could be a word of the domain: all but those of variables.
-    pub fn rename(&mut self, rename: &mut dyn FnMut(&Name) -> Name) {
-        let mut parts: Vec<(&mut [Head], Option<&mut Term>)> = Vec::new();
-        match &mut self.kind {
-            RuleKind::Derived { head, body, .. } => {
-                parts.push((std::slice::from_mut(head), Some(body)))
-            }
-            RuleKind::Allow { actions, condition } => parts.push((actions, Some(condition))),
-            RuleKind::Prefer(list) => {
-                parts.extend(list.iter_mut().map(|(heads, key)| (&mut heads[..], key.as_mut())))
-            }
-            RuleKind::Always(term) | RuleKind::Search { rank: term, .. } => {
-                parts.push((&mut [], Some(term)))
-            }
-        }
-        for (heads, term) in parts {
-            let mut scope = Vec::new();
-            for Head { word, params } in heads {
-                word.name = rename(&word.name);
-                for param in params.iter_mut().flatten() {
-                    *param = rename_type(param, rename);
-                    // With no capital, it may be a constant.
-                    match param.span.text().contains(char::is_uppercase) {
-                        true => scope.push(param.clone()),
-                        false => param.name = rename(&param.name),
-                    }
-                }
-            }
-            if let Some(term) = term {
-                *term = rename_words(term, &scope, rename);
-            }
-        }
-    }
-}
-
-fn rename_type(var: &Var, rename: &mut dyn FnMut(&Name) -> Name) -> Var {
-    match &var.ty {
-        Type::Named(name) => {
-            Var { span: var.span.clone(), ..Var::new(var.name.clone(), Type::Named(rename(name))) }
-        }
-        _ => var.clone(),
-    }
-}
-
-fn rename_words(term: &Term, scope: &[Var], rename: &mut dyn FnMut(&Name) -> Name) -> Term {
-    let op = match &term.op {
-        Op::Var(name) if !scope.iter().any(|var| var.name == *name) => Op::Var(rename(name)),
-        Op::Call(name) => Op::Call(rename(name)),
-        Op::Bind(binder, vars) => {
-            Op::Bind(binder.clone(), vars.iter().map(|var| rename_type(var, rename)).collect())
-        }
-        op => op.clone(),
-    };
-    let scope = [scope, term.bound()].concat();
-    Term::untyped(op, term.args.iter().map(|arg| rename_words(arg, &scope, rename)), &term.span)
 }

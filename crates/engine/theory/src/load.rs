@@ -1,8 +1,9 @@
 //! Following imports.
 
-use crate::names::{self, Module};
-use crate::{Keeper, Renamed, Theory, is_in_library};
-use clay_syntax::{Error, Import, Item, Name, Result, Source, Span, parse};
+use crate::Theory;
+use crate::names::{self, Keeper, Module, Renamed, is_in_library};
+use clay_syntax::parse::Dialect;
+use clay_syntax::{Error, Import, Item, Name, Result, Source, Span};
 use indexmap::{IndexMap, IndexSet};
 use std::sync::Arc;
 
@@ -11,6 +12,11 @@ pub trait Files {
     /// The file that `path` with this extension names, for a reader standing at `from`. One file
     /// must always come back under one name.
     fn find(&self, from: &Span, path: &str, extension: &str) -> Result<Arc<Source>>;
+
+    /// The language that the theories among them are written in.
+    fn dialect(&self) -> &Dialect {
+        &Dialect::PLAIN
+    }
 }
 
 /// A theory that the engine itself works from.
@@ -33,8 +39,13 @@ pub struct Loader<'a> {
 
 impl<'a> Loader<'a> {
     pub fn new(files: &'a dyn Files) -> Self {
-        let (modules, finished) = Default::default();
-        Self { files, items: Vec::new(), modules, finished, open: Vec::new() }
+        Self {
+            files,
+            items: Vec::new(),
+            modules: IndexMap::new(),
+            finished: IndexSet::new(),
+            open: Vec::new(),
+        }
     }
 
     pub fn import(&mut self, path: &str, from: &Span) -> Result<()> {
@@ -88,7 +99,7 @@ impl<'a> Loader<'a> {
         let is_library = is_in_library(&Span::whole(source));
         self.modules.entry(source.text.clone()).or_insert(Module { is_library, imports: vec![] });
         self.open.push(source.name.clone());
-        for item in parse::file(source)? {
+        for item in self.files.dialect().parse(source)? {
             match item {
                 Item::Import(import) => {
                     let imported = self.follow_renaming(&import)?;
@@ -102,7 +113,7 @@ impl<'a> Loader<'a> {
         Ok(module)
     }
 
-    /// Renames the words of the rules that this import brings in.
+    /// Renames the words of the extensions that this import brings in.
     fn follow_renaming(&mut self, import: &Import) -> Result<usize> {
         let start = self.items.len();
         let module = self.follow(&import.path, &import.span)?;
@@ -111,8 +122,8 @@ impl<'a> Loader<'a> {
         }
         let mut met = IndexSet::new();
         for (_, item) in &mut self.items[start..] {
-            let Item::Rule(rule) = item else { continue };
-            rule.rename(&mut |name| {
+            let Item::Extension(extension) = item else { continue };
+            *extension = extension.renamed(&mut |name| {
                 met.insert(name.clone());
                 let renamed = import.renaming.iter().find(|(old, _)| old.name == *name);
                 renamed.map_or(name, |(_, new)| &new.name).clone()

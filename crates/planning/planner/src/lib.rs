@@ -8,6 +8,7 @@ mod goal;
 mod library;
 mod plan;
 mod relax;
+mod rules;
 mod starter;
 mod terms;
 mod translate;
@@ -16,6 +17,7 @@ mod vocabulary;
 
 pub use library::Library;
 pub use plan::{Plan, Step, read_plan};
+pub use rules::{CONTROL, Entry, Head, Rule, RuleKind, has_rules};
 pub use starter::starter;
 pub use translate::{Search, Translation, translate};
 pub use validate::validate;

@@ -2,6 +2,7 @@
 
 use crate::Library;
 use crate::control::{self, Control, Monitor, Own, Written};
+use crate::rules::Rule;
 use crate::terms::{self, CONDITION, FACTS, OBJECT, STATE, TASK};
 use crate::terms::{field, function, named, param, type_def, var};
 use crate::vocabulary::Vocabulary;
@@ -57,10 +58,10 @@ fn translate_with(
 ) -> Result<Translation> {
     let mut rules = Vec::new();
     let mut items = Vec::new();
-    for item in control.unwrap_or_default().iter().cloned() {
-        match item {
-            Item::Rule(rule) => rules.push(rule),
-            other => items.push(other),
+    for item in control.unwrap_or_default() {
+        match item.as_extension::<Rule>() {
+            Some(rule) => rules.push(rule.clone()),
+            None => items.push(item.clone()),
         }
     }
     let mut words = Vocabulary::new(domain, library, control::variables(&items));

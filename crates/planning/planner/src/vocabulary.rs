@@ -1,6 +1,7 @@
 //! The theory's names for a domain's words, and its facts as terms.
 
 use crate::Library;
+use crate::rules::CONTROL;
 use crate::terms::{self, ACTION, CONDITION, FACTS, OBJECT, STATE, TASK};
 use crate::terms::{call, field, holds, named, prim, var};
 use clay_pddl::domain::{self, Domain, Kind};
@@ -108,7 +109,7 @@ impl<'a> Vocabulary<'a> {
     }
 
     fn is_meant(&self, name: &Name) -> bool {
-        self.globals.contains(name) || parse::is_keyword(name)
+        self.globals.contains(name) || CONTROL.is_keyword(name)
     }
 
     pub fn task(&self, wanted: Field) -> Term {

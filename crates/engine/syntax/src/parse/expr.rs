@@ -1,12 +1,16 @@
 //! Builds terms from the parse tree.
 
 use super::errors::{MAX_NESTING, too_deep};
-use super::items::{ty, var, vars};
-use super::{MEMBERSHIP, Rule, Tree};
+use super::grammar::Rule;
+use super::tree::Tree;
+use super::types::{ty, var, vars};
 use crate::{Binder, Error, Name, Op, Result, Span, Term, Var};
 use clay_values::Real;
 use std::iter::Peekable;
 use std::vec;
+
+/// The name under which `X in S` is parsed, apart from `in(X, S)`, which a user may define.
+pub const MEMBERSHIP: &str = "∈";
 
 /// How tightly a form binds, from loosest to tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -71,7 +75,8 @@ pub(super) fn chain(parts: &[Tree]) -> Result<Term> {
             tokens.push(Token::Infix(part));
             continue;
         }
-        let is_prefix = |tree: &&Tree| matches!(tree.rule, Rule::not | Rule::minus | Rule::modal);
+        let is_prefix =
+            |tree: &&Tree| matches!(tree.rule, Rule::not | Rule::minus | Rule::added_prefix);
         let prefixes = part.children.iter().take_while(is_prefix).count();
         tokens.extend(part.children[..prefixes].iter().map(Token::Prefix));
         tokens.push(Token::Operand(&part.children[prefixes..]));
@@ -109,6 +114,7 @@ fn climb(tokens: &mut Tokens, floor: Level, nesting: usize) -> Result<Term> {
         }
         tokens.next();
         let right_floor = if level == Level::Implies { level } else { level.tighter() };
+        let start = left.span.clone();
         let mut args = vec![left, climb(tokens, right_floor, nesting + 1)?];
         while matches!(level, Level::And | Level::Or) && at_level(tokens, level).is_some() {
             args.push(climb(tokens, right_floor, nesting + 1)?);
@@ -119,7 +125,7 @@ fn climb(tokens: &mut Tokens, floor: Level, nesting: usize) -> Result<Term> {
             return Err(Error::at(&second.span, "comparisons do not chain")
                 .help("join two comparisons with `&`, or put one in parentheses"));
         }
-        let span = args[0].span.to(&args[args.len() - 1].span);
+        let span = start.to(&args.last().expect("it has operands").span);
         left = match level {
             Level::And => flat(Op::And, args, &span),
             Level::Or => flat(Op::Or, args, &span),
@@ -160,22 +166,23 @@ fn prefixed(prefix: &Tree, tokens: &mut Tokens, nesting: usize) -> Result<Term> 
 }
 
 fn operand(parts: &[Tree]) -> Result<Term> {
-    let mut term = primary(&parts[0])?;
-    for (i, postfix) in parts[1..].iter().enumerate() {
-        let span = parts[0].span.to(&postfix.span);
+    let (first, postfixes) = parts.split_first().expect("an operand has a primary");
+    let mut term = primary(first)?;
+    for (i, postfix) in postfixes.iter().enumerate() {
+        let span = first.span.to(&postfix.span);
         let mut args = vec![term.clone()];
         for arg in postfix.children.iter().filter(|child| child.rule == Rule::expr) {
             args.push(expr(arg)?);
         }
         let op = match postfix.rule {
             _ if i > MAX_NESTING => return Err(too_deep(&postfix.span)),
-            Rule::arguments if i == 0 && parts[0].rule == Rule::name => {
+            Rule::arguments if i == 0 && first.rule == Rule::name => {
                 args.remove(0);
-                Op::Call(parts[0].name())
+                Op::Call(first.name())
             }
             Rule::arguments => Op::Call("()".into()),
             Rule::component => Op::Project(postfix.span.text()[1..].parse().unwrap_or(0)),
-            Rule::field => Op::Field(postfix.children[0].name()),
+            Rule::field => Op::Field(postfix.only_child().name()),
             _ => Op::Update(postfix.children.iter().step_by(2).map(Tree::name).collect()),
         };
         term = Term::untyped(op, args, &span);
@@ -207,8 +214,9 @@ fn primary(tree: &Tree) -> Result<Term> {
                 "EX" | "EXISTS" => Binder::Exists,
                 _ => Binder::First,
             };
-            let (vars, body) = (vars(parts.take_one())?, parts.take_one());
-            let body = expr(if body.rule == Rule::group { &body.children[0] } else { body })?;
+            let vars = vars(parts.take_one())?;
+            let body = parts.take_one();
+            let body = expr(if body.rule == Rule::group { body.only_child() } else { body })?;
             node(Op::Bind(binder, vars.into()), vec![body])
         }
         Rule::lambda => {
@@ -239,10 +247,11 @@ fn let_form(tree: &Tree) -> Result<Term> {
     if bindings.len() > 2 * MAX_NESTING {
         return Err(too_deep(&tree.span));
     }
-    bindings.chunks(2).try_rfold(expr(body)?, |body, binding| {
-        let bound = Op::Bind(Binder::Lambda, [var(&binding[0])?].into());
+    let (bindings, _) = bindings.as_chunks();
+    bindings.iter().try_rfold(expr(body)?, |body, [name, value]| {
+        let bound = Op::Bind(Binder::Lambda, [var(name)?].into());
         let scope = Term::untyped(bound, [body], &tree.span);
-        Ok(Term::untyped(Op::Let, [expr(&binding[1])?, scope], &tree.span))
+        Ok(Term::untyped(Op::Let, [expr(value)?, scope], &tree.span))
     })
 }
 
@@ -261,24 +270,28 @@ fn collection(tree: &Tree) -> Result<Term> {
         Rule::seq => (Op::Seq, Binder::SeqOf, "[..]"),
         _ => (Op::Map, Binder::MapOf, ""),
     };
-    let (mut op, mut args, mut declared) = (literal, Vec::new(), Vec::new());
+    let mut op = literal;
+    let mut args = Vec::new();
+    let mut declared = Vec::new();
     for part in tree.children() {
         match part.rule {
             Rule::expr => args.push(expr(part)?),
             Rule::entry => {
-                let pair = [expr(&part.children[0])?, expr(&part.children[1])?];
+                let [key, value] = part.parts();
+                let pair = [expr(key)?, expr(value)?];
                 args.push(Term::untyped(Op::Tuple, pair, &part.span));
             }
             Rule::interval => {
                 op = Op::Call(Name::new(interval));
-                args.push(expr(&part.children[0])?);
+                args.push(expr(part.only_child())?);
             }
             Rule::result => {
-                let name = args[0].as_var().cloned();
+                let element = args.last().expect("the type follows an element");
+                let name = element.as_var().cloned();
                 let name =
                     name.ok_or_else(|| Error::at(&part.span, "only a variable takes a type"))?;
-                let span = args[0].span.clone();
-                declared.push(Var { span, ..Var::new(name, ty(&part.children[0])?) });
+                let span = element.span.clone();
+                declared.push(Var { span, ..Var::new(name, ty(part.only_child())?) });
             }
             _ => {
                 let mut parts = part.children();

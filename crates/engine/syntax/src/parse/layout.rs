@@ -1,28 +1,47 @@
-//! `clay fmt` for theories and control: the same words and comments, laid out as derived code is.
+//! `clay fmt` for theories: the same words and comments, laid out as derived code is.
 //!
 //! It works on the parse tree, since terms have lost their sugar and the case of their names.
 
-use super::{Grammar, Level, Rule, infix_level};
+use super::expr::{Level, infix_level};
+use super::grammar::{Grammar, Rule};
+use super::reader::{Declaration, Form, Spacing};
 use crate::print::{Doc, WIDTH, aligned, enclosed};
-use crate::{Result, Source};
 use pest::Parser;
 use pest::iterators::Pair;
 use std::iter::successors;
-use std::sync::Arc;
 
-/// What lies between declarations stays.
-pub fn format(source: &Arc<Source>) -> Result<String> {
-    super::file(source)?;
-    let (text, mut out, mut end) = (&source.text, String::new(), 0);
-    for item in items(text).expect("it has been parsed") {
-        out += &text[end..item.start];
-        end = item.end;
+/// What lies between declarations stays. `marked` is the text as the grammar saw it, and `reread` gives
+/// the same two things for a new text. A declaration that would not read back the same stays as it is.
+pub(super) fn format(
+    text: &str,
+    marked: &str,
+    declarations: &[Declaration],
+    reread: impl Fn(&str) -> Option<(Vec<Declaration>, String)>,
+) -> String {
+    let laid_out = |declaration: &Declaration| {
+        let node = Node::of(&declaration.form, text, marked);
+        // The end of a `where` depends on the lines.
+        let has_where = node.parts.iter().any(|part| part.rule == Rule::where_clause);
+        if has_where || text[declaration.range.clone()].contains('%') {
+            return None;
+        }
+        let new = node.doc().pretty(WIDTH).to_string();
+        let (again, marked) = reread(&new)?;
+        let is_same =
+            matches!(&again[..], [only] if Node::of(&only.form, &new, &marked).is_like(&node));
+        is_same.then_some(new)
+    };
+    let mut out = String::new();
+    let mut end = 0;
+    for declaration in declarations {
+        out += &text[end..declaration.range.start];
+        end = declaration.range.end;
         let starts_line = out.rsplit('\n').next().is_some_and(|line| line.trim().is_empty());
         out.truncate(out.trim_end_matches([' ', '\t']).len());
         out += if starts_line { "" } else { "\n" };
-        out += &laid_out(&item, text).unwrap_or_else(|| text[item.start..end].into());
+        out += &laid_out(declaration).unwrap_or_else(|| text[declaration.range.clone()].into());
     }
-    Ok(tidy_lines(&(out + &text[end..])))
+    tidy_lines(&(out + &text[end..]))
 }
 
 /// With no spaces at the ends of lines, and no two empty lines together.
@@ -32,31 +51,14 @@ pub fn tidy_lines(text: &str) -> String {
     lines.iter().map(|line| format!("{line}\n")).collect()
 }
 
-/// A node with all its tokens. One that the grammar does not name has the rule `gap`.
+/// A node with all its tokens. A token that the grammar does not name has the rule `gap`, and a group
+/// that a dialect has read has the rule `item`.
 struct Node<'a> {
     rule: Rule,
-    start: usize,
-    end: usize,
     /// Empty, unless it is a token.
     word: &'a str,
+    spacing: Spacing,
     parts: Vec<Node<'a>>,
-}
-
-fn items(text: &str) -> Option<Vec<Node<'_>>> {
-    let file = Grammar::parse(Rule::file, text).ok()?.next()?;
-    let items = file.into_inner().filter(|item| item.as_rule() != Rule::EOI);
-    Some(items.map(|item| Node::new(item, text)).collect())
-}
-
-/// `None` if there is a comment inside, or a `where`, whose end depends on the lines.
-fn laid_out(item: &Node, text: &str) -> Option<String> {
-    let has_where = item.parts.iter().any(|part| part.rule == Rule::where_clause);
-    if has_where || text[item.start..item.end].contains('%') {
-        return None;
-    }
-    let new = item.doc().pretty(WIDTH).to_string();
-    let is_same = matches!(&items(&new)?[..], [again] if again.is_like(item));
-    is_same.then_some(new)
 }
 
 /// What goes between two parts.
@@ -67,34 +69,54 @@ enum Joint {
 }
 
 impl<'a> Node<'a> {
-    fn new(pair: Pair<'a, Rule>, text: &'a str) -> Self {
-        let (rule, start, mut end) = (pair.as_rule(), pair.as_span().start(), pair.as_span().end());
-        let (mut parts, mut at) = (Vec::new(), start);
-        let children = pair.into_inner().filter(|_| rule != Rule::field);
-        for child in children.map(|child| Some(Self::new(child, text))).chain([None]) {
-            // Between children there are only brackets, spaces and comments.
-            let until = child.as_ref().map_or(end, |child| child.start);
-            let is_token = child.is_none() && parts.is_empty();
-            for line in text[at..until].split_inclusive('\n').filter(|_| !is_token) {
-                let code = line.split('%').next().unwrap_or("");
-                for word in code.split_whitespace() {
-                    let start = at + code.find(word).unwrap_or(0);
-                    parts.push(Self {
-                        rule: Rule::gap,
-                        start,
-                        end: start + word.len(),
-                        word,
-                        parts: vec![],
-                    });
-                }
-                at += line.len();
+    fn token(rule: Rule, word: &'a str) -> Self {
+        Self { rule, word, spacing: Spacing::Usual, parts: Vec::new() }
+    }
+
+    fn of(form: &Form, text: &'a str, marked: &str) -> Self {
+        match form {
+            Form::Token(range, spacing) => {
+                let word = &text[range.clone()];
+                let rule = match word {
+                    "," => Rule::t_comma,
+                    ":" => Rule::t_colon,
+                    _ => Rule::word,
+                };
+                Self { spacing: *spacing, ..Self::token(rule, word) }
             }
-            at = child.as_ref().map_or(at, |child| child.end);
-            parts.extend(child);
+            Form::Parsed(rule, start) => {
+                let root =
+                    Grammar::parse(*rule, &marked[*start..]).ok().and_then(|mut all| all.next());
+                Self::of_pair(root.expect("it has been parsed"), &text[*start..])
+            }
+            Form::Group(forms) => {
+                let parts = forms.iter().map(|form| Self::of(form, text, marked)).collect();
+                Self { parts, ..Self::token(Rule::item, "") }
+            }
         }
-        end = parts.last().map_or(end, |last| last.end);
-        let word = if parts.is_empty() { &text[start..end] } else { "" };
-        Self { rule, start, end, word: if rule == Rule::no_vars { "()" } else { word }, parts }
+    }
+
+    fn of_pair(pair: Pair<Rule>, text: &'a str) -> Self {
+        let rule = pair.as_rule();
+        let span = pair.as_span();
+        let mut parts = Vec::new();
+        let mut at = span.start();
+        for child in pair.into_inner().filter(|_| rule != Rule::field) {
+            parts.extend(Self::unnamed_tokens(&text[at..child.as_span().start()]));
+            at = child.as_span().end();
+            parts.push(Self::of_pair(child, text));
+        }
+        if parts.is_empty() {
+            return Self::token(rule, &text[at..span.end()]);
+        }
+        parts.extend(Self::unnamed_tokens(&text[at..span.end()]));
+        Self { parts, ..Self::token(rule, "") }
+    }
+
+    /// Between the children of a rule there are only brackets, spaces and comments.
+    fn unnamed_tokens(text: &'a str) -> impl Iterator<Item = Self> {
+        let code = text.lines().filter_map(|line| line.split('%').next());
+        code.flat_map(str::split_whitespace).map(|word| Self::token(Rule::gap, word))
     }
 
     fn is_like(&self, other: &Self) -> bool {
@@ -129,12 +151,15 @@ impl<'a> Node<'a> {
     }
 
     fn sequence(&self, mut parts: &[&Self], indent: isize) -> Doc {
-        let (mut done, mut current, mut previous) = (Doc::nil(), Doc::nil(), None);
+        let mut done = Doc::nil();
+        let mut current = Doc::nil();
+        let mut previous = None;
         while let [next, rest @ ..] = parts {
             match previous.map(|previous| self.joint(previous, next, rest.is_empty())) {
                 Some(Joint::Within(joint)) => current = current.append(joint),
                 Some(Joint::Between(joint)) => {
-                    (done, current) = (done.append(current.group()).append(joint), Doc::nil());
+                    done = done.append(current.group()).append(joint);
+                    current = Doc::nil();
                 }
                 None => {}
             }
@@ -154,7 +179,8 @@ impl<'a> Node<'a> {
             let is_filled =
                 previous.is_some_and(|previous: &Self| previous.word == ",") && !self.is_listed();
             current = current.append(if is_filled { Doc::line().append(doc).group() } else { doc });
-            (previous, parts) = (Some(*next), &rest[close.map_or(0, |i| i + 1)..]);
+            previous = Some(*next);
+            parts = &rest[close.map_or(0, |i| i + 1)..];
         }
         aligned(done.append(current.group()).nest(indent)).group()
     }
@@ -174,15 +200,13 @@ impl<'a> Node<'a> {
         use Joint::{Between, Within};
         use Rule::*;
         match (self.rule, previous.rule, next.rule) {
+            _ if next.spacing == Spacing::Attached => Within(Doc::nil()),
+            _ if next.spacing == Spacing::MayBreak => Between(Doc::line()),
             (_, t_comma, _) if self.is_listed() => Between(Doc::line()),
             (_, t_comma, _) | (_, _, t_comma | t_colon) => Within(Doc::nil()),
-            (operand, not | modal, _) if previous.word != "~" => Within(Doc::space()),
+            (operand, not | added_prefix, _) if previous.word != "~" => Within(Doc::space()),
             (operand, ..) => Within(Doc::nil()),
-            (
-                ty | constructor | head | record | variant | arm,
-                _,
-                t_open | vars | slots | no_vars,
-            ) => Within(Doc::nil()),
+            (ty | constructor | record | variant | arm, _, t_open | vars) => Within(Doc::nil()),
             (function, _, t_open) | (conditional, _, t_then) => Within(Doc::line()),
             (function, _, result) => Within(Doc::line_()),
             (_, _, result) => Within(Doc::nil()),
@@ -194,10 +218,9 @@ impl<'a> Node<'a> {
                 _,
                 inductive | once_per | best_first | novelty | memoized | in_place | maintained,
             )
-            | (_, _, invariant | former | t_when | t_else)
-            | (function | derived | type_def, _, t_equals)
+            | (_, _, invariant | former | t_else)
+            | (function | type_def, _, t_equals)
             | (returns_one | returns_all, _, t_bar)
-            | (search, _, t_by)
             | (former, vars, _) => Between(Doc::line()),
             (quantified | lambda | let_form | law | examples | arm, ..)
                 if is_last && previous.rule != t_equals =>

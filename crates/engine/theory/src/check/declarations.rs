@@ -6,8 +6,10 @@ use indexmap::IndexMap;
 
 /// A theory with its types and signatures resolved, and the laws, none of whose terms are checked.
 pub(super) fn gather(items: Vec<Item>) -> Result<(Theory, Vec<Law>)> {
-    let (mut types, mut functions) = (IndexMap::<Name, TypeDef>::new(), Vec::new());
-    let (mut laws, mut examples) = (Vec::new(), Vec::new());
+    let mut types = IndexMap::<Name, TypeDef>::new();
+    let mut functions = Vec::new();
+    let mut laws = Vec::new();
+    let mut examples = Vec::new();
     for item in items {
         match item {
             Item::Type(new) => match types.get(&new.name) {
@@ -20,10 +22,7 @@ pub(super) fn gather(items: Vec<Item>) -> Result<(Theory, Vec<Law>)> {
             Item::Function(function) => functions.push(*function),
             Item::Law(law) => laws.push(law),
             Item::Examples(more) => examples.push(more),
-            Item::Rule(rule) => {
-                return Err(Error::at(&rule.span, "a control rule needs a PDDL domain")
-                    .help("name the domain, as in `clay plan DOMAIN PROBLEM --control FILE`"));
-            }
+            Item::Extension(extension) => return Err(extension.out_of_place()),
             Item::Import(_) => {}
         }
     }
@@ -102,7 +101,10 @@ fn define_type(
     open.push(name.clone());
     let mut resolve = |var: &mut Var| {
         let mut leaves = Vec::new();
-        var.ty.any(&mut |ty| (leaves.push(ty.clone()), false).1);
+        var.ty.any(&mut |ty| {
+            leaves.push(ty.clone());
+            false
+        });
         for leaf in leaves {
             match &leaf {
                 Type::Named(other) if written.contains_key(other) => {

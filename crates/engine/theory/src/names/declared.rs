@@ -1,8 +1,26 @@
 //! What each file declares, and which of a user's definitions are not the library's of the same name.
 
-use super::{Keeper, Module};
 use clay_syntax::{Function, Item, Name, Type, TypeBody, TypeSubst};
 use indexmap::{IndexMap, IndexSet};
+
+/// One file.
+#[derive(Default)]
+pub(crate) struct Module {
+    pub is_library: bool,
+    /// The positions of the modules that it imports itself.
+    pub imports: Vec<usize>,
+}
+
+/// Whose function keeps its name, when a user's and the library's have the same.
+#[derive(Clone, Copy)]
+pub enum Keeper<'a> {
+    User,
+    /// A tactic finds the parts of an algorithm theory by name. These functions belong to the program
+    /// that it works on, and so are no such parts.
+    Library {
+        program: &'a dyn Fn(&Name) -> bool,
+    },
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
@@ -67,7 +85,7 @@ impl<'a> Names<'a> {
                     }
                 }
                 Item::Law(law) => enter(Kind::Law, &law.name, true, false, vec![]),
-                Item::Import(_) | Item::Examples(_) | Item::Rule(_) => {}
+                Item::Import(_) | Item::Examples(_) | Item::Extension(_) => {}
             }
         }
         let sight = |module: usize| {
@@ -87,7 +105,8 @@ impl<'a> Names<'a> {
     /// reported later, so `depth` only has to end the comparison.
     fn are_alike(&self, these: &[Type], those: &[Type], depth: usize) -> bool {
         let are_same = |(this, that): (&Type, &Type)| {
-            let (this, that) = (self.unaliased(this), self.unaliased(that));
+            let this = self.unaliased(this);
+            let that = self.unaliased(that);
             this.same_head(that)
                 && (depth == 0 || self.are_alike(this.parts(), that.parts(), depth - 1))
         };
@@ -100,15 +119,16 @@ impl<'a> Names<'a> {
         std::iter::successors(Some(ty), meaning).take(self.aliases.len() + 1).last().unwrap_or(ty)
     }
 
-    /// Finds a new name wherever a user's definition is not that of the library's declaration.
+    /// Finds a new name wherever a user's definition is not that of the library's declaration. The
+    /// definitions of the `exempt` modules do not count.
     pub fn separate(
         &mut self,
         keeper: Keeper,
-        control: &IndexSet<usize>,
+        exempt: &IndexSet<usize>,
         is_used: &dyn Fn(&Name) -> bool,
     ) {
         for ((kind, name), entries) in &self.entries {
-            let entries = entries.iter().filter(|entry| !control.contains(&entry.module));
+            let entries = entries.iter().filter(|entry| !exempt.contains(&entry.module));
             let (library, user): (Vec<&Entry>, Vec<&Entry>) =
                 entries.partition(|entry| self.modules[entry.module].is_library);
             let (is_library, is_of_program) = match keeper {

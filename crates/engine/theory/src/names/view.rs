@@ -1,8 +1,9 @@
 //! Reads one file's names against what that file can see.
 
+use super::built_in::{is_built_in, is_traversal, marked};
 use super::declared::{Entry, Kind, Names};
-use super::{implicit_variables, is_built_in, is_traversal, marked};
-use clay_syntax::{Binder, Item, Name, Op, Term, Type, TypeBody, Var};
+use super::implicit::implicit_variables;
+use clay_syntax::{Binder, Item, Name, Op, Term, Type, TypeBody, Update, Var};
 use indexmap::IndexSet;
 
 /// The names as one file sees them.
@@ -17,8 +18,13 @@ pub(super) struct View<'a> {
 
 impl<'a> View<'a> {
     pub fn new(names: &'a Names<'a>, module: usize) -> Self {
-        let (borrowed, unexplained) = Default::default();
-        Self { names, module, borrowed, unexplained, variables: Vec::new() }
+        Self {
+            names,
+            module,
+            borrowed: IndexSet::new(),
+            unexplained: IndexSet::new(),
+            variables: Vec::new(),
+        }
     }
 
     fn visible(&self, kind: Kind, name: &Name) -> impl Iterator<Item = &Entry> {
@@ -85,7 +91,7 @@ impl<'a> View<'a> {
                 examples.function.name = self.name(Kind::Value, &examples.function.name);
                 examples.values = self.term(&examples.values);
             }
-            Item::Import(_) | Item::Rule(_) => {}
+            Item::Import(_) | Item::Extension(_) => {}
         }
         item
     }
@@ -145,8 +151,8 @@ impl<'a> View<'a> {
 
     /// The name before the braces is a variable, or else a type, or else a constant.
     fn record(&mut self, term: &Term) -> Term {
-        let mut args = Vec::from_iter(term.args[1..].iter().map(|value| self.term(value)));
-        let base = &term.args[0];
+        let Update { record: base, values, .. } = term.as_update().expect("it is one");
+        let mut args = Vec::from_iter(values.iter().map(|value| self.term(value)));
         let is_type = |name| self.visible(Kind::Type, name).next().is_some() || !self.sees(name);
         let base = match base.as_var().filter(|name| !self.variables.contains(name)) {
             Some(name) if is_type(name) => base.with_op(Op::Var(self.name(Kind::Type, name))),

@@ -1,11 +1,11 @@
 //! The predicates and values that a control defines with `derived`.
 
 use super::expand::{Expander, Scope};
-use super::heads::has_capital;
 use super::sorts::Sort;
+use crate::rules::{Head, Rule, RuleKind, has_capital};
 use crate::terms::{self, STATE, TASK, function, node, param};
 use clay_pddl::domain::Kind;
-use clay_syntax::{Error, Head, Name, Op, Result, Rule, RuleKind, Span, Term, Type, Var, Word};
+use clay_syntax::{Error, Name, Op, Result, Span, Term, Type, Var, Word};
 
 pub(super) struct Derived {
     pub function: Name,

@@ -1,12 +1,12 @@
 //! A term in a domain's words, as a term of its theory.
 
 use super::derived::Derived;
-use super::heads::has_capital;
 use super::sorts::Sort;
 use super::{Monitor, Own, Written};
+use crate::rules::{RuleKind, has_capital};
 use crate::terms::{OBJECT, bind, named, var};
 use crate::vocabulary::Vocabulary;
-use clay_syntax::{Binder, Error, Function, Name, Op, Result, RuleKind, Span, Term, Type, Var};
+use clay_syntax::{Binder, Error, Function, Name, Op, Result, Span, Term, Type, Var};
 use indexmap::{IndexMap, IndexSet};
 
 pub(super) struct Expander<'a, 'd> {

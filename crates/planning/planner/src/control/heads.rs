@@ -6,9 +6,10 @@
 use super::expand::{Expander, Scope};
 use super::sorts::Sort;
 use crate::actions::Schema;
+use crate::rules::{Head, has_capital};
 use crate::terms::{call, prim, vars};
 use clay_pddl::formula::Variable;
-use clay_syntax::{Error, Head, Name, Prim, Result, Span, Term, Type, Var, count};
+use clay_syntax::{Error, Name, Prim, Result, Span, Term, Type, Var, count};
 
 /// One action that a head names.
 pub(super) struct Match {
@@ -36,7 +37,7 @@ impl Expander<'_, '_> {
             for schema in schemas.iter().filter(is_named) {
                 matches.push(self.matched(head, body, schema)?);
             }
-            if matches.len() == before && is_family(head) {
+            if matches.len() == before && head.is_family() {
                 return Err(Error::at(span, format!("no action of the domain fits `{name}`"))
                     .help("`*` stands for any characters; `clay init DOMAIN` lists the actions"));
             } else if matches.len() == before {
@@ -66,7 +67,7 @@ impl Expander<'_, '_> {
         {
             let mut sort = Sort::Object(parameter.types.clone());
             if own.ty != Type::Unknown {
-                let ty = self.narrower_type(own, parameter, is_family(head))?;
+                let ty = self.narrower_type(own, parameter, head.is_family())?;
                 tests.push(self.words.has_type(&value, &[ty]));
                 sort = Sort::Object(vec![ty]);
             }
@@ -76,7 +77,7 @@ impl Expander<'_, '_> {
                 tests.push(prim(Prim::Equal, [value, call(&self.words.constants[constant], [])]));
             } else {
                 // A family's members differ in their types, so one may well make an atom false.
-                scope.bind(own, value, sort, own.ty == Type::Unknown && !is_family(head))?;
+                scope.bind(own, value, sort, own.ty == Type::Unknown && !head.is_family())?;
             }
         }
         Ok(Match { action: schema.action, scope, test: Term::and(tests) })
@@ -119,7 +120,7 @@ impl Expander<'_, '_> {
         let is_capital = has_capital(&own.span);
         let can_match = domain.admits(&parameter.types, &domain.constants[constant]);
         let is_constant =
-            if can_match { !(is_capital && is_used) } else { is_family(head) && !is_capital };
+            if can_match { !(is_capital && is_used) } else { head.is_family() && !is_capital };
         let is_small_variable = |other: &Var| {
             &*other.name != "_"
                 && !has_capital(&other.span)
@@ -176,14 +177,6 @@ impl Expander<'_, '_> {
             "names ignore case: give a variable another name, and write the constant as `{constant}`"
         )));
     }
-}
-
-pub(super) fn is_family(head: &Head) -> bool {
-    head.word.name.contains('*')
-}
-
-pub(super) fn has_capital(name: &Span) -> bool {
-    name.text().contains(|c: char| c.is_ascii_uppercase())
 }
 
 /// Whether a name fits a pattern in which `*` stands for any characters.

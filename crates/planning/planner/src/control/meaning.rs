@@ -6,6 +6,7 @@
 
 use super::expand::{Expander, Scope, World};
 use super::sorts::Sort;
+use crate::rules::has_capital;
 use crate::vocabulary::FORMS;
 use clay_pddl::domain::{OBJECT, Signature};
 use clay_syntax::{Error, Name, Op, Prim, Term};
@@ -138,7 +139,7 @@ impl Expander<'_, '_> {
             {
                 format!("names may hold `-`; to subtract, write `{left} - {right}`")
             }
-            _ if super::heads::has_capital(&term.span) => {
+            _ if has_capital(&term.span) => {
                 format!(
                     "for some object, write `ex ({name}) (...)`, or `_` if it is used only once"
                 )

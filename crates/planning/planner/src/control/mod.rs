@@ -14,12 +14,11 @@ mod typing;
 
 use crate::Library;
 use crate::actions::{Actions, Schema};
+use crate::rules::{Entry, Head, Rule, RuleKind};
 use crate::terms::{self, ACTION, STATE, TASK, call, function, param, var};
 use crate::translate::{Search, inductive};
 use crate::vocabulary::Vocabulary;
-use clay_syntax::{
-    Error, Function, Head, Item, Name, Result, Rule, RuleKind, Span, Term, Type, Var,
-};
+use clay_syntax::{Error, Function, Item, Name, Result, Span, Term, Type, Var};
 use expand::{Expander, Scope};
 use order::Preference;
 pub(crate) use own::{Own, variables};
@@ -145,9 +144,10 @@ impl Expander<'_, '_> {
                 }
                 RuleKind::Always(formula) => conditions.push((None, self.always(formula)?)),
                 RuleKind::Prefer(list) => {
-                    for (heads, key) in list {
+                    for Entry { actions, key } in list {
                         let is_alone = list.len() == 1;
-                        let preference = self.preference(heads, key.as_ref(), is_alone, schemas)?;
+                        let preference =
+                            self.preference(actions, key.as_ref(), is_alone, schemas)?;
                         expanded.preferences.push(preference);
                     }
                 }

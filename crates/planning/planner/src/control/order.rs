@@ -7,12 +7,12 @@
 //! Then `load` and `unload` become one group, which is ordered by K.
 
 use super::expand::Expander;
-use super::heads::is_family;
 use super::typing::Typist;
 use crate::actions::{Actions, Choice, Group, Schema};
+use crate::rules::Head;
 use crate::terms::{self, ACTION, STATE, TASK, call, function, node, param, vars};
 use crate::vocabulary::Vocabulary;
-use clay_syntax::{Error, Function, Head, Op, Result, Span, Term, Type, Var};
+use clay_syntax::{Error, Function, Op, Result, Span, Term, Type, Var};
 use indexmap::IndexMap;
 
 /// One entry of a `prefer`.
@@ -55,7 +55,7 @@ impl Expander<'_, '_> {
             let key = self.terms(key.map_or(&[], components), &matched.scope)?;
             cases.entry(matched.action).or_default().push(Case { test: matched.test, key });
         }
-        let names_several = cases.len() > 1 && (heads.len() > 1 || is_family(&heads[0]));
+        let names_several = cases.len() > 1 && (heads.len() > 1 || heads[0].is_family());
         Ok(Preference {
             span: heads[0].word.span.clone(),
             cases,

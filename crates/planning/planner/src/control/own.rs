@@ -84,7 +84,7 @@ impl Own {
                 examples.function.name = self.name(&examples.function.name);
                 examples.values = self.term(words, &examples.values, &[]);
             }
-            Item::Import(_) | Item::Rule(_) => {}
+            Item::Import(_) | Item::Extension(_) => {}
         }
         item
     }
