@@ -83,7 +83,7 @@ impl Step {
 
     /// The program as a `.refine` file that needs no other.
     pub fn program(&self) -> String {
-        crate::with_stack(|| self.0.program().to_string())
+        crate::stack::with_stack(|| self.0.program().to_string())
     }
 
     /// The names of the laws that it used.
@@ -138,7 +138,8 @@ pub(crate) fn attempt(
     input: &Reader,
     fuel: u64,
 ) -> clay_syntax::Result<(Result<Value, Stop>, u64)> {
-    let (arguments, mut interpreter) = (input(&program.interface)?, Interpreter::new(program));
+    let arguments = input(&program.interface)?;
+    let mut interpreter = Interpreter::new(program);
     program.interface.admit(&mut interpreter, "the input", &Value::words(&arguments))?;
     Ok((interpreter.evaluate(0, &arguments, fuel), interpreter.work()))
 }

@@ -26,5 +26,5 @@ impl std::error::Error for Error {}
 pub(crate) fn api<T: Send>(
     work: impl FnOnce() -> clay_syntax::Result<T> + Send,
 ) -> Result<T, Error> {
-    crate::with_stack(work).map_err(Error)
+    crate::stack::with_stack(work).map_err(Error)
 }

@@ -122,7 +122,8 @@ pub(crate) fn read(path: &Path) -> Result<Arc<Source>> {
 impl Shelf {
     /// The name of each entry.
     pub fn names(self) -> Vec<String> {
-        let (mut folders, mut names) = (vec![self.contents()], Vec::new());
+        let mut folders = vec![self.contents()];
+        let mut names = Vec::new();
         while let Some(folder) = folders.pop() {
             folders.extend(folder.dirs());
             let inside = folder

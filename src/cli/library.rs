@@ -59,7 +59,8 @@ pub struct Copy {
 
 impl Copy {
     pub fn execute(&self) -> Result<()> {
-        let (mut sources, mut texts) = (vec![entry(&self.name)?], Vec::new());
+        let mut sources = vec![entry(&self.name)?];
+        let mut texts = Vec::new();
         while let Some(source) = sources.get(texts.len()).cloned() {
             let mut text = source.text.clone();
             for (path, named) in references(&source)?.into_iter().rev() {

@@ -83,7 +83,7 @@ enum Command {
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
     let command = Command::parse();
-    crate::with_stack(|| match command {
+    crate::stack::with_stack(|| match command {
         Command::Check(check) => check.execute(),
         Command::Eval(eval) => clay_host::exit(eval.execute()),
         Command::Laws(laws) => clay_host::exit(laws.execute()),

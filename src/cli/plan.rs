@@ -91,7 +91,7 @@ impl Plan {
         }
         let planner = Planner::of(domain, self.control.as_deref())?;
         let steps = super::up_to(planner.derivation(), self.step)?;
-        let program = steps[steps.len() - 1].lower()?;
+        let program = steps.last().expect("a derivation has a step").lower()?;
         Ok((planner, program))
     }
 
@@ -107,7 +107,9 @@ impl Plan {
         let report = self.report();
         if report.has_control {
             let task = task.clone();
-            limits::on_stop(move |code| crate::with_stack(|| report.print(code, || Ok(task))));
+            limits::on_stop(move |code| {
+                crate::stack::with_stack(|| report.print(code, || Ok(task)))
+            });
         }
         let (planner, problem) = &*task;
         IS_READY.store(true, Ordering::Relaxed);
@@ -123,8 +125,8 @@ impl Plan {
             finder.items(&finder.open(control, Shelf::Control)?)?;
         }
         let choices = format!("{:?}", (&self.control, self.step));
-        let (sources, mut is_derived) =
-            ([vec![domain.source.clone()], finder.sources()].concat(), true);
+        let sources = [vec![domain.source.clone()], finder.sources()].concat();
+        let mut is_derived = true;
         let mut is_cached = true;
         let binary = native::remembered(&choices, &sources, || {
             is_cached = false;

@@ -53,7 +53,8 @@ enum Format {
 
 impl Generate {
     pub fn execute(&self) -> Result<()> {
-        let (size, seed) = (self.size as usize, self.seed);
+        let size = self.size as usize;
+        let seed = self.seed;
         let blocks = || match self.kind {
             Kind::Inversion => Blocks::inversion(size),
             Kind::Building => Blocks::building(size, seed),

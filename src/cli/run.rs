@@ -28,10 +28,8 @@ impl Eval {
         let finder = Finder::default();
         let mut theory = Theory::new(finder.items(&finder.open(&self.theory, Shelf::Theories)?)?)?;
         let span = Span::whole(&Source::decode("<expression>", self.expression.clone().into()));
-        let (term, name) = (
-            theory.check(&parse::term(&span)?, &[])?,
-            Name::new("EVAL").fresh(|name| theory.knows(name)),
-        );
+        let term = theory.check(&parse::term(&span)?, &[])?;
+        let name = Name::new("EVAL").fresh(|name| theory.knows(name));
         theory.define(Function::new(name.clone(), Vec::new(), term.ty.clone(), term, &span));
         let program = clay_ir::lower(&theory, &name)?;
         let value = program.interface.call(&mut Interpreter::new(&program), "", &[], false)?;
@@ -66,8 +64,8 @@ impl Run {
         if let Derived::Planner(_) = derived {
             return Err(Error::new("a PDDL domain is run with `clay plan DOMAIN PROBLEM`"));
         }
-        let (program, Self { input, names, stats, native, .. }) =
-            (self.subject.step(&derived)?.lower()?, self);
+        let program = self.subject.step(&derived)?.lower()?;
+        let Self { input, names, stats, native, .. } = self;
         program.warnings.iter().for_each(Error::warn);
         if native {
             let flags =

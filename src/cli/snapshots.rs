@@ -32,7 +32,8 @@ pub struct Test {
 impl Test {
     /// One failure does not keep the other scripts from being tested.
     pub fn execute(&self) -> Result<()> {
-        let (finder, mut failed) = (Finder::default(), 0);
+        let finder = Finder::default();
+        let mut failed = 0;
         let mut scripts = tree::files(&self.paths, &["deriv", EXTENSION])?;
         scripts.iter_mut().for_each(|path| _ = path.set_extension("deriv"));
         scripts.dedup();

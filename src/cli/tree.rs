@@ -17,7 +17,8 @@ pub fn files(paths: &[PathBuf], extensions: &[&str]) -> Result<Vec<PathBuf>> {
             let entry = entry.map_err(|error| {
                 Error::new(format!("cannot look through {}: {error}", root.display()))
             })?;
-            let (path, depth) = (entry.path(), entry.depth());
+            let path = entry.path();
+            let depth = entry.depth();
             if path.is_file()
                 && extensions
                     .iter()

@@ -24,7 +24,7 @@ pub(super) struct Report {
 /// Starts the thread. It calls `deliver` for each document that it has checked.
 pub(super) fn spawn(deliver: impl Fn(Report) + Send + Sync + 'static) -> Sender<Job> {
     let (sender, jobs) = mpsc::channel();
-    thread::spawn(move || crate::with_stack(move || work(&jobs, &deliver)));
+    thread::spawn(move || crate::stack::with_stack(move || work(&jobs, &deliver)));
     sender
 }
 

@@ -103,7 +103,8 @@ impl<'a> Explainer<'a> {
                 })
             });
             if is_counted {
-                (counts, examined) = (here, examined + 1);
+                counts = here;
+                examined = examined + 1;
             }
             if self.evaluator.work > FUEL {
                 break;
@@ -132,14 +133,12 @@ impl<'a> Explainer<'a> {
         let Some((depth, state)) = visits.iter().min_by_key(|visit| progress(visit)) else {
             return Ok("The initial state breaks an `always` rule.".into());
         };
-        let (facts, among) = (
-            self.facts(state),
-            if is_whole {
-                String::new()
-            } else {
-                format!(", of its first {} states,", visits.len())
-            },
-        );
+        let facts = self.facts(state);
+        let among = if is_whole {
+            String::new()
+        } else {
+            format!(", of its first {} states,", visits.len())
+        };
         let goal = Goal::new(&self.planner.host.domain, self.problem)?;
         let open = self.open_goals(&goal, &facts);
         let mut report = format!(
@@ -182,8 +181,11 @@ impl<'a> Explainer<'a> {
             step.0.theory.functions.values().all(|f| f.recursion.in_place.is_none())
         };
         let last = self.planner.derivation().steps().iter().rfind(passes_states);
-        let (mut visits, mut seen, last) = (Vec::new(), HashSet::new(), last.expect("step 0 does"));
-        let (program, search) = (last.lower()?, last.0.derived.last().expect("there is one"));
+        let mut visits = Vec::new();
+        let mut seen = HashSet::new();
+        let last = last.expect("step 0 does");
+        let program = last.lower()?;
+        let search = last.0.derived.last().expect("there is one");
         let mut watch = |arguments: &[Value]| {
             if visits.len() < MAX_STATES && seen.insert(arguments[2].clone()) {
                 visits.push((arguments[1].parts().len(), arguments[2].clone()));
@@ -249,8 +251,7 @@ impl<'a> Explainer<'a> {
 
     fn facts(&self, state: &Value) -> Vec<String> {
         let objects = |fact| Vec::from_iter(Value::words(fact).into_iter().map(task::number));
-        let relations =
-            task::predicates(&self.planner.host.domain, Kind::Fluent).zip(state.parts());
+        let relations = self.planner.host.domain.predicates_of(Kind::Fluent).zip(state.parts());
         let mut facts = Vec::new();
         for (predicate, relation) in relations {
             let members = relation

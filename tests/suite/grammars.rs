@@ -32,7 +32,12 @@ fn sources(extension: &str) -> String {
 
 #[test]
 fn the_keywords_are_those_of_the_parser() {
-    let keywords = Words::from_iter(between(&sources("pest"), "^\"", '"').map(String::from));
+    let mut keywords = Words::from_iter(between(&sources("pest"), "^\"", '"').map(String::from));
+    let rules = read(repo("crates/planning/planner/src/rules/read.rs"));
+    let inside_rules = between(&rules, "Token::new(\"", '"');
+    let control = &clay_planner::CONTROL.words;
+    let added = [control.declarations, control.prefixes].concat().into_iter().chain(inside_rules);
+    keywords.extend(added.filter(|word| word.starts_with(char::is_alphabetic)).map(String::from));
     assert_eq!(highlighted("refine", |rule| !["built-in", "type"].contains(&rule)), keywords);
 }
 

@@ -46,7 +46,8 @@ impl Shell {
     /// With its input from a file or a pipe, it fails if any line did.
     pub fn execute(&self) -> Result<()> {
         let trouble = |error: ReadlineError| Error::new(format!("cannot read a line: {error}"));
-        let (mut session, mut failed) = (Session::open(self.start.as_deref())?, 0);
+        let mut session = Session::open(self.start.as_deref())?;
+        let mut failed = 0;
         let config = Config::builder().completion_type(CompletionType::List).auto_add_history(true);
         let mut editor =
             Editor::<Words, DefaultHistory>::with_config(config.build()).map_err(trouble)?;

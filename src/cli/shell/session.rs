@@ -29,8 +29,8 @@ pub struct Session {
 
 impl Session {
     pub fn open(start: Option<&Path>) -> Result<Self> {
-        let (mut session, mut lines) =
-            (Self { path: "<shell>".into(), ..Self::default() }, Vec::new());
+        let mut session = Self { path: "<shell>".into(), ..Self::default() };
+        let mut lines = Vec::new();
         if let Some(start) = start {
             let open = |shelf| session.finder.open(start, shelf);
             let source = open(Shelf::Derivations).or_else(|_| open(Shelf::Theories))?;
@@ -45,8 +45,8 @@ impl Session {
                 }
                 lines.insert(0, rest.to_owned());
                 lines.retain(|line| !line.is_empty());
-                (session.path, session.saved) =
-                    (source.name.clone().into(), Some(source.text.clone()));
+                session.path = source.name.clone().into();
+                session.saved = Some(source.text.clone());
             } else {
                 lines.push(format!("import {}", start.display()));
             }
@@ -106,7 +106,8 @@ impl Session {
     }
 
     pub fn reload(&mut self) -> Result<String> {
-        let (before, old) = (self.program(), std::mem::take(&mut self.finder));
+        let before = self.program();
+        let old = std::mem::take(&mut self.finder);
         if let Err(error) = self.replace_lines(self.lines.clone()) {
             self.finder = old;
             return Err(
@@ -187,7 +188,8 @@ impl Session {
             return Err(Error::new(format!("{} holds another script", path.display()))
                 .help("choose another name"));
         }
-        let (script, finder) = (self.script(), Finder::default());
+        let script = self.script();
+        let finder = Finder::default();
         let elsewhere = replay(&path, &script, &finder)
             .map(|replay| replay.steps.last().map(|step| step.program().to_string()));
         if elsewhere.ok().map(Option::unwrap_or_default) != Some(self.program()) {
@@ -198,7 +200,8 @@ impl Session {
             .help("save it where its imports are found, or `reload` if they have changed"));
         }
         clay_host::replace(&path, |draft| fs::write(draft, &script))?;
-        (self.path, self.saved) = (path, Some(script));
+        self.path = path;
+        self.saved = Some(script);
         Ok(format!("wrote {}\n", self.path.display()))
     }
 
@@ -206,7 +209,8 @@ impl Session {
         let replay = replay(&self.path, &lines.concat(), &self.finder)?;
         self.theory = replay.theory().clone();
         self.steps = replay.steps.into_iter().map(Step).collect();
-        (self.lines, self.offered) = (lines, Vec::new());
+        self.lines = lines;
+        self.offered = Vec::new();
         Ok(())
     }
 

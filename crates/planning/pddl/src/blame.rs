@@ -1,14 +1,22 @@
 //! Why a fact is not in a relaxation's closure: the chain from it to a fact that nothing supplies.
 //!
-//! The search goes back from the fact, breadth first. `(boxed t1)` could come from `(box t1 ?r)`,
-//! whose rule fails for want of `(chest ?r)`. No rule gives that, so the chain ends there. If every
-//! need has a rule, the needs form a circle, and those are listed instead.
+//! The search goes back from the fact, breadth first, and asks of each rule that could give it what that
+//! rule lacks. Say that the goal is `(open)`, `unlock` needs `(holds ?k)`, `take` needs `(lies ?k)`, and
+//! the initial state is empty. Then the chain is
+//!
+//! ```text
+//! (open) could come from (unlock ?k), which needs (holds ?k)
+//! (holds ?k) could come from (take ?k), which needs (lies ?k)
+//! (lies ?k) is not in the initial state, and no action adds it
+//! ```
+//!
+//! If every need has a rule, the needs form a circle, and those are listed instead.
 
 use crate::closure::{self, Bindings, Literal, Query, Rule, Test, Variable};
 use crate::formula::Argument;
-use crate::relaxation::{Detail, Meaning, Relaxation};
-use clay_diagnostics::Error;
-use clay_diagnostics::Span;
+use crate::need::{MAX_NEEDS_SHOWN, Need, Wanted, need_for, wanted};
+use crate::relaxation::{Meaning, Relaxation};
+use clay_diagnostics::{Error, Span};
 use std::collections::HashMap;
 
 const MAX_NEEDS: usize = 2000;
@@ -16,7 +24,6 @@ const MAX_NEEDS: usize = 2000;
 const MAX_INSTANCES: usize = 8;
 const MAX_LINKS_SHOWN: usize = 6;
 const MAX_CHOICES_SHOWN: usize = 4;
-const MAX_NEEDS_SHOWN: usize = 10;
 
 /// The error for a conjunct of the goal that cannot be met. `conclusion` starts the message.
 pub fn goal(relaxation: &Relaxation, conjunct: &Test, conclusion: &str) -> Error {
@@ -28,12 +35,13 @@ pub fn goal(relaxation: &Relaxation, conjunct: &Test, conclusion: &str) -> Error
     let whole = Error::at(&relaxation.problem.goal_span, format!("{conclusion}the goal {ending}"));
     let error = match &needs[..] {
         [] => whole,
-        [only] => {
-            Error::at(&only.span, format!("{conclusion}the goal {} {ending}", blame.show(only)))
-        }
+        [only] => Error::at(
+            &only.span,
+            format!("{conclusion}the goal {} {ending}", relaxation.show(only)),
+        ),
         several => note(
             whole,
-            format!("each way to meet it fails, for want of {}", blame.list(several.iter())),
+            format!("each way to meet it fails, for want of {}", relaxation.list(several.iter())),
         ),
     };
     blame.explain(error, needs)
@@ -48,26 +56,11 @@ pub fn action(relaxation: &Relaxation, action: usize, warning: Error) -> Error {
         _ if relaxation.closure.budget() == 0 => warning,
         Some(Obstacle::Final(ending)) => with_ending(warning, ending),
         Some(Obstacle::Needs(needs)) => {
-            let (sentence, need) = &needs[0];
+            let (sentence, need) = needs.first().expect("it has some");
             warning.note(&need.span, format!("{sentence}, which cannot be reached"))
         }
         None => warning,
     }
-}
-
-/// A fact that is not in the closure, or several of which none is.
-#[derive(Clone)]
-struct Need {
-    relation: usize,
-    arguments: Vec<Wanted>,
-    /// The condition that asks for it.
-    span: Span,
-}
-
-#[derive(Clone)]
-enum Wanted {
-    Object(usize),
-    AnyOf(Variable),
 }
 
 /// A need that the search has come to.
@@ -115,7 +108,7 @@ impl<'a> Blame<'a> {
         let mut nodes = Vec::new();
         let mut numbers = HashMap::new();
         let mut number = |nodes: &mut Vec<Node>, need: Need, parent| {
-            *numbers.entry(self.show(&need)).or_insert_with(|| {
+            *numbers.entry(self.relaxation.show(&need)).or_insert_with(|| {
                 nodes.push(Node { need, parent, links: Vec::new() });
                 nodes.len() - 1
             })
@@ -137,8 +130,10 @@ impl<'a> Blame<'a> {
             if self.relaxation.closure.budget() == 0 {
                 break;
             } else if further.is_empty() {
-                let unsupplied =
-                    || Ending { sentences: vec![self.never_given(&need)], need: Some(need) };
+                let unsupplied = || Ending {
+                    sentences: vec![self.relaxation.never_given(&need)],
+                    need: Some(need),
+                };
                 return with_ending(
                     with_chain(error, &nodes, current),
                     dead_end.unwrap_or_else(unsupplied),
@@ -174,8 +169,9 @@ impl<'a> Blame<'a> {
             }
             next += 1;
         }
-        let facts = self.list(circle.iter().map(|node| &nodes[*node].need));
-        let error = note(error, &nodes[entry].links[0].1);
+        let facts = self.relaxation.list(circle.iter().map(|node| &nodes[*node].need));
+        let (_, onward) = nodes[entry].links.first().expect("it leads on");
+        let error = note(error, onward);
         note(
             error,
             format!("that goes in a circle, since none of these holds at the start: {facts}"),
@@ -190,42 +186,52 @@ impl<'a> Blame<'a> {
         let closure = &self.relaxation.closure;
         let (body, bindings) = specialised(&closure.rules[number], need)?;
         let lead = |bindings: &Bindings| self.lead(number, need, &body, bindings);
-        if let Some(unfilled) =
-            body.free.iter().map(|v| &body.variables[*v]).find(|v| v.range.is_empty())
-        {
-            let sentence = format!(
-                "{} an object for ?{}, and none has its type",
-                lead(&bindings),
-                unfilled.name
-            );
+        let mut free = body.free.iter().map(|variable| &body.variables[*variable]);
+        if let Some(Variable { name, .. }) = free.find(|variable| variable.range.is_empty()) {
+            let sentence =
+                format!("{} an object for ?{name}, and none has its type", lead(&bindings));
             return Some(Obstacle::Final(Ending { sentences: vec![sentence], need: None }));
         }
         let (fixed, changing): (Vec<&Literal>, Vec<&Literal>) =
             body.literals.iter().partition(|literal| self.givers[literal.relation].is_empty());
-        let needed =
-            |literal: &Literal, bindings: &Bindings| need_for(literal, &body.variables, bindings);
+        let needed = |literal: &&Literal| need_for(literal, &body.variables, &bindings);
         if let Some(clash) = self.clash(&body, &fixed, &bindings) {
-            let needs: Vec<Need> = clash.iter().map(|literal| needed(literal, &bindings)).collect();
-            let reason = match &needs[..] {
-                [only] => self.never_given(only),
-                _ => {
-                    "the initial state does not have these together, and no action adds them".into()
-                }
-            };
-            let sentences =
-                vec![format!("{} {}", lead(&bindings), self.list(needs.iter())), reason];
-            return Some(Obstacle::Final(Ending { sentences, need: needs.into_iter().next() }));
+            let needs = clash.iter().map(needed).collect();
+            return Some(Obstacle::Final(self.never_together(&lead(&bindings), needs)));
         }
-        let mut found: Vec<(Bindings, Need)> = changing
+        let mut lacking: Vec<(Bindings, Need)> = changing
             .iter()
             .filter(|literal| self.instances(&body, &[literal], &bindings, 1).is_empty())
-            .map(|literal| (bindings.clone(), needed(literal, &bindings)))
+            .map(|literal| (bindings.clone(), needed(literal)))
             .collect();
-        if found.is_empty() {
-            found = self.joint_culprits(&body, &[changing, fixed].concat(), &bindings);
+        if lacking.is_empty() {
+            lacking = self.joint_culprits(&body, &[changing, fixed].concat(), &bindings);
         }
+        if lacking.is_empty() {
+            let sentence = format!("{} a condition that no objects can meet", lead(&bindings));
+            return Some(Obstacle::Final(Ending { sentences: vec![sentence], need: None }));
+        }
+        self.follow_or_end(&lacking, lead)
+    }
+
+    /// The ending for facts that no action changes, and that the initial state does not have together.
+    fn never_together(&self, lead: &str, needs: Vec<Need>) -> Ending {
+        let reason = match &needs[..] {
+            [only] => self.relaxation.never_given(only),
+            _ => "the initial state does not have these together, and no action adds them".into(),
+        };
+        let sentences = vec![format!("{lead} {}", self.relaxation.list(needs.iter())), reason];
+        Ending { sentences, need: needs.into_iter().next() }
+    }
+
+    /// Given what some instances of a rule lack: those needs that a rule might give, or else an ending.
+    fn follow_or_end(
+        &self,
+        found: &[(Bindings, Need)],
+        lead: impl Fn(&Bindings) -> String,
+    ) -> Option<Obstacle> {
         let sentence = |bindings: &Bindings, needs: &[&Need]| {
-            let shown: Vec<String> = needs.iter().map(|need| self.show(need)).collect();
+            let shown: Vec<String> = needs.iter().map(|need| self.relaxation.show(need)).collect();
             format!("{} {}", lead(bindings), shown.join(" or "))
         };
         let open = found.iter().filter(|(_, need)| !self.givers[need.relation].is_empty());
@@ -234,10 +240,7 @@ impl<'a> Blame<'a> {
         if !links.is_empty() {
             return Some(Obstacle::Needs(links));
         }
-        let Some((instance, _)) = found.first() else {
-            let sentence = format!("{} a condition that no objects can meet", lead(&bindings));
-            return Some(Obstacle::Final(Ending { sentences: vec![sentence], need: None }));
-        };
+        let (instance, _) = found.first()?;
         // These are the alternatives of a disjunction. A fact is sooner forgotten than wrongly listed.
         let same_instance = found.iter().take_while(|(other, _)| other == instance);
         let choices: Vec<&Need> =
@@ -246,7 +249,7 @@ impl<'a> Blame<'a> {
             matches!(Meaning::of(need.relation, self.relaxation.domain), Meaning::Deleted(_))
         };
         let likeliest = *choices.iter().min_by_key(is_a_deletion)?;
-        let sentences = vec![sentence(instance, &choices), self.never_given(likeliest)];
+        let sentences = vec![sentence(instance, &choices), self.relaxation.never_given(likeliest)];
         Some(Obstacle::Final(Ending { sentences, need: Some(likeliest.clone()) }))
     }
 
@@ -372,74 +375,16 @@ impl<'a> Blame<'a> {
     fn lead(&self, rule: usize, need: &Need, body: &Query, bindings: &Bindings) -> String {
         let domain = self.relaxation.domain;
         let Some(action) = self.relaxation.actions[rule] else {
-            return format!("{} is derived, and needs", self.show(need));
+            return format!("{} is derived, and needs", self.relaxation.show(need));
         };
         let parameters = (0..domain.actions[action].parameters.len()).map(Argument::Variable);
         let arguments: Vec<Wanted> =
             parameters.map(|parameter| wanted(parameter, &body.variables, bindings)).collect();
-        let step = self.applied(domain.actions.name(action), &arguments);
-        match self.is_an_action(need) {
+        let step = self.relaxation.applied(domain.actions.name(action), &arguments);
+        match self.relaxation.is_an_action(need) {
             true => format!("{step} needs"),
-            false => format!("{} could come from {step}, which needs", self.show(need)),
+            false => format!("{} could come from {step}, which needs", self.relaxation.show(need)),
         }
-    }
-
-    fn never_given(&self, need: &Need) -> String {
-        let is_pattern = need.arguments.iter().any(|wanted| matches!(wanted, Wanted::AnyOf(_)));
-        let shown = self.show(need);
-        match Meaning::of(need.relation, self.relaxation.domain) {
-            Meaning::Deleted(predicate) => {
-                let fact = Need { relation: predicate, ..need.clone() };
-                format!("{} is in the initial state, and no action deletes it", self.show(&fact))
-            }
-            Meaning::Valued(_) => format!("the initial state does not give {shown}"),
-            _ if is_pattern && !self.relaxation.closure.is_empty(need.relation) => {
-                format!("no {shown} that fits is in the initial state, and no action adds one")
-            }
-            _ => format!("{shown} is not in the initial state, and no action adds it"),
-        }
-    }
-
-    fn is_an_action(&self, need: &Need) -> bool {
-        matches!(Meaning::of(need.relation, self.relaxation.domain), Meaning::Applies(_))
-    }
-
-    fn show(&self, need: &Need) -> String {
-        let domain = self.relaxation.domain;
-        let (symbols, symbol) = match Meaning::of(need.relation, domain) {
-            Meaning::True(predicate) | Meaning::Deleted(predicate) => {
-                (&domain.predicates, predicate)
-            }
-            Meaning::Valued(function) => (&domain.functions, function),
-            Meaning::Applies(action) => return domain.actions.name(action).to_owned(),
-        };
-        let name = symbols.name(symbol);
-        let hides_arguments =
-            self.relaxation.detail == Detail::Predicates && !symbols[symbol].parameters.is_empty();
-        let shown = if hides_arguments {
-            format!("({name} ...)")
-        } else {
-            self.applied(name, &need.arguments)
-        };
-        match Meaning::of(need.relation, domain) {
-            Meaning::Deleted(_) => format!("(not {shown})"),
-            Meaning::Valued(_) => format!("a value for {shown}"),
-            _ => shown,
-        }
-    }
-
-    fn applied(&self, name: &str, arguments: &[Wanted]) -> String {
-        let word = |argument: &Wanted| match argument {
-            Wanted::Object(object) => format!(" {}", self.relaxation.problem.objects.name(*object)),
-            Wanted::AnyOf(variable) => format!(" ?{}", variable.name),
-        };
-        format!("({name}{})", String::from_iter(arguments.iter().map(word)))
-    }
-
-    fn list<'n>(&self, mut needs: impl Iterator<Item = &'n Need>) -> String {
-        let shown: Vec<String> =
-            needs.by_ref().take(MAX_NEEDS_SHOWN).map(|need| self.show(need)).collect();
-        shown.join(", ") + if needs.next().is_some() { ", ..." } else { "" }
     }
 }
 
@@ -469,19 +414,6 @@ fn specialised(rule: &Rule, need: &Need) -> Option<(Query, Bindings)> {
     Some((body, bindings))
 }
 
-fn need_for(literal: &Literal, variables: &[Variable], bindings: &Bindings) -> Need {
-    let arguments = literal.arguments.iter().map(|argument| wanted(*argument, variables, bindings));
-    Need { relation: literal.relation, arguments: arguments.collect(), span: literal.span.clone() }
-}
-
-fn wanted(argument: Argument, variables: &[Variable], bindings: &Bindings) -> Wanted {
-    match argument {
-        Argument::Object(object) => Wanted::Object(object),
-        Argument::Variable(variable) => bindings[variable]
-            .map_or_else(|| Wanted::AnyOf(variables[variable].clone()), Wanted::Object),
-    }
-}
-
 /// Adds the sentences that lead to a node. A long chain loses its middle.
 fn with_chain(error: Error, nodes: &[Node], mut last: usize) -> Error {
     let mut sentences = Vec::new();
@@ -508,4 +440,56 @@ fn with_ending(error: Error, Ending { mut sentences, need }: Ending) -> Error {
 
 fn note(error: Error, sentence: impl std::fmt::Display) -> Error {
     error.note(&Span::default(), sentence)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::Domain;
+    use crate::problem::Problem;
+    use crate::relaxation::Detail;
+    use clay_diagnostics::Source;
+
+    /// The notes on why a door stays shut, if taking its key has this precondition.
+    fn chain(precondition: &str, init: &str) -> Vec<String> {
+        let domain = format!(
+            "(define (domain door) (:predicates (open) (holds ?k) (lies ?k) (small ?k))
+               (:action unlock :parameters (?k) :precondition (holds ?k) :effect (open))
+               (:action take :parameters (?k) :precondition {precondition} :effect (holds ?k)))"
+        );
+        let domain = Domain::parse(&Source::new("d", domain)).unwrap();
+        let problem = format!(
+            "(define (problem p) (:domain door) (:objects a b) (:init {init}) (:goal (open)))"
+        );
+        let problem = Problem::parse(&domain, &Source::new("p", problem)).unwrap();
+        let mut relaxation = Relaxation::new(&domain, &problem, Detail::Facts, 10_000).unwrap();
+        while relaxation.closure.advance() {}
+        let error = goal(&relaxation, relaxation.open_goal().unwrap(), "");
+        let lines = Vec::from_iter(error.to_string().lines().map(String::from));
+        lines.iter().filter_map(|line| Some(line.split_once("note: ")?.1.to_owned())).collect()
+    }
+
+    #[test]
+    fn a_chain_ends_at_a_fact_that_nothing_gives() {
+        assert_eq!(
+            chain("(lies ?k)", ""),
+            [
+                "(open) could come from (unlock ?k), which needs (holds ?k)",
+                "(holds ?k) could come from (take ?k), which needs (lies ?k)",
+                "(lies ?k) is not in the initial state, and no action adds it",
+            ]
+        );
+    }
+
+    #[test]
+    fn facts_that_are_each_given_may_not_be_given_together() {
+        let notes = chain("(and (lies ?k) (small ?k))", "(lies a) (small b)");
+        assert!(notes.last().unwrap().contains("does not have these together"), "{notes:?}");
+    }
+
+    #[test]
+    fn needs_that_lead_to_each_other_are_a_circle() {
+        let notes = chain("(open)", "");
+        assert!(notes.last().unwrap().ends_with("at the start: (holds ?k), (open)"), "{notes:?}");
+    }
 }

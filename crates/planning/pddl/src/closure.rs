@@ -196,9 +196,10 @@ impl Closure {
         self.record(number, progress.tests, found)
     }
 
+    /// Tries a rule afresh if its tests may pass where they did not. Says whether it added any fact.
     fn retry(&mut self, number: usize) -> bool {
-        let readable = self.readable(&self.rules[number].body.tests);
-        self.progress[number].as_ref().is_some_and(|progress| progress.tests != readable)
+        let facts = self.facts_read_by(&self.rules[number].body.tests);
+        self.progress[number].as_ref().is_some_and(|progress| progress.tests != facts)
             && self.start_over(number)
     }
 
@@ -207,9 +208,10 @@ impl Closure {
         let mut found = HashSet::default();
         let mut bindings = vec![None; rule.body.variables.len()];
         self.derive(rule, &mut rule.body.literals.iter().collect(), &mut bindings, &mut found);
-        self.record(number, self.readable(&rule.body.tests), found)
+        self.record(number, self.facts_read_by(&rule.body.tests), found)
     }
 
+    /// Stores what a rule has found, and how much it has seen. Says whether it found anything.
     fn record(
         &mut self,
         number: usize,
@@ -224,13 +226,14 @@ impl Closure {
         !found.is_empty()
     }
 
-    fn readable(&self, tests: &[Test]) -> usize {
+    /// How many there are now. The tests can have a new outcome only if this has grown.
+    fn facts_read_by(&self, tests: &[Test]) -> usize {
         let facts = |test: &Test| match test {
             Test::Holds(literal) => self.relations[literal.relation].facts.len(),
             Test::NotGiven(_) | Test::Equal(..) | Test::Unequal(..) => 0,
-            Test::All(parts) | Test::Any(parts) => self.readable(parts),
+            Test::All(parts) | Test::Any(parts) => self.facts_read_by(parts),
             Test::ForAll(_, body) | Test::ForAny(_, body) => {
-                self.readable(std::slice::from_ref(body))
+                self.facts_read_by(std::slice::from_ref(body))
             }
         };
         tests.iter().map(facts).sum()

@@ -111,7 +111,8 @@ impl Grounder<'_> {
         self.parts += 1;
         match formula {
             Formula::Atom(atom) => {
-                let (predicate, objects) = (atom.symbol, atom.ground(bindings));
+                let predicate = atom.symbol;
+                let objects = atom.ground(bindings);
                 match self.domain.predicates[predicate].kind {
                     Kind::Static => {
                         Condition::constant(self.is_given(predicate, &objects) == holds)
@@ -140,10 +141,11 @@ impl Grounder<'_> {
     }
 
     fn is_given(&mut self, predicate: usize, objects: &[usize]) -> bool {
-        let (domain, problem) = (self.domain, self.problem);
+        let domain = self.domain;
+        let problem = self.problem;
         let gather = || {
             let of = |p: usize| problem.init[p].iter().map(move |fact| (p, fact));
-            super::task::predicates(domain, Kind::Static).flat_map(of).collect()
+            domain.predicates_of(Kind::Static).flat_map(of).collect()
         };
         self.static_facts.get_or_insert_with(gather).contains(&(predicate, objects))
     }

@@ -1,14 +1,19 @@
 //! Reading and checking PDDL, and the command line of a derived planner. Nothing here searches.
 //! Internal: the stable API is the `clay` crate.
 
-// The reader.
+// A task, as it has been read.
 pub mod decimal;
 pub mod domain;
 pub mod formula;
 pub mod goal;
 pub mod problem;
-pub mod sexp;
 pub mod symbols;
+
+// The reader. A problem reads itself with these.
+pub mod read_domain;
+pub mod read_formula;
+pub mod sections;
+pub mod sexp;
 
 // What it says about mistakes.
 pub mod contradiction;
@@ -19,6 +24,7 @@ pub mod warnings;
 // Goals and actions that are out of reach. `reach` is the way in.
 pub mod blame;
 pub mod closure;
+pub mod need;
 pub mod reach;
 pub mod relaxation;
 

@@ -74,8 +74,10 @@ impl Planner {
         let Some(plan) = clay_host::timed(program, &self.encode(problem)?, stats)? else {
             return Ok(None);
         };
-        let (mut steps, mut arguments) = (&plan[1..], Vec::new());
-        let (mut text, mut cost) = (String::with_capacity(8 * plan.len()), Decimal::default());
+        let mut steps = &plan[1..];
+        let mut arguments = Vec::new();
+        let mut text = String::with_capacity(8 * plan.len());
+        let mut cost = Decimal::default();
         let mut length = 0;
         while !steps.is_empty() {
             length += 1;

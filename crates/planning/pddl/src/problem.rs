@@ -2,8 +2,10 @@
 
 use crate::contradiction;
 use crate::decimal::Decimal;
-use crate::domain::{Action, Domain, Kind, OBJECT, Object, Signature, in_order};
-use crate::formula::{self, Atom, Cost, Formula, Reader, Variable};
+use crate::domain::{Action, Domain, Kind, OBJECT, Object, Signature};
+use crate::formula::{Atom, Cost, Formula, Variable};
+use crate::read_formula::{self, Reader};
+use crate::sections::in_order;
 use crate::sexp::{Document, Sexp};
 use crate::slips::{self, unsupported};
 use crate::symbols::Symbols;
@@ -202,7 +204,7 @@ impl Problem {
             "=" => self.assign(domain, form),
             "not" => {
                 let [fact] = slips::operands(form)?;
-                let predicate = formula::symbol(fact, &domain.predicates)?;
+                let predicate = read_formula::symbol(fact, &domain.predicates)?;
                 let mut arguments = Vec::new();
                 self.arguments(domain, fact, &domain.predicates[predicate], &mut arguments)?;
                 denials.push(Denial { predicate, arguments, span: form.span() });
@@ -223,7 +225,7 @@ impl Problem {
     }
 
     fn add_fact(&mut self, domain: &Domain, form: Sexp) -> Result<()> {
-        let predicate = formula::symbol(form, &domain.predicates)?;
+        let predicate = read_formula::symbol(form, &domain.predicates)?;
         let signature = &domain.predicates[predicate];
         if let Kind::Derived { .. } = signature.kind {
             return Err(form.error("a derived predicate cannot be given in the initial state"));
@@ -238,18 +240,18 @@ impl Problem {
     /// Reads `(= TERM NUMBER)`.
     fn assign(&mut self, domain: &Domain, form: Sexp) -> Result<()> {
         let [term, written] = form.exactly()?;
-        if formula::is_total_cost(term) {
-            if !formula::number(written).is_ok_and(|start| start.is_zero()) {
+        if read_formula::is_total_cost(term) {
+            if !read_formula::number(written).is_ok_and(|start| start.is_zero()) {
                 self.warnings.add("initial costs", || {
                     written.error("`total-cost` should start at 0: a plan's cost is that of its actions alone")
                 });
             }
             return Ok(());
         }
-        let function = formula::function(term, &domain.functions)?;
+        let function = read_formula::function(term, &domain.functions)?;
         let mut arguments = Vec::new();
         self.arguments(domain, term, &domain.functions[function], &mut arguments)?;
-        let value = formula::number(written)?;
+        let value = read_formula::number(written)?;
         let earlier = self.values[function].insert(arguments, value.clone());
         if let Some(earlier) = earlier.filter(|earlier| *earlier != value) {
             self.warnings.add("values given twice", || {

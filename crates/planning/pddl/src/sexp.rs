@@ -55,7 +55,8 @@ impl Document {
         };
         let mut nodes = Vec::with_capacity(bytes.len() / 5);
         nodes.push(Node { start: 0, end, after: 0 });
-        let (mut open, mut at) = (Vec::new(), 0);
+        let mut open = Vec::new();
+        let mut at = 0;
         while let Some(&byte) = bytes.get(at) {
             let start = at as u32;
             at += 1;
@@ -72,7 +73,8 @@ impl Document {
                         let error = error(at - 1, "this `)` closes nothing");
                         return Err(with_misnesting(error, source, &nodes));
                     };
-                    (nodes[list].end, nodes[list].after) = (at as u32, nodes.len() as u32);
+                    nodes[list].end = at as u32;
+                    nodes[list].after = nodes.len() as u32;
                 }
                 b';' => at += bytes[at..].iter().take_while(|&&byte| byte != b'\n').count(),
                 0..=b' ' => {}
@@ -240,7 +242,8 @@ impl<'a> Items<'a> {
 
     /// `a b - type c`, as each name with its type if it has one.
     pub fn typed(mut self) -> Result<Vec<(Sexp<'a>, Option<Sexp<'a>>)>> {
-        let (mut entries, mut settled) = (Vec::new(), 0);
+        let mut entries = Vec::new();
+        let mut settled = 0;
         while let Some(item) = self.next() {
             let ty = match item.word() {
                 Some("-") => self.expect("a type")?,

@@ -100,17 +100,13 @@ pub const CONNECTIVES: [&str; 3] = ["ALL-OF", "ANY-OF", "NONE-OF"];
 
 pub fn layout(domain: &Domain) -> Vec<Field> {
     let mut fields: Vec<Field> = (0..domain.types.len()).map(Field::Objects).collect();
-    fields.extend(predicates(domain, Kind::Static).map(Field::Static));
+    fields.extend(domain.predicates_of(Kind::Static).map(Field::Static));
     fields.extend((0..domain.predicates.len()).map(Field::Goal));
     fields.extend([Field::Init, Field::Conditions]);
     let costs = domain.cost_functions();
     fields.extend(costs.iter().copied().map(Field::Valued));
     fields.extend((!costs.is_empty()).then_some(Field::HasCosts));
     fields
-}
-
-pub fn predicates(domain: &Domain, kind: Kind) -> impl Iterator<Item = usize> {
-    (0..domain.predicates.len()).filter(move |predicate| domain.predicates[*predicate].kind == kind)
 }
 
 /// One value for several: the value itself, a tuple, or beyond a tuple's length, a tuple of tuples.
@@ -128,7 +124,8 @@ pub fn encode(domain: &Domain, problem: &Problem, extras: &[Field]) -> Result<Ve
     let denied = goal.denied();
     conditions.add(&Condition::All(goal.conditions));
     let relation = |words: &mut Vec<i64>, predicate: usize, facts: &[Facts]| {
-        let (facts, arity) = (&facts[predicate], domain.predicates[predicate].parameters.len());
+        let facts = &facts[predicate];
+        let arity = domain.predicates[predicate].parameters.len();
         words.push(if arity == 0 { facts.count.min(1) } else { facts.count } as i64);
         words.extend(facts.arguments.iter().copied().map(object));
     };
@@ -142,7 +139,8 @@ pub fn encode(domain: &Domain, problem: &Problem, extras: &[Field]) -> Result<Ve
             }
             Field::Static(predicate) => relation(&mut words, predicate, &problem.init),
             Field::Goal(predicate) => relation(&mut words, predicate, &goal.facts),
-            Field::Init => predicates(domain, Kind::Fluent)
+            Field::Init => domain
+                .predicates_of(Kind::Fluent)
                 .for_each(|p| relation(&mut words, p, &problem.init)),
             Field::Conditions => {
                 words.push(conditions.count);

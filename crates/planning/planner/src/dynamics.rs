@@ -1,14 +1,14 @@
 //! A domain's actions and axioms, as functions.
 
 use crate::actions::{Actions, Choice, Schema};
-use crate::control::Control;
+use crate::declarations::Monitor;
 use crate::terms::{
     self, ACTION, STATE, TASK, bind, function, named, node, param, prim, tuple, var, vars,
 };
 use crate::vocabulary::Vocabulary;
 use clay_pddl::domain::{Action, Kind};
 use clay_pddl::formula::{Atom, Effect};
-use clay_pddl::task::{self, Field};
+use clay_pddl::task::Field;
 use clay_syntax::{Binder, Function, Op, Prim, Term, Type, Var};
 
 pub(crate) fn applicable(words: &Vocabulary, actions: &Actions) -> Function {
@@ -37,10 +37,12 @@ pub(crate) fn applicable(words: &Vocabulary, actions: &Actions) -> Function {
 }
 
 /// Every effect reads the old state, and an add beats a delete.
-pub(crate) fn result(words: &Vocabulary, control: &Control) -> Function {
+pub(crate) fn result(words: &Vocabulary, actions: &Actions, monitors: &[Monitor]) -> Function {
     let arm = |schema: &Schema| {
         let action = &words.domain.actions[schema.action];
-        let changed = task::predicates(words.domain, Kind::Fluent)
+        let changed = words
+            .domain
+            .predicates_of(Kind::Fluent)
             .filter(|p| action.effects.iter().any(|e| e.atom.symbol == *p));
         let fields = changed.map(|p| {
             (
@@ -51,11 +53,11 @@ pub(crate) fn result(words: &Vocabulary, control: &Control) -> Function {
         let fields: Vec<_> = fields.collect();
         (!fields.is_empty()).then(|| terms::update(var(STATE), fields))
     };
-    let mut body = control.actions.case(arm, &var(STATE));
-    if !control.monitors.is_empty() {
+    let mut body = actions.case(arm, &var(STATE));
+    if !monitors.is_empty() {
         body = terms::update(
             body,
-            control.monitors.iter().map(|m| (m.field.name.clone(), m.next.clone())).collect(),
+            monitors.iter().map(|m| (m.field.name.clone(), m.next.clone())).collect(),
         );
     }
     function("RESULT", [TASK, STATE, ACTION].map(param), named(STATE), body)
@@ -87,7 +89,7 @@ pub(crate) fn axioms(words: &Vocabulary) -> Vec<Function> {
 }
 
 /// An effect's variables, its condition and its fact.
-pub(crate) fn parts(
+pub(crate) fn effect_parts(
     words: &Vocabulary,
     effect: &Effect,
     taken: &[Var],
@@ -117,7 +119,7 @@ fn new_relation(
             .effects
             .iter()
             .filter(move |effect| effect.atom.symbol == predicate && effect.adds == adds);
-        relevant.map(|effect| parts(words, effect, taken, params))
+        relevant.map(|effect| effect_parts(words, effect, taken, params))
     };
     let old = words.relation(predicate, &var(STATE));
     if words.domain.predicates[predicate].parameters.is_empty() {
@@ -129,8 +131,8 @@ fn new_relation(
         return Term::or([any(true), Term::and([old, any(false).negated()])]);
     }
     let apply = |relation: Term, adds: bool| {
-        let (one, many) =
-            if adds { (Prim::With, Prim::Union) } else { (Prim::Less, Prim::Difference) };
+        let one = if adds { Prim::With } else { Prim::Less };
+        let many = if adds { Prim::Union } else { Prim::Difference };
         effects(adds).fold(relation, |relation, (variables, condition, fact)| {
             match condition.as_bool() {
                 Some(true) => prim(one, [relation, fact]),

@@ -6,14 +6,15 @@ use crate::terms::{
 };
 use crate::vocabulary::Vocabulary;
 use clay_pddl::domain::Kind;
-use clay_pddl::task::{self, CONNECTIVES, Field};
+use clay_pddl::task::{CONNECTIVES, Field};
 use clay_syntax::{Binder, Function, Item, Name, Op, Prim, Term, Type, TypeBody, Var};
 
 /// The type of the goal's further conditions, the function that evaluates one, `IS-GOAL`,
 /// `OPEN-FACTS`, `OPEN-CONDITIONS` and `FACTS`.
 pub(crate) fn test(words: &mut Vocabulary) -> (Item, [Function; 5]) {
     let domain = words.domain;
-    let (meets, connectives) = (words.global("meets"), CONNECTIVES.map(|name| words.global(name)));
+    let meets = words.global("meets");
+    let connectives = CONNECTIVES.map(|name| words.global(name));
     let facts: Vec<Name> =
         domain.predicates.names().map(|name| words.global(&format!("is-{name}"))).collect();
     let [index, parts, part] =
@@ -33,7 +34,8 @@ pub(crate) fn test(words: &mut Vocabulary) -> (Item, [Function; 5]) {
         any.clone(),
         any.negated(),
     ];
-    let (mut constructors, mut arms) = (Vec::new(), Vec::new());
+    let mut constructors = Vec::new();
+    let mut arms = Vec::new();
     for (name, meaning) in connectives.iter().zip(meanings) {
         constructors.push(constructor(name, [Type::seq(Type::Int)]));
         arms.push(bind(Binder::Arm(name.clone()), std::slice::from_ref(&parts), [meaning]));
@@ -73,7 +75,8 @@ pub(crate) fn test(words: &mut Vocabulary) -> (Item, [Function; 5]) {
 /// How many of the goal's facts are false.
 fn open_facts(words: &Vocabulary) -> Function {
     let count = |predicate: usize| {
-        let (arguments, wanted) = (arguments(words, predicate), words.task(Field::Goal(predicate)));
+        let arguments = arguments(words, predicate);
+        let wanted = words.task(Field::Goal(predicate));
         let open = Term::and([
             holds(wanted, vars(&arguments)),
             words.fact(predicate, vars(&arguments), &var(STATE)).negated(),
@@ -112,8 +115,7 @@ fn facts(words: &Vocabulary) -> Function {
             [element, words.fact(predicate, vars(&arguments), &var(STATE))],
         )
     };
-    let body =
-        terms::union(&Vec::from_iter(task::predicates(words.domain, Kind::Fluent).map(former)));
+    let body = terms::union(&Vec::from_iter(words.domain.predicates_of(Kind::Fluent).map(former)));
     function("FACTS", [param(STATE)], Type::set(Type::tuple([Type::Int, Type::Int])), body)
 }
 
@@ -123,7 +125,8 @@ const MIXER: i64 = 1009;
 
 /// Whether all the goal's facts of one predicate are true.
 fn reached(words: &Vocabulary, predicate: usize) -> Term {
-    let (arguments, wanted) = (arguments(words, predicate), words.task(Field::Goal(predicate)));
+    let arguments = arguments(words, predicate);
+    let wanted = words.task(Field::Goal(predicate));
     let each = Term::implies(
         holds(wanted.clone(), vars(&arguments)),
         words.fact(predicate, vars(&arguments), &var(STATE)),

@@ -3,6 +3,7 @@
 
 mod actions;
 mod control;
+mod declarations;
 mod dynamics;
 mod goal;
 mod library;
@@ -15,9 +16,10 @@ mod translate;
 mod validate;
 mod vocabulary;
 
+pub use control::Search;
 pub use library::Library;
 pub use plan::{Plan, Step, read_plan};
 pub use rules::{CONTROL, Entry, Head, Rule, RuleKind, has_rules};
 pub use starter::starter;
-pub use translate::{Search, Translation, translate};
+pub use translate::{Translation, translate};
 pub use validate::validate;

@@ -1,20 +1,22 @@
 //! The domain with nothing ever deleted, from which distances to the goal are estimated.
 
 use crate::actions::Schema;
-use crate::dynamics::parts;
+use crate::dynamics::effect_parts;
 use crate::terms::{self, STATE, TASK, bind, call, function, named, node, param, prim, var};
 use crate::vocabulary::Vocabulary;
 use clay_pddl::domain::Kind;
-use clay_pddl::task;
 use clay_syntax::{Binder, Function, Op, Prim, Term, Type, Var};
 use indexmap::IndexMap;
 
 /// `RELAX`, which gives a state with all that any action could add to it, and a function for what
 /// each action adds to each relation. As one function, a large domain's would overwhelm rustc.
 pub(crate) fn functions(words: &mut Vocabulary) -> Vec<Function> {
-    let (domain, mut functions, mut fields) = (words.domain, Vec::new(), Vec::new());
-    for predicate in task::predicates(domain, Kind::Fluent) {
-        let (ty, mut additions) = (words.relation_type(predicate), Vec::new());
+    let domain = words.domain;
+    let mut functions = Vec::new();
+    let mut fields = Vec::new();
+    for predicate in domain.predicates_of(Kind::Fluent) {
+        let ty = words.relation_type(predicate);
+        let mut additions = Vec::new();
         for action in 0..domain.actions.len() {
             let Some(added) = added(words, action, predicate) else { continue };
             let name = format!("{}-adds-{}", words.actions[action], words.predicates[predicate]);
@@ -41,7 +43,7 @@ fn added(words: &Vocabulary, action: usize, predicate: usize) -> Option<Term> {
     // Effects with one condition share one search for its instances.
     let mut groups: IndexMap<(Vec<Var>, Term), Vec<Term>> = IndexMap::new();
     for effect in action.effects.iter().filter(|e| e.adds && e.atom.symbol == predicate) {
-        let (own, condition, fact) = parts(words, effect, &params, &params);
+        let (own, condition, fact) = effect_parts(words, effect, &params, &params);
         groups.entry((own, condition)).or_default().push(fact);
     }
     let is_flag = words.relation_type(predicate) == Type::Bool;

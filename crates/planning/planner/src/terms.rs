@@ -92,11 +92,10 @@ pub fn ranging(variables: &[Var], mut conjuncts: Vec<Term>, objects: &Term) -> V
     loop {
         let open = unranged(variables, &conjuncts);
         // What a conjunct defines from other variables will have its value once they have theirs.
-        let is_defined = |v: &&Var| {
-            conjuncts.iter().any(|c| {
-                c.is_prim(Prim::Equal)
-                    && c.args[0].as_var() == Some(&v.name)
-                    && c.args[1].as_var().is_none()
+        let is_defined = |variable: &&Var| {
+            let mut equations = conjuncts.iter().filter_map(|c| c.as_prim(Prim::Equal));
+            equations.any(|[left, value]| {
+                left.as_var() == Some(&variable.name) && value.as_var().is_none()
             })
         };
         let Some(next) = open.iter().find(|v| !is_defined(v)).or(open.first()) else {
@@ -154,4 +153,9 @@ pub fn defined_names(item: &Item) -> Vec<Name> {
         }
         _ => Vec::new(),
     }
+}
+
+/// The state after the action at hand.
+pub fn successor() -> Term {
+    call("RESULT", [TASK, STATE, ACTION].map(var))
 }

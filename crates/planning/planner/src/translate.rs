@@ -1,16 +1,15 @@
 //! The theory of one domain under one control, which completes `planning/relational`.
 
-use crate::Library;
-use crate::control::{self, Control, Monitor, Own, Written};
+use crate::control::{self, Control, Own, Search, Written};
+use crate::declarations::{constants, inductive, records};
+use crate::library::Library;
 use crate::rules::Rule;
-use crate::terms::{self, CONDITION, FACTS, OBJECT, STATE, TASK};
-use crate::terms::{field, function, named, param, type_def, var};
+use crate::terms::{self, OBJECT, STATE, TASK, field, function, named, param, type_def, var};
 use crate::vocabulary::Vocabulary;
 use crate::{dynamics, goal, relax};
 use clay_pddl::domain::{Domain, Kind};
-use clay_pddl::task::{self, Encoding, Field};
-use clay_syntax::{Error, Function, Item, Name, Result, Span, Term, Type, TypeBody, Var};
-use clay_theory::{CallGraph, Theory};
+use clay_pddl::task::{Encoding, Field};
+use clay_syntax::{Error, Function, Item, Name, Result, Span, Type, TypeBody};
 
 pub struct Translation {
     pub items: Vec<Item>,
@@ -21,14 +20,6 @@ pub struct Translation {
     pub rules: Vec<(Span, Name)>,
     /// What is probably a slip in the control.
     pub warnings: Vec<Error>,
-}
-
-/// The order of search that the control asks for. Beyond depth first, the theory defines `RANK`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Search {
-    DepthFirst,
-    BestFirst,
-    NovelFirst,
 }
 
 /// The values of the domain's functions are reals, unless the control has the right types only with
@@ -80,7 +71,7 @@ fn translate_with(
     functions.extend([
         start(&words, &control),
         dynamics::applicable(&words, &control.actions),
-        dynamics::result(&words, &control),
+        dynamics::result(&words, &control.actions, &control.monitors),
     ]);
     functions.extend(goal_test);
     functions.extend(relax::functions(&mut words));
@@ -95,65 +86,11 @@ fn translate_with(
     })
 }
 
-/// A function for each of the domain's constants.
-pub(crate) fn constants(words: &Vocabulary) -> Vec<Function> {
-    let constant = |(number, name): (usize, &Name)| {
-        function(name, [], named(OBJECT), Term::int(task::object(number)))
-    };
-    words.constants.iter().enumerate().map(constant).collect()
-}
-
-/// Marks the predicates that are recursive, which mean their least fixed points.
-pub(crate) fn inductive(mut functions: Vec<Function>) -> Vec<Function> {
-    let mut theory = Theory::default();
-    functions.iter().for_each(|function| theory.define(function.clone()));
-    let calls = CallGraph::new(&theory);
-    for function in &mut functions {
-        function.recursion.inductive =
-            function.result.ty == Type::Bool && calls.group(&function.name).is_some();
-    }
-    functions
-}
-
-/// `STATE` and `TASK`, and `FACTS` if a state holds more than those.
-pub(crate) fn records(words: &Vocabulary, monitors: &[Monitor]) -> Vec<Item> {
-    let fluents = task::predicates(words.domain, Kind::Fluent);
-    let facts: Vec<Var> =
-        fluents.map(|p| Var::new(words.predicates[p].clone(), words.relation_type(p))).collect();
-    let remembers = !monitors.is_empty();
-    let arity = |function: usize| words.domain.functions[function].parameters.len();
-    let arguments = |function: usize| terms::tuple_type(vec![named(OBJECT); arity(function)]);
-    let field = |(field, name): &(Field, Name)| {
-        let ty = match *field {
-            Field::Objects(_) => Type::set(named(OBJECT)),
-            Field::Static(predicate) | Field::Goal(predicate) | Field::Denied(predicate) => {
-                words.relation_type(predicate)
-            }
-            Field::Valued(function) if arity(function) > 0 => Type::set(arguments(function)),
-            Field::Valued(_) | Field::HasCosts => Type::Bool,
-            Field::Values { function, is_whole } => {
-                Type::map(arguments(function), if is_whole { Type::Int } else { Type::Real })
-            }
-            Field::Init => named(if remembers { FACTS } else { STATE }),
-            Field::Conditions => Type::seq(named(CONDITION)),
-        };
-        Var::new(name.clone(), ty)
-    };
-    let state =
-        facts.iter().chain(monitors.iter().map(|monitor| &monitor.field)).cloned().collect();
-    let mut types = vec![
-        type_def(STATE, TypeBody::Record(state)),
-        type_def(TASK, TypeBody::Record(words.fields.iter().map(field).collect())),
-    ];
-    types.extend(remembers.then(|| type_def(FACTS, TypeBody::Record(facts))));
-    types
-}
-
 /// The initial facts, with nothing yet owed to any temporal rule.
 fn start(words: &Vocabulary, control: &Control) -> Function {
     let mut state = words.task(Field::Init);
     if !control.monitors.is_empty() {
-        let names = task::predicates(words.domain, Kind::Fluent).map(|p| &words.predicates[p]);
+        let names = words.domain.predicates_of(Kind::Fluent).map(|p| &words.predicates[p]);
         let facts = names.map(|name| (name.clone(), field(state.clone(), name)));
         let owed =
             control.monitors.iter().map(|monitor| (monitor.field.name.clone(), terms::union(&[])));

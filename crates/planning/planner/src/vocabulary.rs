@@ -1,13 +1,13 @@
 //! The theory's names for a domain's words, and its facts as terms.
 
-use crate::Library;
+use crate::library::Library;
 use crate::rules::CONTROL;
 use crate::terms::{self, ACTION, CONDITION, FACTS, OBJECT, STATE, TASK};
 use crate::terms::{call, field, holds, named, prim, var};
 use clay_pddl::domain::{self, Domain, Kind};
 use clay_pddl::formula::{Argument, Formula, Variable};
 use clay_pddl::task::{self, Field};
-use clay_syntax::{Binder, Name, Op, Prim, Term, Type, Var, parse};
+use clay_syntax::{Binder, Implies, Name, Op, Prim, Term, Type, Var, parse};
 use indexmap::IndexSet;
 
 /// What the language has beside its built-in functions, and writes like them.
@@ -154,12 +154,12 @@ impl<'a> Vocabulary<'a> {
 
     /// Adds variables to a scope. Gives them, and the conjuncts that state their types.
     pub fn declare(&self, variables: &[Variable], scope: &mut Vec<Var>) -> (Vec<Var>, Vec<Term>) {
-        let (outer, mut guards) = (scope.len(), Vec::new());
+        let outer = scope.len();
+        let mut guards = Vec::new();
         for variable in variables {
-            scope.push(terms::object(self.local(&variable.name, scope)));
-            guards.extend_from_slice(
-                self.has_type(&var(&scope[scope.len() - 1].name), &variable.types).conjuncts(),
-            );
+            let name = self.local(&variable.name, scope);
+            guards.extend_from_slice(self.has_type(&var(&name), &variable.types).conjuncts());
+            scope.push(terms::object(name));
         }
         (scope[outer..].to_vec(), guards)
     }
@@ -211,7 +211,9 @@ impl<'a> Vocabulary<'a> {
         let failure = body.refutation();
         let all = terms::ranging(variables, [&failure[..], &guards].concat(), &self.objects());
         let (premises, conclusion) = match body.op {
-            Op::Implies => (body.args[0].conjuncts().to_vec(), body.args[1].clone()),
+            _ if let Some(Implies { premise, conclusion }) = body.as_implies() => {
+                (premise.conjuncts().to_vec(), conclusion.clone())
+            }
             Op::Or => {
                 let (denied, rest): (Vec<Term>, Vec<Term>) =
                     body.args.iter().cloned().partition(|a| a.op == Op::Not);

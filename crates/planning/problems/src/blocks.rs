@@ -35,7 +35,8 @@ impl Blocks {
     /// Two random states. Unless it is to be complete, the goal names from one block to half of them.
     pub fn random(size: usize, seed: u64, is_complete: bool) -> Self {
         let mut random = Random::new(seed);
-        let (init, goal) = (towers(size, &mut random), towers(size, &mut random));
+        let init = towers(size, &mut random);
+        let goal = towers(size, &mut random);
         let conditions = if is_complete { size } else { 1 + random.below(size / 2) };
         let mut named = Vec::from_iter((0..size).map(|block| block < conditions));
         random.shuffle(&mut named);
@@ -90,7 +91,8 @@ impl Blocks {
     /// For the domain with an arm, in which a move is two actions.
     pub fn to_pddl(&self) -> String {
         let facts = |towers: &Towers, named: &[bool]| {
-            let (mut text, is_complete) = (String::new(), !named.contains(&false));
+            let mut text = String::new();
+            let is_complete = !named.contains(&false);
             for (block, is_clear) in
                 clear(towers).into_iter().enumerate().filter(|(block, _)| named[*block])
             {

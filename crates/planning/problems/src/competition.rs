@@ -90,8 +90,10 @@ impl Problem {
 }
 
 fn childsnack(p: &mut Problem) {
-    let (children, tables) = (p.objects("child", 1, 9), p.objects("place", 3, 3));
-    let (count, allergic) = (children.len(), p.some(&children, 0));
+    let children = p.objects("child", 1, 9);
+    let tables = p.objects("place", 3, 3);
+    let count = children.len();
+    let allergic = p.some(&children, 0);
     for child in &children {
         let prefix = if allergic.contains(child) { "" } else { "not_" };
         init!(p, "({prefix}allergic_gluten {child}) (waiting {child} {})", p.any(&tables));
@@ -112,16 +114,18 @@ fn childsnack(p: &mut Problem) {
 
 fn depots(p: &mut Problem) {
     let places = [p.objects("depot", 1, 3), p.objects("distributor", 1, 3)].concat();
-    let (count, trucks, crates) =
-        (places.len(), p.objects("truck", 1, 3), p.objects("crate", 1, 12));
-    let (pallets, hoists) =
-        (p.objects("pallet", count, count + 3), p.objects("hoist", count, count + 3));
+    let count = places.len();
+    let trucks = p.objects("truck", 1, 3);
+    let crates = p.objects("crate", 1, 12);
+    let pallets = p.objects("pallet", count, count + 3);
+    let hoists = p.objects("hoist", count, count + 3);
     let place = |i: usize| &places[i % count];
     p.scatter(&trucks, &places, false);
     for (i, hoist) in hoists.iter().enumerate() {
         init!(p, "(at {hoist} {}) (available {hoist})", place(i));
     }
-    let (mut tops, mut goal_tops) = (pallets.clone(), pallets.clone());
+    let mut tops = pallets.clone();
+    let mut goal_tops = pallets.clone();
     for thing in &crates {
         let i = p.random.below(tops.len());
         init!(
@@ -141,7 +145,8 @@ fn depots(p: &mut Problem) {
 }
 
 fn driverlog(p: &mut Problem) {
-    let (places, trucks) = (p.objects("location", 2, 7), p.objects("truck", 1, 4));
+    let places = p.objects("location", 2, 7);
+    let trucks = p.objects("truck", 1, 4);
     p.graph(&places).iter().for_each(|(a, b)| init!(p, "(link {a} {b}) (link {b} {a})"));
     for (i, (a, b)) in p.graph(&places).iter().enumerate() {
         p.objects += &format!("way{i} - location ");
@@ -153,15 +158,16 @@ fn driverlog(p: &mut Problem) {
 }
 
 fn ferry(p: &mut Problem) {
-    let (cars, places) = (p.objects("car", 1, 10), p.objects("location", 2, 6));
+    let cars = p.objects("car", 1, 10);
+    let places = p.objects("location", 2, 6);
     init!(p, "(empty-ferry) (at-ferry {})", p.any(&places));
     p.scatter(&cars, &places, true);
 }
 
 fn floortile(p: &mut Problem) {
     let [rows, columns] = [2 + p.random.below(5), 2 + p.random.below(6)];
-    let (tiles, colours) =
-        (p.objects("tile", (rows + 1) * columns, (rows + 1) * columns), p.objects("color", 2, 2));
+    let tiles = p.objects("tile", (rows + 1) * columns, (rows + 1) * columns);
+    let colours = p.objects("color", 2, 2);
     let mut taken = p.some(&Vec::from_iter(0..columns), 1);
     for (robot, i) in p.objects("robot", taken.len(), taken.len()).iter().zip(&mut taken) {
         *i += columns * p.random.below(rows + 1);
@@ -183,7 +189,8 @@ fn floortile(p: &mut Problem) {
 }
 
 fn logistics(p: &mut Problem) {
-    let (cities, mut places) = (p.objects("city", 1, 4), Vec::new());
+    let cities = p.objects("city", 1, 4);
+    let mut places = Vec::new();
     let [airports, streets, trucks] =
         ["airport", "location", "truck"].map(|ty| p.objects(ty, cities.len(), cities.len()));
     for (i, city) in cities.iter().enumerate() {
@@ -192,7 +199,8 @@ fn logistics(p: &mut Problem) {
         p.scatter(&trucks[i..=i], &own, false);
         places.extend(own);
     }
-    let (planes, packages) = (p.objects("airplane", 1, 3), p.objects("package", 1, 10));
+    let planes = p.objects("airplane", 1, 3);
+    let packages = p.objects("package", 1, 10);
     p.scatter(&planes, &airports, false);
     p.scatter(&packages, &places, true);
 }
@@ -210,9 +218,12 @@ fn miconic(p: &mut Problem) {
 }
 
 fn rovers(p: &mut Problem) {
-    let (rovers, places) = (p.objects("rover", 1, 4), p.objects("waypoint", 2, 8));
-    let (modes, objectives) = (p.objects("mode", 3, 3), p.objects("objective", 1, 4));
-    let (lander, edges) = (p.objects("lander", 1, 1), p.graph(&places));
+    let rovers = p.objects("rover", 1, 4);
+    let places = p.objects("waypoint", 2, 8);
+    let modes = p.objects("mode", 3, 3);
+    let objectives = p.objects("objective", 1, 4);
+    let lander = p.objects("lander", 1, 1);
+    let edges = p.graph(&places);
     init!(p, "(at_lander {} {})", lander[0], p.any(&places));
     edges.iter().for_each(|(a, b)| init!(p, "(visible {a} {b}) (visible {b} {a})"));
     p.scatter(&rovers, &places, false);
@@ -246,7 +257,8 @@ fn rovers(p: &mut Problem) {
 }
 
 fn satellite(p: &mut Problem) {
-    let (satellites, directions) = (p.objects("satellite", 1, 4), p.objects("direction", 2, 6));
+    let satellites = p.objects("satellite", 1, 4);
+    let directions = p.objects("direction", 2, 6);
     let instruments = p.objects("instrument", 1, 7);
     for satellite in &satellites {
         init!(p, "(power_avail {satellite}) (pointing {satellite} {})", p.any(&directions));
@@ -263,9 +275,11 @@ fn satellite(p: &mut Problem) {
 }
 
 fn spanner(p: &mut Problem) {
-    let (places, nuts, man) =
-        (p.objects("location", 3, 8), p.objects("nut", 1, 5), p.objects("man", 1, 1));
-    let (gate, spanners) = (places.len() - 1, p.objects("spanner", nuts.len(), 2 * nuts.len()));
+    let places = p.objects("location", 3, 8);
+    let nuts = p.objects("nut", 1, 5);
+    let man = p.objects("man", 1, 1);
+    let gate = places.len() - 1;
+    let spanners = p.objects("spanner", nuts.len(), 2 * nuts.len());
     places.windows(2).for_each(|ends| init!(p, "(link {} {})", ends[0], ends[1]));
     p.scatter(&man, &places[..1], false);
     p.scatter(&spanners, &places[1..gate], false);
@@ -278,8 +292,10 @@ fn spanner(p: &mut Problem) {
 }
 
 fn transport(p: &mut Problem) {
-    let (places, sizes) = (p.objects("location", 2, 9), p.objects("size", 2, 4));
-    let (trucks, packages) = (p.objects("vehicle", 1, 4), p.objects("package", 1, 10));
+    let places = p.objects("location", 2, 9);
+    let sizes = p.objects("size", 2, 4);
+    let trucks = p.objects("vehicle", 1, 4);
+    let packages = p.objects("package", 1, 10);
     p.graph(&places).iter().for_each(|(a, b)| init!(p, "(road {a} {b}) (road {b} {a})"));
     sizes.windows(2).for_each(|pair| init!(p, "(capacity-predecessor {} {})", pair[0], pair[1]));
     trucks.iter().for_each(|truck| init!(p, "(capacity {truck} {})", p.any(&sizes[1..])));
@@ -288,7 +304,8 @@ fn transport(p: &mut Problem) {
 }
 
 fn zenotravel(p: &mut Problem) {
-    let (cities, levels) = (p.objects("city", 2, 6), p.objects("flevel", 7, 7));
+    let cities = p.objects("city", 2, 6);
+    let levels = p.objects("flevel", 7, 7);
     let planes = p.objects("aircraft", 1, 4);
     levels.windows(2).for_each(|pair| init!(p, "(next {} {})", pair[0], pair[1]));
     planes.iter().for_each(|plane| init!(p, "(fuel-level {plane} {})", p.any(&levels)));

@@ -13,7 +13,8 @@ pub struct Logistics {
 impl Logistics {
     /// Half the places have a plane and a package, and the others two packages.
     pub fn new(planes: usize, seed: u64) -> Self {
-        let (mut random, mut places) = (Random::new(seed), Vec::from_iter(1..=2 * planes));
+        let mut random = Random::new(seed);
+        let mut places = Vec::from_iter(1..=2 * planes);
         random.shuffle(&mut places);
         let mut packages = [&places[..], &places[planes..]].concat();
         random.shuffle(&mut packages);
@@ -23,7 +24,8 @@ impl Logistics {
     /// The planes' places, then the packages' positions, where `2K + P` is inside plane `P`. The
     /// operators are the flights, then the loads, then the unloads.
     pub fn to_task(&self) -> Result<Task> {
-        let (planes, init) = (self.planes.len(), [&self.planes[..], &self.packages].concat());
+        let planes = self.planes.len();
+        let init = [&self.planes[..], &self.packages].concat();
         let mut task =
             Task::new(init, vec![1; 4 * planes], planes.saturating_pow(3).saturating_mul(16))?;
         let stops =

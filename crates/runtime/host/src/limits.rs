@@ -25,7 +25,7 @@ pub const PARENT: &str = "CLAY_PARENT";
 /// How many states the search has been in, roughly.
 pub static STATES: AtomicU64 = AtomicU64::new(0);
 
-/// How the message about a limit starts, such as `no plan`.
+/// How the message about a limit starts, such as `no result`.
 static MESSAGE_PREFIX: OnceLock<&str> = OnceLock::new();
 static BYTES_IN_USE: AtomicIsize = AtomicIsize::new(0);
 static MEMORY_LIMIT: AtomicIsize = AtomicIsize::new(isize::MAX);

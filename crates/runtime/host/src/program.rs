@@ -56,8 +56,8 @@ pub struct Counters<const N: usize>(pub [Counter; N]);
 
 impl<const N: usize> Counters<N> {
     #[inline(always)]
-    pub fn with<T>(&self, action: impl FnOnce(&[Counter; N]) -> T) -> T {
-        action(&self.0)
+    pub fn with<T>(&self, read: impl FnOnce(&[Counter; N]) -> T) -> T {
+        read(&self.0)
     }
 }
 

@@ -66,7 +66,7 @@ fn check_lowering(state: &State, before: &Theory, changed: &[Name]) -> Result<()
     }
 }
 
-/// The library's scripts are replayed for every plan, and their steps are known to keep a program's form. So
+/// The library's scripts are replayed on every run, and their steps are known to keep a program's form. So
 /// there only a variable with no generator in sight calls for a look, and none once the state is in place,
 /// where code cannot be lowered apart from its search.
 fn may_not_lower(state: &State, function: &Function) -> bool {
@@ -99,7 +99,7 @@ fn uses_law_of_recursion(state: &State, calls: &CallGraph) -> bool {
 }
 
 /// In `N >= 0 & FACT(N) > 9 & N > 3`, the last conjunct implies the first, but comes too late to guard the
-/// call. The library's scripts are left out, as planners would be run on tasks that make no sense.
+/// call. The library's scripts are left out, as their code would be run on inputs that make no sense.
 fn may_have_lost_guard(state: &State, calls: &CallGraph, changed: &[Name]) -> bool {
     let calls_other_recursion = |owner: &Name| {
         let called = state.theory.reachable([owner], true);

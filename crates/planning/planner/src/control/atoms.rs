@@ -1,10 +1,10 @@
 //! A name applied to arguments, as a term of the theory.
 
-use super::expand::{Expander, Scope, World};
+use super::expander::Expander;
 use super::meaning::Meaning;
-use super::sorts::Sort;
-use super::successor;
-use crate::terms::{self, STATE, TASK, bind, call, holds, node, prim, var, vars};
+use super::scope::{Scope, World};
+use super::sort::Sort;
+use crate::terms::{self, STATE, TASK, bind, call, holds, node, prim, successor, var, vars};
 use clay_pddl::domain::Kind;
 use clay_pddl::task::Field;
 use clay_syntax::{Binder, Error, Name, Op, Prim, Result, Span, Term, Type, Var, count, parse};
@@ -16,7 +16,7 @@ impl Expander<'_, '_> {
         match meaning {
             Meaning::Variable(_) => Ok(self.variable(name, term, scope)),
             Meaning::Index(_) => {
-                let index = self.term(&term.args[0], scope)?;
+                let index = self.term(term.operand(), scope)?;
                 Ok(prim(Prim::At, [scope.variables[name].value.clone(), index]))
             }
             Meaning::Modal(world) => self.modal(world, term, scope),
@@ -73,14 +73,16 @@ impl Expander<'_, '_> {
     }
 
     fn modal(&mut self, world: World, term: &Term, scope: &Scope) -> Result<Term> {
-        let operand = &term.args[0];
+        let operand = term.operand();
         if world == World::Next && !(scope.has_next && scope.world == World::Current) {
             return Err(Error::at(&term.span, "`next` cannot stand here").help(
                 "use it once in an `allow` or `forbid` rule or the key of a `prefer`, or in an \
                  `always` rule under `&`, `fa` or the right of `=>`",
             ));
-        } else if world == World::Goal && operand.op == Op::Not {
-            return self.denied_goal(&operand.args[0], scope);
+        } else if world == World::Goal
+            && let Some(fact) = operand.as_not()
+        {
+            return self.denied_goal(fact, scope);
         } else if world == World::Goal
             && let Some(denial) = operand.subterms().find(|part| part.op == Op::Not)
         {
@@ -171,11 +173,11 @@ impl Expander<'_, '_> {
         }
         let mut numbers = self.term(numbers, scope)?;
         if numbers.binder() == Some(&Binder::SetOf) && !numbers.bound().is_empty() {
-            let [number, condition] = [0, 1].map(|i| numbers.args[i].clone());
-            let tagged = node(Op::Tuple, [number, terms::tuple(vars(numbers.bound()))]);
+            let [number, condition] = numbers.parts().clone();
+            let tagged = node(Op::Tuple, [number.clone(), terms::tuple(vars(numbers.bound()))]);
             let pairs = prim(Prim::Ascending, [numbers.with_args([tagged, condition])]);
             let pair = Var::new(self.words.local("pair", &scope.taken), Type::Unknown);
-            let first = node(Op::Project(1), [var(&pair.name)]).with_span(&numbers.args[0].span);
+            let first = node(Op::Project(1), [var(&pair.name)]).with_span(&number.span);
             numbers = call("image", [bind(Binder::Lambda, &[pair], [first]), pairs]);
         }
         Ok(call("reduce", [var("+").with_span(&term.span), numbers]))
@@ -191,10 +193,9 @@ impl Expander<'_, '_> {
             }
             (parse::MEMBERSHIP, sides) => prim(Prim::InSet, self.terms(sides, scope)?),
             ("IMAGE" | "FILTER" | "REDUCE", [function, rest @ ..])
-                if let Some(function) =
-                    function.as_var().map(|own| (self.own.name(own), &function.span)) =>
+                if let Some(name) = function.as_var() =>
             {
-                let function = var(&function.0).with_span(function.1);
+                let function = var(&self.own.name(name)).with_span(&function.span);
                 term.with_args([function].into_iter().chain(self.terms(rest, scope)?))
             }
             (_, arguments) => term.with_args(self.terms(arguments, scope)?),

@@ -1,23 +1,12 @@
 //! The predicates and values that a control defines with `derived`.
 
-use super::expand::{Expander, Scope};
-use super::sorts::Sort;
+use super::expander::{Derived, Expander};
+use super::scope::Scope;
+use super::sort::Sort;
 use crate::rules::{Head, Rule, RuleKind, has_capital};
 use crate::terms::{self, STATE, TASK, function, node, param};
 use clay_pddl::domain::Kind;
-use clay_syntax::{Error, Name, Op, Result, Span, Term, Type, Var, Word};
-
-pub(super) struct Derived {
-    pub function: Name,
-    /// The sorts that its arguments should have.
-    pub params: Vec<Sort>,
-    /// Those that they must have for it to be true or defined, which may say less.
-    pub needs: Vec<Sort>,
-    pub result: Sort,
-    /// Whether it is the same in every state, and so takes none.
-    pub is_static: bool,
-    pub span: Span,
-}
+use clay_syntax::{Error, Name, Op, Result, Term, Type, Var, Word};
 
 /// A definition's parameters and body.
 type Definition<'a> = (&'a [Var], &'a Term);
@@ -88,7 +77,9 @@ impl Expander<'_, '_> {
         };
         let Derived { function: name, is_static, .. } = &self.derived[&head.word.name];
         // Remembering pays for what is the same in many states, or for many arguments' worth of work.
-        let is_loop = |part: &Term| part.binder().is_some() && part.args[0].as_member().is_none();
+        let is_loop = |part: &Term| {
+            part.binder().is_some() && part.args.first().and_then(Term::as_member).is_none()
+        };
         let has_loop = body.subterms().any(is_loop);
         let is_worth_it = result != Type::Bool || has_loop && (*is_static || params.is_empty());
         let context = if *is_static { &[TASK][..] } else { &[TASK, STATE] };
@@ -116,7 +107,9 @@ impl Expander<'_, '_> {
         let is_static = !self.reads_state(body);
         let old = &mut self.derived[position];
         let is_new = (&old.needs, &old.params, old.is_static) != (&needs, &params, is_static);
-        (old.needs, old.params, old.is_static) = (needs, params, is_static);
+        old.needs = needs;
+        old.params = params;
+        old.is_static = is_static;
         is_new
     }
 

@@ -1,64 +1,29 @@
 //! `distance(FROM, TO, RELATION)`.
 //!
-//! One search backwards from TO makes a table of every object's distance, which is kept. That is waste
-//! when TO is a set that changes with each step, such as the cells that are left to mow. Then a search
-//! goes outwards from FROM, a layer at a time, and stops at the first target:
+//! One search backwards from TO makes a table of every object's distance, which is kept. So
+//! `distance(A, B, road)` becomes `DISTANCES(TASK, {B})(A)`, with
+//!
 //! ```text
-//! NEAREST(FROM, LAYER, SEEN, STEPS)
-//!   = if ex (X) (X in LAYER & IS-TARGET(X)) then STEPS
-//!     else if it has seen more objects than there are targets then the table's entry for FROM
-//!     else NEAREST(FROM, the objects one step on from LAYER, SEEN with those, STEPS + 1)
+//! function EDGES (TASK) memoized = {<FROM, TO> | <FROM, TO> in TASK.ROAD}
+//! function DISTANCES (TASK, TARGETS) memoized = DISTANCES-TO(EDGES(TASK), TARGETS)
 //! ```
-//! Few targets that lie far away change seldom, so their table serves many steps. A table is made too
-//! if the relation changes, and no one fact leads from an object to its neighbours.
+//!
+//! That is waste when TO is a set that changes with each step, such as the cells that are left to mow.
+//! Then the search goes [outwards from FROM](super::nearest), unless the relation changes too, and no one
+//! fact leads from an object to its neighbours.
 
-use super::expand::{Expander, Scope, World};
-use super::sorts::Sort;
+use super::expander::Expander;
+use super::nearest::{Relation, Tables, Targets, objects, outward_search};
+use super::scope::{Scope, World};
+use super::sort::Sort;
 use crate::terms::{
     self, ACTION, OBJECT, STATE, TASK, bind, call, function, memoized, named, node,
 };
 use crate::terms::{param, prim, var, vars};
-use clay_syntax::{Binder, Error, Name, Op, Prim, Result, Term, Type, Var};
-use indexmap::IndexMap;
-
-/// A search outwards sees at least this many objects before it gives way to the table.
-const NEIGHBOURHOOD: i64 = 32;
+use clay_syntax::{Binder, Error, Former, If, Name, Op, Prim, Result, Term, Type, Var};
 
 /// How far definitions are looked into.
 const MAX_DEPTH: usize = 6;
-
-/// The functions that have been made, each under its definition, so that none is made twice.
-#[derive(Default)]
-pub(super) struct Distances {
-    /// For a relation, its edges and its tables.
-    tables: IndexMap<Term, [Name; 2]>,
-    /// For a relation and some targets, the distance to the nearest.
-    searches: IndexMap<Term, Name>,
-    targets: Vec<Targets>,
-}
-
-/// A set of targets. The functions that test and count them are defined last, since they look into the
-/// definitions of `derived` sets.
-struct Targets {
-    set: Term,
-    params: Vec<Var>,
-    /// The names of the functions of those that give the set, test an object, and count.
-    whole: Name,
-    test: Name,
-    count: Name,
-}
-
-/// A relation between objects.
-struct Relation {
-    /// `{<X, Y> | ...}`
-    edges: Term,
-    /// The variables that it needs: `TASK`, perhaps `STATE`, then the user's.
-    params: Vec<Var>,
-    /// The functions of those that give the edges, and the table for a set of targets.
-    names: [Name; 2],
-    /// That of the objects that it joins.
-    sort: Sort,
-}
 
 impl Expander<'_, '_> {
     pub(super) fn distance(&mut self, term: &Term, scope: &Scope) -> Result<Term> {
@@ -87,7 +52,7 @@ impl Expander<'_, '_> {
         targets = if is_shifted { there(targets) } else { targets };
         let mut arguments = Vec::from_iter(vars(&relation.params).into_iter().map(there));
         arguments.push(if is_set { targets } else { node(Op::Set, [targets]) });
-        Ok(prim(Prim::Lookup, [call(&relation.names[1], arguments), from]))
+        Ok(prim(Prim::Lookup, [call(&relation.functions.table, arguments), from]))
     }
 
     /// Warns of an object, or a set of them, whose type the relation never joins.
@@ -129,11 +94,10 @@ impl Expander<'_, '_> {
         match (&set.op, &set.args[..]) {
             (Op::Bind(Binder::SetOf, _), _) => {
                 let former = set.avoiding(|name| object.mentions(name));
-                let is_element = |own: &Var| former.args[0].as_var() == Some(&own.name);
-                let (element, others): (Vec<Var>, _) =
-                    former.bound().iter().cloned().partition(is_element);
-                let condition =
-                    former.args[1].assign(element.get(..1)?, std::slice::from_ref(object));
+                let Former { vars, element, condition } = former.as_former()?;
+                let is_element = |own: &Var| element.as_var() == Some(&own.name);
+                let (element, others): (Vec<Var>, _) = vars.iter().cloned().partition(is_element);
+                let condition = condition.assign(element.get(..1)?, std::slice::from_ref(object));
                 Some(Term::exists(&others, condition))
             }
             (Op::Set, []) => Some(Term::bool(false)),
@@ -150,13 +114,14 @@ impl Expander<'_, '_> {
                 Some(Term::and([within(a)?, within(b)?.negated()]))
             }
             (Op::Call(_), _) if depth < MAX_DEPTH => {
-                let mut body = self.unfolded(set)?;
-                let mut guard = Term::bool(true);
-                // If the whole is undefined there is no distance, just as if it were empty.
-                if depth == 0 && body.op == Op::If && body.args[2].op == Op::Undefined {
-                    (guard, body) = (body.args[0].clone(), body.args[1].clone());
+                let body = self.unfolded(set)?;
+                match body.as_if() {
+                    // If the whole is undefined there is no distance, just as if it were empty.
+                    Some(If { test, yes, no }) if depth == 0 && no.op == Op::Undefined => {
+                        Some(Term::and([test.clone(), within(yes)?]))
+                    }
+                    _ => Some(Term::and([within(&body)?])),
                 }
-                Some(Term::and([guard, self.membership(object, &body, depth + 1)?]))
             }
             _ => None,
         }
@@ -174,7 +139,7 @@ impl Expander<'_, '_> {
                 (ends, step)
             }
             Op::Bind(Binder::Lambda, ends) if ends.len() == 2 => {
-                (ends.to_vec(), written.args[0].clone())
+                (ends.to_vec(), written.body().clone())
             }
             _ => {
                 let message = "expected a predicate of two arguments, or `lambda (X, Y) ...`";
@@ -184,7 +149,8 @@ impl Expander<'_, '_> {
         let mut inner = Scope { world: World::Current, has_next: false, ..scope.clone() };
         let (declared, guards) = self.declare(&ends, &mut inner)?;
         self.narrow(&step, &ends, &mut inner);
-        let sort = inner.sort_of(&declared[0]).join(&inner.sort_of(&declared[1]));
+        let [from, to] = &declared[..] else { unreachable!("an edge has two ends") };
+        let sort = inner.sort_of(from).join(&inner.sort_of(to));
         let ends = declared;
         let step = self.term(&step, &inner)?;
         let condition = self.words.ranging(&ends, step.conjuncts(), guards);
@@ -193,18 +159,25 @@ impl Expander<'_, '_> {
         let params = parameters(context, &[&edges], scope);
         let key = Term::lambda(&params, edges.clone()).canonical();
         if !self.distances.tables.contains_key(&key) {
-            let names = ["edges", "distances"].map(|name| self.words.global(name));
-            let pairs = Type::set(Type::tuple([named(OBJECT), named(OBJECT)]));
-            let targets = Var::new(self.words.local("targets", &params), objects());
-            let search = call("DISTANCES-TO", [call(&names[0], vars(&params)), var(&targets.name)]);
-            let with_targets = params.iter().cloned().chain([targets]);
-            let table =
-                function(&names[1], with_targets, Type::map(named(OBJECT), Type::Int), search);
-            let all = function(&names[0], params.clone(), pairs, edges.clone());
-            self.helpers.extend([all, table].map(|helper| memoized(helper, context)));
-            self.distances.tables.insert(key.clone(), names);
+            let tables = self.define_tables(&edges, &params, context);
+            self.distances.tables.insert(key.clone(), tables);
         }
-        Ok(Relation { edges, params, names: self.distances.tables[&key].clone(), sort })
+        Ok(Relation { edges, params, functions: self.distances.tables[&key].clone(), sort })
+    }
+
+    /// Their results are remembered for as long as the `context` stays the same.
+    fn define_tables(&mut self, edges: &Term, params: &[Var], context: &[&str]) -> Tables {
+        let names =
+            Tables { edges: self.words.global("edges"), table: self.words.global("distances") };
+        let pairs = Type::set(Type::tuple([named(OBJECT), named(OBJECT)]));
+        let all = function(&names.edges, params.to_vec(), pairs, edges.clone());
+        let targets = Var::new(self.words.local("targets", params), objects());
+        let search = call("DISTANCES-TO", [call(&names.edges, vars(params)), var(&targets.name)]);
+        let with_targets = params.iter().cloned().chain([targets]);
+        let table =
+            function(&names.table, with_targets, Type::map(named(OBJECT), Type::Int), search);
+        self.helpers.extend([all, table].map(|helper| memoized(helper, context)));
+        names
     }
 
     /// For targets that change with the state: a call that lacks only the object to start from.
@@ -214,13 +187,17 @@ impl Expander<'_, '_> {
         let is_closed = !targets.mentions(&ACTION.into())
             && scope.taken.iter().filter(|own| targets.mentions(&own.name)).all(has_type);
         let has_neighbours = !relation.params.contains(&param(STATE))
-            || self.links(&relation.edges.args[1], relation.edges.bound(), 0);
+            || self.links(relation.edges.condition(), relation.edges.bound(), 0);
         (is_closed && has_neighbours && targets.mentions(&STATE.into())).then_some(())?;
         let params = parameters(&[TASK, STATE], &[&relation.edges, targets], scope);
         let key = Term::lambda(&params, node(Op::Tuple, [relation.edges.clone(), targets.clone()]));
         let key = key.canonical();
         if !self.distances.searches.contains_key(&key) {
-            let name = self.define_search(relation, targets, &params, scope);
+            let targets =
+                Targets::new(self.words, targets, parameters(&[TASK, STATE], &[targets], scope));
+            let (name, functions) = outward_search(self.words, relation, &targets, &params);
+            self.helpers.extend(functions);
+            self.distances.targets.push(targets);
             self.distances.searches.insert(key.clone(), name);
         }
         Some(call(&self.distances.searches[&key], vars(&params)))
@@ -232,7 +209,9 @@ impl Expander<'_, '_> {
             Op::And | Op::Bind(Binder::Exists, _) => {
                 condition.args.iter().any(|part| self.links(part, ends, depth))
             }
-            Op::Prim(Prim::InSet) => ends.iter().all(|end| condition.args[0].mentions(&end.name)),
+            _ if let Some([fact, _]) = condition.as_prim(Prim::InSet) => {
+                ends.iter().all(|end| fact.mentions(&end.name))
+            }
             _ if depth < MAX_DEPTH
                 && let Some(body) = self.unfolded(condition) =>
             {
@@ -252,87 +231,6 @@ impl Expander<'_, '_> {
             .filter(|_| is_plain)
             .map(|body| body.assign(&derived.params, &call.args))
     }
-
-    fn define_search(
-        &mut self,
-        relation: &Relation,
-        set: &Term,
-        params: &[Var],
-        scope: &Scope,
-    ) -> Name {
-        let [whole, test, count, nearest, entry] =
-            ["targets-of", "is-target", "target-count", "nearest", "distance-to-nearest"]
-                .map(|name| self.words.global(name));
-        let own = parameters(&[TASK, STATE], &[set], scope);
-        let of_targets =
-            |name: &Name, more: Option<Term>| call(name, vars(&own).into_iter().chain(more));
-        let mut taken = [params, relation.edges.bound()].concat();
-        let mut local = |name: &str, ty: Type| {
-            taken.push(Var::new(self.words.local(name, &taken), ty));
-            taken[taken.len() - 1].clone()
-        };
-        let start = local("origin", named(OBJECT));
-        let [layer, seen, new] = ["layer", "reached", "further"].map(|name| local(name, objects()));
-        let steps = local("steps", Type::Int);
-        let value = |own: &Var| var(&own.name);
-        let among = |object: &Var, set: &Var| prim(Prim::InSet, [value(object), value(set)]);
-        let go_on = |arguments: [Term; 3]| {
-            call(&nearest, vars(params).into_iter().chain([value(&start)]).chain(arguments))
-        };
-
-        let ends @ [near, far] = relation.edges.bound() else {
-            unreachable!("an edge has two ends")
-        };
-        // With `filter` and `image`, the loops are over the layer. A join might go over the targets.
-        let over_layer = |form: &str, body: Term| {
-            call(form, [bind(Binder::Lambda, &ends[..1], [body]), value(&layer)])
-        };
-        let found = over_layer("filter", of_targets(&test, Some(value(near))));
-        let has_target = prim(Prim::EmptySet, [found]).negated();
-        let seen_more = |than: Term| prim(Prim::Above, [prim(Prim::Count, [value(&seen)]), than]);
-        let is_far =
-            Term::and([seen_more(Term::int(NEIGHBOURHOOD)), seen_more(of_targets(&count, None))]);
-        let table = call(
-            &relation.names[1],
-            vars(&relation.params).into_iter().chain([of_targets(&whole, None)]),
-        );
-        // A relation that never changes is made once. Any other is only asked about what is near.
-        let edge = match relation.params.contains(&param(STATE)) {
-            true => relation.edges.args[1].clone(),
-            false => terms::holds(call(&relation.names[0], vars(&relation.params)), vars(ends)),
-        };
-        let is_further = Term::and([edge, among(far, &seen).negated()]);
-        let further =
-            over_layer("image", bind(Binder::SetOf, &ends[1..], [value(far), is_further]));
-        let further = call("reduce", [var("union"), further]);
-        let next = go_on([
-            value(&new),
-            prim(Prim::Union, [value(&seen), value(&new)]),
-            prim(Prim::Add, [value(&steps), Term::int(1)]),
-        ]);
-        let choose = |test, yes, no| node(Op::If, [test, yes, no]);
-        let next = choose(prim(Prim::EmptySet, [value(&new)]), node(Op::Undefined, []), next);
-        let outwards =
-            node(Op::Let, [further, bind(Binder::Lambda, std::slice::from_ref(&new), [next])]);
-        let from_table = prim(Prim::Lookup, [table, value(&start)]);
-        let body = choose(has_target, value(&steps), choose(is_far, from_table, outwards));
-
-        let alone = node(Op::Set, [value(&start)]);
-        let first = go_on([alone.clone(), alone, Term::int(0)]);
-        let with_start = [params, std::slice::from_ref(&start)].concat();
-        self.helpers.extend([
-            memoized(function(&whole, own.clone(), objects(), set.clone()), &[TASK, STATE]),
-            function(
-                &nearest,
-                [with_start.clone(), vec![layer, seen, steps]].concat(),
-                Type::Int,
-                body,
-            ),
-            memoized(function(&entry, with_start, Type::Int, first), &[TASK, STATE]),
-        ]);
-        self.distances.targets.push(Targets { set: set.clone(), params: own, whole, test, count });
-        entry
-    }
 }
 
 /// Some of `TASK` and `STATE`, then the variables of a scope that the terms mention.
@@ -342,6 +240,49 @@ fn parameters(context: &[&str], terms: &[&Term], scope: &Scope) -> Vec<Var> {
     context.iter().map(|name| param(name)).chain(used).collect()
 }
 
-fn objects() -> Type {
-    Type::set(named(OBJECT))
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::control::expander::Written;
+    use crate::control::own::Own;
+    use crate::library::Library;
+    use crate::vocabulary::Vocabulary;
+    use clay_pddl::domain::Domain;
+    use clay_syntax::{Source, Span, parse};
+
+    const LAWN: &str = "(define (domain lawn) (:constants shed gate)
+        (:predicates (road ?a ?b) (mown ?a))
+        (:action mow :parameters (?a) :effect (mown ?a)))";
+
+    /// The names of the functions that are made for a term.
+    fn helpers(text: &str) -> Vec<String> {
+        let domain = Domain::parse(&Source::new("lawn", LAWN)).unwrap();
+        let mut words = Vocabulary::new(&domain, &Library::default(), Default::default());
+        let own = Own::default();
+        let written = Written { rules: None, own: &own, items: &[], number: Type::Int };
+        let mut expander = Expander::new(&mut words, &written).unwrap();
+        let term = parse::term(&Span::whole(&Source::new("term", text))).unwrap();
+        expander.term(&term, &Scope::default()).unwrap();
+        expander.helpers.iter().map(|helper| helper.name.to_string()).collect()
+    }
+
+    #[test]
+    fn distances_along_one_relation_share_a_table() {
+        let both = "distance(shed, gate, road) + distance(gate, {shed}, road)";
+        assert_eq!(helpers(both), ["EDGES", "DISTANCES"]);
+    }
+
+    #[test]
+    fn targets_that_change_are_sought_outwards() {
+        assert_eq!(
+            helpers("distance(shed, {X | ~mown(X)}, road)"),
+            ["EDGES", "DISTANCES", "TARGETS-OF", "NEAREST", "DISTANCE-TO-NEAREST"]
+        );
+    }
+
+    #[test]
+    fn a_changing_relation_with_no_fact_to_follow_gets_a_table() {
+        let unlinked = "distance(shed, {X | ~mown(X)}, lambda (A, B) mown(A) & mown(B))";
+        assert_eq!(helpers(unlinked), ["EDGES", "DISTANCES"]);
+    }
 }

@@ -1,123 +1,29 @@
 //! A term in a domain's words, as a term of its theory.
 
-use super::derived::Derived;
-use super::sorts::Sort;
-use super::{Monitor, Own, Written};
-use crate::rules::{RuleKind, has_capital};
+use super::expander::Expander;
+use super::scope::Scope;
+use super::sort::Sort;
+use crate::rules::has_capital;
 use crate::terms::{OBJECT, bind, named, var};
-use crate::vocabulary::Vocabulary;
-use clay_syntax::{Binder, Error, Function, Name, Op, Result, Span, Term, Type, Var};
-use indexmap::{IndexMap, IndexSet};
+use clay_syntax::{Binder, Error, Name, Op, Result, Term, Type, Update, Var};
+use indexmap::IndexSet;
 
-pub(super) struct Expander<'a, 'd> {
-    pub words: &'a mut Vocabulary<'d>,
-    pub own: &'a Own,
-    /// The type of the values of the domain's functions.
-    pub number: Type,
-    /// Whether the search is, and so changes one state in place.
-    pub is_depth_first: bool,
-    pub derived: IndexMap<Name, Derived>,
-    pub helpers: Vec<Function>,
-    pub monitors: Vec<Monitor>,
-    pub distances: super::distance::Distances,
-    pub warnings: Vec<Error>,
-}
-
-#[derive(Clone, Default)]
-pub(super) struct Scope {
-    /// The user's variables.
-    pub variables: IndexMap<Name, Variable>,
-    /// The theory's variables.
-    pub taken: Vec<Var>,
-    pub world: World,
-    /// Whether there is an action at hand, whose result `next` can speak of.
-    pub has_next: bool,
-}
-
-#[derive(Clone)]
-pub(super) struct Variable {
-    /// What it is in the theory.
-    pub value: Term,
-    pub sort: Sort,
-    /// Whether its sort is written, in the control or in the domain, and not inferred.
-    pub is_declared: bool,
-    pub span: Span,
-}
-
-/// Where facts are looked up.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(super) enum World {
-    #[default]
-    Current,
-    Next,
-    Initial,
-    Goal,
-}
-
-impl Scope {
-    /// Binds one variable of a list, where none may come twice.
-    pub fn bind(&mut self, own: &Var, value: Term, sort: Sort, is_declared: bool) -> Result<()> {
-        let variable = Variable { value, sort, is_declared, span: own.span.clone() };
-        match &*own.name != "_" && self.variables.insert(own.name.clone(), variable).is_some() {
-            true => Err(Error::at(&own.span, format!("`{}` is here twice", own.name))
-                .help("use two names, and test with `=`")),
-            false => Ok(()),
-        }
-    }
-
-    /// The sort of one of the theory's variables.
-    pub fn sort_of(&self, taken: &Var) -> Sort {
-        let is_it = |variable: &&Variable| variable.value.as_var() == Some(&taken.name);
-        self.variables
-            .values()
-            .find(is_it)
-            .map(|variable| variable.sort.clone())
-            .unwrap_or_default()
-    }
-
-    /// One of the theory's variables, as a parameter. With no type, it is an object or an integer.
-    pub fn typed(&self, taken: &Var) -> Var {
-        let ty = match (&taken.ty, self.sort_of(taken)) {
-            (Type::Unknown, Sort::Number) => Type::Int,
-            (Type::Unknown, _) => named(OBJECT),
-            (written, _) => written.clone(),
-        };
-        Var { ty, ..taken.clone() }
-    }
-}
-
-impl<'a, 'd> Expander<'a, 'd> {
-    pub fn new(words: &'a mut Vocabulary<'d>, written: &Written<'a>) -> Result<Self> {
-        let rules = written.rules.unwrap_or_default();
-        let mut expander = Self {
-            words,
-            own: written.own,
-            number: written.number.clone(),
-            is_depth_first: !rules.iter().any(|rule| matches!(rule.kind, RuleKind::Search { .. })),
-            derived: IndexMap::new(),
-            helpers: Vec::new(),
-            monitors: Vec::new(),
-            distances: Default::default(),
-            warnings: Vec::new(),
-        };
-        expander.declare_derived(rules)?;
-        Ok(expander)
-    }
-
+impl Expander<'_, '_> {
     pub fn term(&mut self, term: &Term, scope: &Scope) -> Result<Term> {
         let expanded = match &term.op {
             Op::Var(name) | Op::Call(name) => self.application(name, term, scope)?,
-            Op::Update(_)
-                if let Some(record) = self.own.record_type(term)
-                    && !scope.variables.contains_key(record) =>
+            _ if let Some(Update { values, .. }) = term.as_update()
+                && let Some(record) = self.own.record_type(term)
+                && !scope.variables.contains_key(record) =>
             {
-                let values = self.terms(&term.args[1..], scope)?;
+                let values = self.terms(values, scope)?;
                 term.with_args([var(&self.own.types[record])].into_iter().chain(values))
             }
             Op::Let => {
-                let value = self.term(&term.args[0], scope)?;
-                let sort = self.sort(&term.args[0], scope);
-                term.with_args([value, self.binder(&term.args[1], &sort, scope)?])
+                let [value, lambda] = term.parts();
+                let expanded = self.term(value, scope)?;
+                let sort = self.sort(value, scope);
+                term.with_args([expanded, self.binder(lambda, &sort, scope)?])
             }
             Op::Bind(..) => self.binder(term, &Sort::Unknown, scope)?,
             Op::And => Term::and(self.terms(&term.args, scope)?),
@@ -128,10 +34,6 @@ impl<'a, 'd> Expander<'a, 'd> {
 
     pub fn terms(&mut self, terms: &[Term], scope: &Scope) -> Result<Vec<Term>> {
         terms.iter().map(|term| self.term(term, scope)).collect()
-    }
-
-    pub fn warn(&mut self, warning: Error) {
-        self.warnings.push(warning);
     }
 
     /// Adds variables to a scope. Gives the theory's, and the conjuncts that state their PDDL types.
@@ -199,28 +101,28 @@ impl<'a, 'd> Expander<'a, 'd> {
     fn binder(&mut self, term: &Term, given: &Sort, scope: &Scope) -> Result<Term> {
         let binder = term.binder().expect("it is one");
         let written = self.variables_of(term, scope);
-        if term.bound().is_empty() && term.args.len() == 2 {
+        if term.as_former().is_some_and(|former| former.vars.is_empty()) {
             self.warn_of_constants(term, &written, scope);
         }
         let mut inner = scope.clone();
         let (declared, guards) = self.declare(&written, &mut inner)?;
-        let last = term.args.len() - 1;
         match binder {
             Binder::Forall => {
-                self.narrow(&Term::and(term.args[0].refutation()), &written, &mut inner)
+                self.narrow(&Term::and(term.body().refutation()), &written, &mut inner)
             }
             Binder::Lambda => self.narrow_pattern(&written[0].term(), given, &written, &mut inner),
             Binder::Arm(_) => {}
-            _ => self.narrow(&term.args[last], &written, &mut inner),
+            _ => self.narrow(term.condition(), &written, &mut inner),
         }
         let mut args = self.terms(&term.args, &inner)?;
+        let body = args.last_mut().expect("a binder has a body or a condition");
         match binder {
-            Binder::Forall => return Ok(self.words.forall(&declared, guards, &args[0])),
+            Binder::Forall => return Ok(self.words.forall(&declared, guards, body)),
             Binder::Arm(name) => {
                 return Ok(bind(Binder::Arm(self.own.name(name)), &declared, args));
             }
             Binder::Lambda => {}
-            _ => args[last] = self.words.ranging(&declared, args[last].conjuncts(), guards),
+            _ => *body = self.words.ranging(&declared, body.conjuncts(), guards),
         }
         Ok(bind(binder.clone(), &declared, args))
     }
@@ -248,11 +150,12 @@ impl<'a, 'd> Expander<'a, 'd> {
 
     /// Warns of each constant that a former which lists no variables might have been meant to bind.
     fn warn_of_constants(&mut self, former: &Term, bound: &[Var], scope: &Scope) {
+        let [element, _condition] = former.parts();
         for own in former.free_vars() {
             let is_bound = bound.contains(&own);
             let is_free = !scope.variables.contains_key(&own.name);
             let uses = former.subterms().filter(|part| part.as_var() == Some(&own.name)).count();
-            let is_doubtful = has_capital(&own.span) || former.args[0].as_var() == Some(&own.name);
+            let is_doubtful = has_capital(&own.span) || element.as_var() == Some(&own.name);
             if self.words.constant(&own.name).is_some()
                 && (is_bound || is_free && is_doubtful && uses > 1)
             {

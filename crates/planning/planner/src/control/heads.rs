@@ -3,8 +3,9 @@
 //! `drive-*(T: truck, X, X, hub)` names every action whose name starts with `drive-`. It matches those
 //! instances that have a truck, the same object twice, and then the domain's constant `hub`.
 
-use super::expand::{Expander, Scope};
-use super::sorts::Sort;
+use super::expander::{Derived, Expander};
+use super::scope::Scope;
+use super::sort::Sort;
 use crate::actions::Schema;
 use crate::rules::{Head, has_capital};
 use crate::terms::{call, prim, vars};
@@ -31,7 +32,8 @@ impl Expander<'_, '_> {
         let actions = &self.words.domain.actions;
         let mut matches = Vec::new();
         for head in heads {
-            let (name, span) = (head.word.name.to_lowercase(), &head.word.span);
+            let name = head.word.name.to_lowercase();
+            let span = &head.word.span;
             let is_named = |schema: &&Schema| fits(&name, actions.name(schema.action));
             let before = matches.len();
             for schema in schemas.iter().filter(is_named) {
@@ -149,7 +151,7 @@ impl Expander<'_, '_> {
         let name = own.span.text();
         let warning =
             Error::at(&own.span, format!("`{name}` is a variable here, so it matches any object"));
-        let is_object = |derived: &super::derived::Derived| {
+        let is_object = |derived: &Derived| {
             derived.params.is_empty() && matches!(derived.result, Sort::Object(_))
         };
         if self.derived.get(&own.name).is_some_and(is_object) {

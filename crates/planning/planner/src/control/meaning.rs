@@ -4,8 +4,9 @@
 //! control keep their meanings beside it. Of the things that bear a name, a use means the first that
 //! fits its arguments: `empty(T)` for a truck is the domain's, and `empty({...})` the language's.
 
-use super::expand::{Expander, Scope, World};
-use super::sorts::Sort;
+use super::expander::Expander;
+use super::scope::{Scope, World};
+use super::sort::Sort;
 use crate::rules::has_capital;
 use crate::vocabulary::FORMS;
 use clay_pddl::domain::{OBJECT, Signature};

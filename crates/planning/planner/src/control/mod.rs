@@ -4,25 +4,40 @@ mod atoms;
 mod derived;
 mod distance;
 mod expand;
+mod expander;
 mod heads;
+mod infer;
 mod meaning;
+mod nearest;
 mod order;
 mod own;
-mod sorts;
+mod scope;
+mod sort;
 mod temporal;
 mod typing;
 
-use crate::Library;
 use crate::actions::{Actions, Schema};
+use crate::declarations::{Monitor, inductive};
+use crate::library::Library;
 use crate::rules::{Entry, Head, Rule, RuleKind};
-use crate::terms::{self, ACTION, STATE, TASK, call, function, param, var};
-use crate::translate::{Search, inductive};
+use crate::terms::{ACTION, STATE, TASK, call, function, param, successor, var};
 use crate::vocabulary::Vocabulary;
-use clay_syntax::{Error, Function, Item, Name, Result, Span, Term, Type, Var};
-use expand::{Expander, Scope};
+use clay_syntax::{Error, Function, Name, Result, Span, Term, Type};
+use expander::Expander;
+pub(crate) use expander::Written;
 use order::Preference;
 pub(crate) use own::{Own, variables};
+use scope::Scope;
+use std::slice;
 use typing::Typist;
+
+/// The order of search that the control asks for. Beyond depth first, the theory defines `RANK`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Search {
+    DepthFirst,
+    BestFirst,
+    NovelFirst,
+}
 
 pub(crate) struct Control {
     pub actions: Actions,
@@ -34,24 +49,6 @@ pub(crate) struct Control {
     /// Derived predicates, and what the rules need beside them.
     helpers: Vec<Function>,
     pub warnings: Vec<Error>,
-}
-
-/// A control's files, and how they are to be read.
-pub(crate) struct Written<'a> {
-    /// `None` if there is no control at all.
-    pub rules: Option<&'a [Rule]>,
-    pub own: &'a Own,
-    /// The ordinary functions, types and laws, under the theory's names.
-    pub items: &'a [Item],
-    /// The type of the values of the domain's functions.
-    pub number: Type,
-}
-
-/// A field of the state that holds what a temporal rule is owed there.
-pub(crate) struct Monitor {
-    pub field: Var,
-    /// Its value in the next state.
-    pub next: Term,
 }
 
 /// What one rule asks.
@@ -84,7 +81,7 @@ impl Control {
         };
         let Expander { mut helpers, monitors, warnings, .. } = expander;
         let mut typist = Typist::new(words, written, library, &helpers, &monitors, warnings)?;
-        typist.check_rules(&expanded.checks, &schemas)?;
+        typist.check_rules(expanded.checks.iter().flat_map(|check| &check.conditions), &schemas)?;
         let mut keys = order::Keys { words, typist: &mut typist, functions: Vec::new() };
         let actions = keys.order(schemas, &expanded.preferences)?;
         let rank = keys.rank(&expanded.rank)?;
@@ -114,10 +111,11 @@ impl Control {
         functions.push(function("ALLOWED", step(), Type::Bool, allowed(&self.checks)));
         functions.push(function("VIABLE", state(), Type::Bool, about(&self.checks, None)));
         functions.extend(self.rank.clone().map(|(ty, rank)| function("RANK", state(), ty, rank)));
-        for check in self.checks.chunks(1) {
-            let then = about(check, None).assign(&[param(STATE)], &[successor()]);
-            let body = Term::and([allowed(check), then]);
-            functions.push(function(&check[0].name, step(), Type::Bool, body));
+        for check in &self.checks {
+            let alone = slice::from_ref(check);
+            let then = about(alone, None).assign(&[param(STATE)], &[successor()]);
+            let body = Term::and([allowed(alone), then]);
+            functions.push(function(&check.name, step(), Type::Bool, body));
         }
         functions
     }
@@ -188,9 +186,4 @@ impl Expander<'_, '_> {
         }
         Ok(conditions)
     }
-}
-
-/// The state after the action at hand.
-fn successor() -> Term {
-    terms::call("RESULT", [TASK, STATE, ACTION].map(var))
 }

@@ -6,13 +6,13 @@
 //! ```
 //! Then `load` and `unload` become one group, which is ordered by K.
 
-use super::expand::Expander;
+use super::expander::Expander;
 use super::typing::Typist;
 use crate::actions::{Actions, Choice, Group, Schema};
 use crate::rules::Head;
 use crate::terms::{self, ACTION, STATE, TASK, call, function, node, param, vars};
 use crate::vocabulary::Vocabulary;
-use clay_syntax::{Error, Function, Op, Result, Span, Term, Type, Var};
+use clay_syntax::{Error, Function, If, Op, Result, Span, Term, Type, Var};
 use indexmap::IndexMap;
 
 /// One entry of a `prefer`.
@@ -55,9 +55,10 @@ impl Expander<'_, '_> {
             let key = self.terms(key.map_or(&[], components), &matched.scope)?;
             cases.entry(matched.action).or_default().push(Case { test: matched.test, key });
         }
-        let names_several = cases.len() > 1 && (heads.len() > 1 || heads[0].is_family());
+        let first = heads.first().expect("an entry names an action");
+        let names_several = cases.len() > 1 && (heads.len() > 1 || first.is_family());
         Ok(Preference {
-            span: heads[0].word.span.clone(),
+            span: first.word.span.clone(),
             cases,
             is_placed: !is_alone || key.is_none(),
             is_joint: names_several && key.is_some(),
@@ -137,8 +138,8 @@ impl Keys<'_, '_> {
             return Err(Error::at(&preference.span, "some of these actions share a key with others")
                 .help("an action belongs to one group: name the same actions, or give one tuple as their key"));
         }
-        let stem =
-            format!("{}-or-{}", members[0].constructor, members[members.len() - 1].constructor);
+        let [leader, .., last] = &members[..] else { unreachable!("there are several") };
+        let stem = format!("{}-or-{}", leader.constructor, last.constructor);
         let group = Group {
             constructor: self.words.global(&stem),
             ty: self.words.global(&format!("{stem}-action")),
@@ -146,7 +147,7 @@ impl Keys<'_, '_> {
             members,
             shared: 0,
         };
-        let place = choices[first].0;
+        let (place, _) = choices[first];
         choices.retain(|choice| !is_member(choice));
         choices.insert(first, (place, Choice::Group(group)));
         Ok(Some(first))
@@ -223,8 +224,9 @@ pub(super) fn components(key: &Term) -> &[Term] {
 
 /// `if DEFINED?(value) then value else` the greatest integer, so that what has no rank comes last.
 fn last_if_undefined(value: Term) -> Term {
-    let is_constant = |branch: &Term| matches!(branch.op, Op::Int(_));
-    if is_constant(&value) || value.op == Op::If && value.args[1..].iter().all(is_constant) {
+    let is_constant = |branch: &Term| branch.as_int().is_some();
+    let is_choice_of_constants = |If { yes, no, .. }| is_constant(yes) && is_constant(no);
+    if is_constant(&value) || value.as_if().is_some_and(is_choice_of_constants) {
         return value;
     }
     node(Op::If, [value.defined(), value, Term::int(i64::MAX)])

@@ -141,16 +141,17 @@ impl Own {
         };
         let inner = [scope, &bound_by(term)].concat();
         let mut args = Vec::from_iter(term.args.iter().map(|arg| self.term(words, arg, &inner)));
-        if let Some(record) = self.record_type(term).filter(|name| !scope.contains(name)) {
-            args[0] = args[0].with_op(Op::Var(self.types[record].clone()));
+        if let Some(record) = self.record_type(term).filter(|name| !scope.contains(name))
+            && let Some(base) = args.first_mut()
+        {
+            *base = base.with_op(Op::Var(self.types[record].clone()));
         }
         Term::untyped(op, args, &term.span)
     }
 
     /// `POINT` in `POINT{X: 1, Y: 2}`, if that is one of the control's types.
     pub fn record_type<'t>(&self, term: &'t Term) -> Option<&'t Name> {
-        let Op::Update(_) = term.op else { return None };
-        term.args[0].as_var().filter(|name| self.types.contains_key(*name))
+        term.as_update()?.record.as_var().filter(|name| self.types.contains_key(*name))
     }
 
     fn variable(&self, words: &Vocabulary, var: &Var) -> Var {

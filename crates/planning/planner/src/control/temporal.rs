@@ -12,9 +12,10 @@
 //! ```
 //! three small sets that the step `maintain` keeps up to date.
 
-use super::Monitor;
-use super::expand::{Expander, Scope, World};
+use super::expander::Expander;
 use super::meaning::Meaning;
+use super::scope::{Scope, World};
+use crate::declarations::Monitor;
 use crate::terms::{self, STATE, bind, field, node, prim, tuple, var, vars};
 use clay_syntax::{Binder, Error, Name, Op, Prim, Result, Term, Type, Var};
 use clay_theory::generator::components;
@@ -55,10 +56,11 @@ impl Expander<'_, '_> {
                 self.progress(claim, &when)
             }
             (Op::Or, _, parts) if parts.iter().filter(|part| temporal(self, part)).count() == 1 => {
-                let (claim, others): (Vec<Term>, Vec<Term>) =
-                    parts.iter().cloned().partition(|part| temporal(self, part));
+                let mut others = parts.to_vec();
+                let position = parts.iter().position(|part| temporal(self, part));
+                let claim = others.remove(position.expect("there is one"));
                 let when = self.given(&Term::and(Term::or(others).refutation()), when)?;
-                self.progress(&claim[0], &when)
+                self.progress(&claim, &when)
             }
             (Op::Bind(Binder::Forall, written), _, [body]) => {
                 let mut inner = when.clone();
@@ -163,10 +165,8 @@ impl Expander<'_, '_> {
 
     /// The values of some variables for which a part of a rule is in force.
     fn owed(&self, variables: &[Var], when: &When) -> Term {
-        let (element, condition) = (
-            tuple(vars(variables)),
-            self.words.ranging(&when.variables, &when.conditions, Vec::new()),
-        );
+        let element = tuple(vars(variables));
+        let condition = self.words.ranging(&when.variables, &when.conditions, Vec::new());
         match when.variables.is_empty() {
             true => node(Op::If, [condition, node(Op::Set, [element]), node(Op::Set, [])]),
             false => bind(Binder::SetOf, &when.variables, [element, condition]),
@@ -183,7 +183,7 @@ impl Expander<'_, '_> {
     fn operator<'t>(&self, term: &'t Term, scope: &Scope) -> Option<&'t str> {
         let name = term.callee().filter(|name| matches!(&***name, "NEXT" | "ALWAYS" | "UNTIL"))?;
         // A name that means nothing else is a variable, bound further in.
-        let has_object = || term.args[0].as_var().is_some_and(|name| !self.knows(name));
+        let has_object = || term.operand().as_var().is_some_and(|name| !self.knows(name));
         match self.meaning(term, scope) {
             Meaning::Modal(World::Next) if !has_object() => Some(name),
             Meaning::Unknown => Some(name),

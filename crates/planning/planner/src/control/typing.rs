@@ -3,15 +3,17 @@
 //! In the planner's theory an object is an integer. Here `OBJECT` is a type of its own, so an error
 //! speaks of objects. What fails only here, such as `B + 1` for a block B, can run, and is a warning.
 
-use super::{Check, Monitor, Written};
-use crate::Library;
+use super::expander::Written;
 use crate::actions::Schema;
+use crate::declarations::{Monitor, constants, records};
+use crate::library::Library;
 use crate::terms::{
     self, ACTION, CONDITION, OBJECT, STATE, TASK, bind, named, node, param, type_def,
 };
-use crate::translate::{constants, records};
 use crate::vocabulary::Vocabulary;
-use clay_syntax::{Binder, Error, Function, Item, Op, Result, Span, Term, Type, TypeBody, Var};
+use clay_syntax::{
+    Binder, Error, Function, Item, Op, Recursion, Result, Span, Term, Type, TypeBody, Var,
+};
 use clay_theory::Theory;
 use indexmap::IndexMap;
 
@@ -56,8 +58,12 @@ impl Typist {
         Ok(Self { declarations, strict, definitions, warnings })
     }
 
-    /// Checks every definition and condition.
-    pub fn check_rules(&mut self, checks: &[Check], schemas: &[Schema]) -> Result<()> {
+    /// Checks every definition, and some conditions, each on an action's parameters or on the state alone.
+    pub fn check_rules<'c>(
+        &mut self,
+        conditions: impl Iterator<Item = &'c (Option<usize>, Term)>,
+        schemas: &[Schema],
+    ) -> Result<()> {
         for (scope, body, ty) in std::mem::take(&mut self.definitions) {
             self.check(&scope, &body, &ty).map_err(|error| match self.strictly(&scope, &body) {
                 Ok(found) if ty == Type::Bool => error.help(format!(
@@ -67,7 +73,7 @@ impl Typist {
                 _ => error,
             })?;
         }
-        for (action, condition) in checks.iter().flat_map(|check| &check.conditions) {
+        for (action, condition) in conditions {
             let params = action.map_or(&[][..], |action| &schemas[action].params);
             self.check(&step(params), condition, &Type::Bool)?;
         }
@@ -113,7 +119,7 @@ fn type_of(theory: &Theory, scope: &[Var], term: &Term, wanted: &Type) -> Result
     let conforms =
         node(Op::Let, [term.clone(), bind(Binder::Lambda, &[value], [Term::bool(true)])]);
     let checked = theory.check(&bind(Binder::Exists, scope, [conforms]), &[])?;
-    Ok(checked.args[0].args[0].ty.clone())
+    Ok(checked.body().as_let().expect("it was built so").value.ty.clone())
 }
 
 fn flatten(ty: &Type, value: &Term, numbers: &mut Vec<(Type, Term)>) -> Result<()> {
@@ -154,8 +160,14 @@ fn theory(declarations: &[Item], object: TypeBody) -> Result<Theory> {
 }
 
 fn signature(function: &Function) -> Item {
-    let (body, returns, requires, recursion) = Default::default();
-    Item::Function(Function { body, returns, requires, recursion, ..function.clone() }.into())
+    let signature = Function {
+        body: None,
+        returns: None,
+        requires: Vec::new(),
+        recursion: Recursion::default(),
+        ..function.clone()
+    };
+    Item::Function(signature.into())
 }
 
 fn in_control_words(message: &str) -> String {

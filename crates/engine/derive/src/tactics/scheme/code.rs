@@ -98,7 +98,7 @@ impl Scheme {
         Ok((name, Var::terms(&inputs)))
     }
 
-    /// Names the scheme's variables for solutions after the specification's: `PLAN`, `PLAN-1`, ...
+    /// Names the scheme's variables for solutions after the specification's: `TOUR`, `TOUR-1`, ...
     pub(super) fn with_solution_names(&self, term: &Term) -> Term {
         self.number_solutions(term, &mut 0)
     }
