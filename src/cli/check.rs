@@ -1,7 +1,7 @@
 //! `clay check`.
 
 use super::check_pddl::{self, Checker};
-use super::{is_pddl, read_domain};
+use super::subject::{is_pddl, read_domain};
 use crate::files::{Finder, Shelf};
 use crate::{Derivation, Planner};
 use clap::Args;

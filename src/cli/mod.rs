@@ -12,16 +12,12 @@ mod replay;
 mod run;
 mod shell;
 mod snapshots;
+mod subject;
 mod tree;
 
-use crate::files::{Finder, Shelf};
-use crate::{Derivation, Planner, Step};
-use clap::{Args, CommandFactory, Parser};
-use clay_pddl::domain::Domain;
-use clay_syntax::{Error, Result, Source, count};
-use std::path::PathBuf;
+use clap::{CommandFactory, Parser};
+use clay_syntax::Result;
 use std::process::ExitCode;
-use std::sync::Arc;
 
 /// Derives fast programs, and planners, from declarative specifications.
 #[derive(Parser)]
@@ -103,77 +99,6 @@ pub fn main() -> ExitCode {
         Command::Lsp { .. } => clay_host::exit(crate::lsp::serve()),
         Command::Completions { shell } => clay_host::exit(completions(shell)),
     })
-}
-
-/// What to derive.
-#[derive(Args)]
-struct Subject {
-    /// A .deriv file, a derivation in the library, or a PDDL domain
-    derivation: PathBuf,
-    /// For a PDDL domain: a control file, or control in the library
-    #[arg(long, value_name = "CONTROL")]
-    control: Option<PathBuf>,
-    /// The program after step N, where 0 is the specification [default: the last]
-    #[arg(long, value_name = "N")]
-    step: Option<usize>,
-}
-
-enum Derived {
-    Function(Derivation),
-    Planner(Box<Planner>),
-}
-
-impl Subject {
-    fn derive(&self) -> Result<Derived> {
-        let finder = Finder::default();
-        let source = finder.open(&self.derivation, Shelf::Derivations)?;
-        if is_pddl(&source) {
-            return Ok(Derived::Planner(
-                Planner::of(read_domain(&source)?, self.control.as_deref())?.into(),
-            ));
-        } else if self.control.is_some() {
-            return Err(Error::new(format!(
-                "--control is for a PDDL domain, and {} is a derivation",
-                source.name
-            )));
-        }
-        let derivation = Derivation::of(&source, Vec::new(), &finder)?;
-        derivation.warnings().for_each(Error::warn);
-        Ok(Derived::Function(derivation))
-    }
-
-    /// The steps as far as the one that was asked for.
-    fn steps<'a>(&self, derived: &'a Derived) -> Result<&'a [Step]> {
-        match derived {
-            Derived::Function(derivation) => up_to(derivation, self.step),
-            Derived::Planner(planner) => up_to(planner.derivation(), self.step),
-        }
-    }
-
-    fn step<'a>(&self, derived: &'a Derived) -> Result<&'a Step> {
-        self.steps(derived).map(|steps| &steps[steps.len() - 1])
-    }
-}
-
-/// The steps as far as the one with this number, or else all.
-fn up_to(derivation: &Derivation, number: Option<usize>) -> Result<&[Step]> {
-    let steps = derivation.steps();
-    let last = number.unwrap_or(steps.len() - 1);
-    steps.get(..last.saturating_add(1)).ok_or_else(|| {
-        let (count, end) = (count(steps.len(), "step"), steps.len() - 1);
-        Error::new(format!("there is no step {last}: this has {count}, from 0 to {end}"))
-    })
-}
-
-/// Reads a domain, and warns of its slips.
-fn read_domain(source: &Arc<Source>) -> Result<Domain> {
-    Domain::parse(source).inspect(|domain| domain.warnings.print())
-}
-
-/// No theory or script starts with a parenthesis or a semicolon.
-fn is_pddl(source: &Source) -> bool {
-    source.name.to_lowercase().ends_with(".pddl")
-        || source.text.trim_start().starts_with(['(', ';'])
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<()> {

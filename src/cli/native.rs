@@ -1,6 +1,6 @@
 //! `clay compile`, and the builds behind it and `--native`.
 
-use super::{Derived, Subject};
+use super::subject::{Derived, Subject};
 use crate::cache::Cache;
 use clap::{Args, ValueEnum};
 use clay_host::limits;

@@ -1,6 +1,7 @@
 //! `clay plan`, `clay validate` and `clay init`.
 
-use super::{native, read_domain};
+use super::native;
+use super::subject::{read_domain, up_to};
 use crate::Planner;
 use crate::files::{Finder, Shelf};
 use crate::planning::explain::Explainer;
@@ -90,7 +91,7 @@ impl Plan {
             ));
         }
         let planner = Planner::of(domain, self.control.as_deref())?;
-        let steps = super::up_to(planner.derivation(), self.step)?;
+        let steps = up_to(planner.derivation(), self.step)?;
         let program = steps.last().expect("a derivation has a step").lower()?;
         Ok((planner, program))
     }

@@ -1,6 +1,6 @@
 //! `clay replay`.
 
-use super::{Derived, Subject};
+use super::subject::{Derived, Subject};
 use crate::report::{Entry, Work, html, json, text};
 use clap::{Args, ValueEnum};
 use clay_function::Interface;

@@ -1,6 +1,7 @@
 //! `clay eval` and `clay run`.
 
-use super::{Derived, Subject, native};
+use super::native;
+use super::subject::{Derived, Subject};
 use crate::files::{Finder, Shelf};
 use clap::Args;
 use clay_function::RunOptions;

@@ -1,10 +1,11 @@
 //! What `clay check` would say of a document, as marks in it.
 
 use super::document::Document;
+use super::fault::guarded;
 use super::outline::{Outline, Reference, is_in, is_script};
+use super::position;
 use super::protocol::{Diagnostic, Related, Severity};
 use super::workspace::Workspace;
-use super::{guarded, position};
 use crate::Derivation;
 use crate::files::{Finder, Shelf};
 use clay_derive::Script;

@@ -6,7 +6,7 @@
 //!
 //! | Files | Job |
 //! |---|---|
-//! | `server`, `checker` | The third thread and the second |
+//! | `server`, `checker`, `fault` | The third thread and the second, and what keeps a panic from ending either |
 //! | `protocol`, `position`, `uri` | The editor's messages, places and names of files, in Clay's terms |
 //! | `document`, `workspace`, `outline` | An open file, all of them, and what a file declares and imports |
 //! | `diagnostics`, `hover`, `definition`, `formatting` | One feature each |
@@ -16,6 +16,7 @@ mod checker;
 mod definition;
 mod diagnostics;
 mod document;
+mod fault;
 mod formatting;
 mod hover;
 mod outline;
@@ -33,7 +34,7 @@ use server::Server;
 use std::io::{self, BufRead, ErrorKind, Read};
 use std::ops::ControlFlow;
 use std::sync::mpsc::{self, Sender};
-use std::{panic, thread};
+use std::thread;
 
 /// Serves one editor, on standard input and output, until it asks for the end.
 pub(crate) fn serve() -> Result<()> {
@@ -99,10 +100,4 @@ fn read_message(input: &mut impl BufRead) -> io::Result<Option<Message>> {
         ));
     }
     Message::read(&mut header.as_bytes().chain(input))
-}
-
-/// Turns a fault in Clay into an error, so that one file cannot end the editor's session.
-fn guarded<T>(work: impl FnOnce() -> T) -> Result<T> {
-    panic::catch_unwind(panic::AssertUnwindSafe(work))
-        .map_err(|_| Error::new("this met a fault in Clay; the server's log has the details"))
 }

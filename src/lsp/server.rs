@@ -2,10 +2,11 @@
 
 use super::checker::{Job, Report};
 use super::document::Document;
+use super::fault::guarded;
 use super::protocol::{AboutDocument, AtPosition, Changed, Diagnostic, Opened};
 use super::symbol::Mention;
 use super::workspace::Workspace;
-use super::{definition, diagnostics, formatting, guarded, hover, position};
+use super::{definition, diagnostics, formatting, hover, position};
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};

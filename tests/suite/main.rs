@@ -13,6 +13,7 @@ mod docs;
 mod errors;
 mod grammars;
 mod hygiene;
+mod imports;
 mod inputs;
 mod language;
 mod laws;

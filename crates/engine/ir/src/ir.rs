@@ -330,6 +330,18 @@ impl Function {
     }
 }
 
+impl StoreOp {
+    /// An operation that has no result is typed as a boolean, and stands only in a `Do`.
+    pub fn of(self, operands: impl IntoIterator<Item = Expr>) -> Expr {
+        let ty = match self {
+            Self::Count(_) | Self::Seek(_) | Self::Changes(_) | Self::Taken(_) => Type::Int,
+            Self::Undone | Self::Version => Type::Int,
+            _ => Type::Bool,
+        };
+        Kind::Store(self, operands.into_iter().collect()).typed(&ty)
+    }
+}
+
 impl Kind {
     pub fn typed(self, ty: &Type) -> Expr {
         Expr { kind: self, ty: ty.clone() }

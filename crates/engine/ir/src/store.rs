@@ -1,9 +1,8 @@
 //! The store of a search `in-place`, as the IR sees it. Its parts are in the run-time crate: a `Trie`
 //! for each index, an `Inbox` for each relation that a view reads, a `History` and a `Freshness`.
 
-use crate::{Expr, Kind};
 use clay_store::Views;
-use clay_syntax::{Name, Type};
+use clay_syntax::Name;
 
 /// Each thing is known by its position. A program with no store has no relations.
 #[derive(Clone, Debug, Default)]
@@ -82,16 +81,6 @@ impl Probe {
 }
 
 impl StoreOp {
-    /// An operation that has no result is typed as a boolean, and stands only in a `Do`.
-    pub fn of(self, operands: impl IntoIterator<Item = Expr>) -> Expr {
-        let ty = match self {
-            Self::Count(_) | Self::Seek(_) | Self::Changes(_) | Self::Taken(_) => Type::Int,
-            Self::Undone | Self::Version => Type::Int,
-            _ => Type::Bool,
-        };
-        Kind::Store(self, operands.into_iter().collect()).typed(&ty)
-    }
-
     pub fn probes_mut(&mut self) -> &mut [Probe] {
         match self {
             Self::Has(probe) | Self::Count(probe) | Self::Changes(probe) => {

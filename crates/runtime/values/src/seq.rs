@@ -1,6 +1,5 @@
 //! Sequences, indexed from 1.
 
-use crate::Set;
 use crate::fault::{Fault, MAX_RANGE};
 use std::ops::Deref;
 use std::rc::Rc;
@@ -81,12 +80,6 @@ impl<T: Clone> Seq<T> {
 
     pub fn into_vec(self) -> Vec<T> {
         Rc::unwrap_or_clone(self.0)
-    }
-}
-
-impl<T: Ord + Clone> Seq<T> {
-    pub fn to_set(&self) -> Set<T> {
-        self.clone().into()
     }
 }
 

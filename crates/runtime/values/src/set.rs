@@ -225,6 +225,12 @@ impl<T: Ord + Clone> From<Vec<T>> for Set<T> {
     }
 }
 
+impl<T: Ord + Clone> Seq<T> {
+    pub fn to_set(&self) -> Set<T> {
+        self.clone().into()
+    }
+}
+
 impl<T: Ord + Clone> From<Seq<T>> for Set<T> {
     fn from(elements: Seq<T>) -> Self {
         elements.into_vec().into()

@@ -8,6 +8,7 @@ mod assembly;
 mod binders;
 mod expr;
 mod generators;
+mod instance;
 mod loops;
 mod memo;
 mod recursion;
@@ -22,6 +23,7 @@ use clay_syntax::{self as syntax, Error, Name, Result, Span, Type, TypeSubst, Va
 use clay_theory::{CallGraph, Theory, Totality};
 use clay_views::Root;
 use indexmap::IndexSet;
+use instance::{Instance, stands_for_state};
 use shared::Shared;
 use std::sync::Arc;
 
@@ -118,15 +120,6 @@ struct Lowerer<'a> {
     /// The variables whose relations are read from the store.
     roots: Vec<Root>,
     store: stored::Registry,
-}
-
-/// One function of the IR.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Instance {
-    name: Name,
-    types: Vec<(Name, Type)>,
-    role: Role,
-    roots: Vec<Root>,
 }
 
 impl<'a> Lowerer<'a> {
@@ -243,7 +236,7 @@ impl<'a> Lowerer<'a> {
         for param in &source.params {
             match instance.role {
                 _ if self.is_state(&param.term()) => {
-                    if stored::stands_for_state(&source, instance.role) {
+                    if stands_for_state(&source, instance.role) {
                         self.function.local("VERSION".into(), Type::Int, Mode::Fixed);
                     }
                 }

@@ -4,9 +4,9 @@
 //! call. Under `best-first by`, a recursive call only *enqueues* itself, and the start takes the calls from
 //! the queue, one after another.
 
+use super::Lowerer;
+use super::instance::{Instance, stands_for_state};
 use super::shared::Shared;
-use super::stored::stands_for_state;
-use super::{Instance, Lowerer};
 use crate::{Change, Expr, Kind, Label, LocalId, Mode, Range, Role, Stmt, StoreOp, TableOp};
 use clay_syntax::{Error, Function, Name, Result, Term, Type, Var};
 use clay_theory::Search;

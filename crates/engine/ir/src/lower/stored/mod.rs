@@ -22,78 +22,16 @@
 mod join;
 mod read;
 mod refresh;
+mod registry;
 mod update;
 
-use super::{Instance, Lowerer};
-use crate::{Relation, Role, Schema};
-use clay_syntax::{Function, Name, Op, Term};
-use clay_views::{MAX_VIEWS, Root, Scope, name_of, width};
-use indexmap::IndexMap;
+use super::Lowerer;
+use crate::Role;
+use clay_syntax::{Op, Term};
+use clay_views::{Root, Scope, name_of, width};
 
 pub(super) use join::Move;
-
-/// What the store is to hold. A program has one, which goes to the first search that is reached.
-#[derive(Default)]
-pub(super) struct Registry {
-    pub schema: Schema,
-    /// The outermost call of that search.
-    pub search: Option<Instance>,
-    /// Whether that is the function being lowered.
-    is_opening: bool,
-    /// By field or predicate, and the positions of its roots.
-    relations: IndexMap<(Op, Vec<usize>), usize>,
-    /// The sets of the state that keep their size, and so seem to hold only a member or two.
-    conserved: Vec<Name>,
-    /// The views that are up to date throughout the function being lowered.
-    fresh: Vec<usize>,
-}
-
-impl Registry {
-    pub fn enter(&mut self, instance: &Instance, source: &Function) {
-        let is_search = instance.role == Role::Start && source.recursion.in_place.is_some();
-        self.is_opening =
-            is_search && self.search.get_or_insert_with(|| instance.clone()) == instance;
-        self.fresh.clear();
-    }
-
-    fn add_relation(&mut self, name: &str, width: usize) -> usize {
-        let relations = &mut self.schema.relations;
-        let name = Name::new(name).fresh(|name| relations.iter().any(|other| other.name == *name));
-        relations.push(Relation { name, width, ..Relation::default() });
-        relations.len() - 1
-    }
-
-    fn add_inbox(&mut self, view: usize, purpose: &str, width: usize) -> usize {
-        let name = Name::new(&format!("{}-{purpose}", self.schema.view_name(view)));
-        self.schema.inboxes.push((name, width));
-        self.schema.inboxes.len() - 1
-    }
-
-    /// Notes that a view reads these relations, and so depends on all that they depend on.
-    fn depend(&mut self, view: usize, read: &[usize]) {
-        let Schema { relations, views, .. } = &mut self.schema;
-        read.iter().for_each(|relation| relations[*relation].readers |= 1 << view);
-        for (between, its_relation) in views.iter().enumerate().take(MAX_VIEWS) {
-            let its_readers = relations[*its_relation].readers;
-            for relation in relations.iter_mut().filter(|r| r.readers & 1 << between != 0) {
-                relation.readers |= its_readers;
-            }
-        }
-    }
-
-    fn view(&self, relation: usize) -> Option<usize> {
-        self.schema.views.iter().position(|view| *view == relation)
-    }
-}
-
-/// Whether a function takes a number in place of the state, since it remembers its results.
-pub(super) fn stands_for_state(function: &Function, role: Role) -> bool {
-    match role {
-        Role::Plain | Role::Step | Role::Start => function.recursion.memoized.is_some(),
-        Role::Snapshot(_) => true,
-        _ => false,
-    }
-}
+pub(super) use registry::Registry;
 
 impl Lowerer<'_> {
     pub(super) fn stored(&self) -> Scope<'_> {
@@ -140,9 +78,8 @@ impl Lowerer<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-    use crate::{Interpreter, Program, lower};
-    use clay_syntax::{Source, parse};
+    use crate::{Interpreter, Program, Schema, lower};
+    use clay_syntax::{Name, Source, parse};
     use clay_theory::Theory;
 
     /// Whether a path from node 0 enters every node just once.
@@ -182,16 +119,5 @@ mod tests {
         // 0, 1, 3 is tried first, and is a dead end.
         assert_eq!(has_tour("[[0, 1], [1, 3], [0, 2], [2, 1]]"), "true");
         assert_eq!(has_tour("[[0, 1], [1, 3], [0, 2], [2, 3]]"), "false");
-    }
-
-    #[test]
-    fn a_view_of_a_view_depends_on_what_that_reads() {
-        let mut registry = Registry::default();
-        let [field, inner, outer] = ["A", "B", "C"].map(|name| registry.add_relation(name, 1));
-        registry.schema.views = vec![inner, outer];
-        registry.depend(1, &[inner]);
-        registry.depend(0, &[field]);
-        assert_eq!(registry.schema.relations[field].readers, 0b11);
-        assert_eq!(registry.schema.relations[inner].readers, 0b10);
     }
 }

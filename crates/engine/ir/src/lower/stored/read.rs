@@ -1,7 +1,8 @@
 //! Expressions that read the store.
 
+use super::super::Lowerer;
+use super::super::instance::Instance;
 use super::super::solve::{Found, Goal, Order};
-use super::super::{Instance, Lowerer};
 use crate::{Expr, Kind, Probe, Role, Stmt, StoreOp};
 use clay_syntax::{Binder, Former, Op, Prim, Result, Term, Type, Var};
 use clay_views::{Atom, Root, column_variables, field_of};

@@ -1,7 +1,8 @@
 //! Changing the stored state. An update does all its reading before it writes anything, and records
 //! what it writes, so that it can be undone.
 
-use super::super::{Instance, Lowerer};
+use super::super::Lowerer;
+use super::super::instance::Instance;
 use crate::{Arm, Expr, Kind, Mode, Role, Stmt, StoreOp};
 use clay_syntax::{Binder, Case, If, Let, Name, Result, Span, Term, Type, Update, Var};
 use clay_views::{Edit, Root, Transition, conserved_sets, field_of};
