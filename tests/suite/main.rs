@@ -19,6 +19,7 @@ mod language;
 mod laws;
 mod layers;
 mod lsp;
+mod map;
 mod meaning;
 mod names;
 mod paper;
