@@ -2,6 +2,13 @@
 //!
 //! All the relations that hold a variable are searched together for its values, so the smallest sets
 //! the pace, and no sizes need be known. Variables that link relations go before those that do not.
+//! So `ex (A, B) (A in S.HERE & <A, B> in G.EDGES & TO-DO(G, S, B) & P(A, B))` becomes
+//!
+//! ```text
+//! for each A that is in HERE and in the first column of EDGES
+//!   for each B that follows A in EDGES and is in TO-DO
+//!     test P(A, B)
+//! ```
 
 use super::super::Lowerer;
 use super::super::solve::{Found, Goal, Order, components, guarded, is_lookup};

@@ -1,5 +1,16 @@
 //! The code that brings a view up to date. For each tuple that has changed in a relation that it
 //! reads, it finds the keys that the change can touch, and tests those again.
+//!
+//! For the view `TO-DO(G, S, X) = X in G.NODES & ~(X in S.SEEN)`, that is
+//!
+//! ```text
+//! for each X in the view's inbox from SEEN
+//!   if X is in NODES
+//!     put X in TO-DO if it meets the definition now, and else take it out
+//! ```
+//!
+//! The first time, the view is filled from its definition instead. A recursive view takes more care,
+//! since its tuples may support each other: see `settle`.
 
 use super::super::Lowerer;
 use super::super::solve::{Found, Goal, Order};

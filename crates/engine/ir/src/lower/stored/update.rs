@@ -1,5 +1,14 @@
 //! Changing the stored state. An update does all its reading before it writes anything, and records
 //! what it writes, so that it can be undone.
+//!
+//! The call `GO(G, S{HERE: S.HERE less A with B})` becomes
+//!
+//! ```text
+//! start a new state in the history
+//! take A out of HERE and put B in, recording each write that changes something
+//! call GO
+//! undo the recorded writes, unless the search has ended
+//! ```
 
 use super::super::Lowerer;
 use super::super::instance::Instance;
