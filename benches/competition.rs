@@ -30,13 +30,16 @@ pub fn run(bench: &Bench, limit: u64, only: &[String]) -> Result {
             .concat();
     folders.retain(|folder| folder.is_dir() && (only.is_empty() || only.contains(&stem(folder))));
 
-    let (bar, mut attempts) = (progress(folders.len())?, Vec::new());
+    let bar = progress(folders.len())?;
+    let mut attempts = Vec::new();
     for folder in bar.wrap_iter(folders.iter()) {
-        let (name, domain) = (stem(folder), format!("{}/domain.pddl", folder.display()));
+        let name = stem(folder);
+        let domain = format!("{}/domain.pddl", folder.display());
         let controlled = bench.compile("controlled", &[&domain, "--control", &name])?;
         let uncontrolled = bench.compile("uncontrolled", &[&domain])?;
         for path in entries(folder)?.iter().filter(|path| stem(path) != "domain") {
-            let (problem, path) = (stem(path), path.display().to_string());
+            let problem = stem(path);
+            let path = path.display().to_string();
             bar.set_message(format!("{name} {problem}"));
             let ours = |binary| {
                 vec![binary, path.as_str(), "--plan-file", "plan", "--memory-limit", MEGABYTES]
@@ -46,7 +49,8 @@ pub fn run(bench: &Bench, limit: u64, only: &[String]) -> Result {
                 commands.push((UNCONTROLLED, ours(&uncontrolled)));
             }
             // Its driver starts two programs, and shares the time between them.
-            let (time, memory) = (format!("{limit}s"), format!("{MEGABYTES}M"));
+            let time = format!("{limit}s");
+            let memory = format!("{MEGABYTES}M");
             if let Some(driver) = &lama {
                 let limits = ["--overall-time-limit", &time, "--overall-memory-limit", &memory];
                 let task = ["--plan-file", "plan", "--alias", LAMA, &domain, &path];
@@ -58,7 +62,9 @@ pub fn run(bench: &Bench, limit: u64, only: &[String]) -> Result {
             for (planner, command) in commands {
                 let run = bench.run(limit, &command)?;
                 let length = run.succeeded.then(|| validate(bench, &domain, &path)).transpose()?;
-                let (domain, problem, seconds) = (name.clone(), problem.clone(), run.seconds);
+                let domain = name.clone();
+                let problem = problem.clone();
+                let seconds = run.seconds;
                 attempts.push(Attempt { domain, problem, planner, seconds, length, best_known });
             }
         }
@@ -92,7 +98,8 @@ fn summarise(domain: &str, attempts: &[Attempt]) {
         let tried = || attempts.iter().filter(|a| a.domain == domain && a.planner == planner);
         let solved = Vec::from_iter(tried().filter(|a| a.length.is_some()));
         let slowest = solved.iter().map(|a| a.seconds).fold(0.0, f64::max);
-        let (count, total) = (solved.len(), tried().count());
+        let count = solved.len();
+        let total = tried().count();
         if total == 0 {
             continue;
         }

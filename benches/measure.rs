@@ -38,14 +38,16 @@ impl Bench {
 
     /// Runs a command, and stops it after about `limit` seconds.
     pub fn run(&self, limit: u64, command: &[&str]) -> Result<Run> {
-        let (before, start) = (seconds_of_children()?, Instant::now());
+        let before = seconds_of_children()?;
+        let start = Instant::now();
         let output = Command::new("sh")
             .args(["-c", &format!("ulimit -c 0; ulimit -t {limit}; exec \"$@\""), "sh"])
             .args(command)
             .current_dir(self.scratch.path())
             .env("CLAY_CACHE", self.path("cache"))
             .output()?;
-        let (seconds, waited) = (seconds_of_children()? - before, start.elapsed().as_secs_f64());
+        let seconds = seconds_of_children()? - before;
+        let waited = start.elapsed().as_secs_f64();
         let [out, err] = [output.stdout, output.stderr].map(|b| String::from_utf8_lossy(&b).into());
         Ok(Run {
             succeeded: output.status.success() && seconds <= limit as f64,

@@ -58,7 +58,8 @@ pub fn run(bench: &Bench, limit: u64) -> Result {
         for size in suite.1 {
             let Some(class) = measure(bench, &binary, suite.0, *size, limit)? else { break };
             let Class { size, seconds, total_seconds, nodes, length } = class;
-            let (kind, work) = (suite.0, format!("{nodes:.1},{length:.1}"));
+            let kind = suite.0;
+            let work = format!("{nodes:.1},{length:.1}");
             writeln!(csv, "{planner},{kind},{size},{seconds:.6},{total_seconds:.4},{work}")?;
         }
     }
@@ -80,7 +81,8 @@ fn measure(
     size: usize,
     limit: u64,
 ) -> Result<Option<Class>> {
-    let (mut class, count) = (Class { size, ..Class::default() }, PROBLEMS_IN_A_CLASS as f64);
+    let mut class = Class { size, ..Class::default() };
+    let count = PROBLEMS_IN_A_CLASS as f64;
     for seed in 1..=PROBLEMS_IN_A_CLASS {
         let run = bench.search(limit, binary, &bench.generate(kind, size, seed)?)?;
         class.total_seconds += run.seconds / count;

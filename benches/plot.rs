@@ -28,7 +28,8 @@ pub fn draw(panels: &[Panel]) -> Result<String> {
     for (panel, area) in panels.iter().zip(root.split_evenly((1, panels.len()))) {
         let points = || panel.curves.iter().flat_map(|(_, points)| points);
         let xs = || points().map(|(x, _)| *x);
-        let (left, right) = (xs().min().unwrap_or(0), xs().max().unwrap_or(1));
+        let left = xs().min().unwrap_or(0);
+        let right = xs().max().unwrap_or(1);
         let (low, high) =
             points().fold((f64::MAX, f64::MIN), |(low, high), (_, y)| (low.min(*y), high.max(*y)));
         // The room on the right is for the legend.

@@ -32,10 +32,11 @@ fn library(bench: &Bench, report: &mut Report) -> Result {
 
 fn state_variables(bench: &Bench, report: &mut Report) -> Result {
     let problem = format!("{ROOT}/tests/data/state-variable/building-10.json");
-    let (yardstick, by_hand) =
-        (baselines::yardstick(bench, "figure11")?, baselines::build(bench, "figure11")?);
+    let yardstick = baselines::yardstick(bench, "figure11")?;
+    let by_hand = baselines::build(bench, "figure11")?;
     let [plain, fast] = ["bw-p-h2", "bw-p-h2-fast"].map(|name| bench.compile(name, &[name]));
-    let (plain, fast) = (plain?, fast?);
+    let plain = plain?;
+    let fast = fast?;
     let mut entrants =
         Vec::from_iter(yardstick.iter().map(|path| ("figure11.cpp", vec![path, "h2", &problem])));
     entrants.extend([

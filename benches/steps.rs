@@ -25,7 +25,8 @@ pub fn run(bench: &Bench, limit: u64) -> Result {
             if !run.succeeded {
                 continue;
             }
-            let (time, count) = (run.statistic("seconds"), run.statistic("calls"));
+            let time = run.statistic("seconds");
+            let count = run.statistic("calls");
             let command = step.command();
             writeln!(csv, "{planner},{kind}-{size},{number},\"{command}\",{time:.6},{count}")?;
         }

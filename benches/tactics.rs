@@ -9,12 +9,14 @@ use serde_json::{Value, json};
 use std::fs;
 
 pub fn run(bench: &Bench) -> Result {
-    let (mut report, mut random) = (Report::default(), Random::new(1));
+    let mut report = Report::default();
+    let mut random = Random::new(1);
     let integers = Vec::from_iter((0..1_000_000).map(|_| random.below(1_000_000_000)));
     beside(bench, &mut report, "queens 13", "queens", &["queens"], &json!({"K": 13}))?;
     let sorts = ["mergesort", "quicksort"];
     beside(bench, &mut report, "a million integers", "mergesort", &sorts, &json!({"S": integers}))?;
-    let (scheduler, input) = (bench.compile("scheduler", &["scheduler"])?, bench.path("in.json"));
+    let scheduler = bench.compile("scheduler", &["scheduler"])?;
+    let input = bench.path("in.json");
     for vehicles in [10, 50, 250] {
         fs::write(&input, clay_problems::schedule(15_000, vehicles, 1))?;
         let run = bench.race(&[vec![&scheduler, &input]])?.remove(0);

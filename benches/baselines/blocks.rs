@@ -26,7 +26,8 @@ pub fn main() -> std::io::Result<()> {
     let names = objects.take_while(|word| word != b":init" && word != b"-");
     let names = Vec::from_iter([&b""[..]].into_iter().chain(names));
     let numbers = HashMap::<_, _>::from_iter(names.iter().copied().zip(0..));
-    let (mut blocks, mut is_goal) = (vec![Block::default(); names.len()], false);
+    let mut blocks = vec![Block::default(); names.len()];
+    let mut is_goal = false;
     while let Some(word) = words.next() {
         is_goal |= word == b":goal";
         if word == b"on" {
@@ -46,7 +47,8 @@ pub fn main() -> std::io::Result<()> {
 /// First every block that is out of place goes to the table, unless its place is ready. Then the goal's
 /// towers are finished from the bottom up.
 fn plan(blocks: &mut [Block], names: &[&[u8]]) -> Vec<u8> {
-    let (mut text, bottoms) = (Vec::new(), 1..blocks.len());
+    let mut text = Vec::new();
+    let bottoms = 1..blocks.len();
     let mut shift = |blocks: &mut [Block], block: usize, to: usize| {
         let from = blocks[block].on as usize;
         for (other, verbs) in [(from, ["(pickup ", "(unstack "]), (to, ["(putdown ", "(stack "])] {
@@ -61,7 +63,9 @@ fn plan(blocks: &mut [Block], names: &[&[u8]]) -> Vec<u8> {
     };
     let mut tops = Vec::new();
     for bottom in Vec::from_iter(bottoms.clone().filter(|block| blocks[*block].on == 0)) {
-        let (mut top, mut block, mut is_done) = (bottom, bottom, true);
+        let mut top = bottom;
+        let mut block = bottom;
+        let mut is_done = true;
         while block != TABLE {
             is_done &= blocks[block].on == blocks[block].belongs_on;
             (blocks[block].is_done, top, block) = (is_done, block, blocks[block].under as usize);
@@ -70,7 +74,8 @@ fn plan(blocks: &mut [Block], names: &[&[u8]]) -> Vec<u8> {
     }
     for mut block in tops {
         while !blocks[block].is_done && blocks[block].on != 0 {
-            let (below, place) = (blocks[block].on as usize, blocks[block].belongs_on as usize);
+            let below = blocks[block].on as usize;
+            let place = blocks[block].belongs_on as usize;
             let is_ready = blocks[place].is_done && blocks[place].under == 0;
             shift(blocks, block, if is_ready { place } else { TABLE });
             block = below;

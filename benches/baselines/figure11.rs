@@ -17,7 +17,9 @@ pub fn main() -> std::io::Result<()> {
         Vec::from_iter(field.split(|c: char| !c.is_ascii_digit()).filter_map(|n| n.parse().ok()))
     };
     let fields = Vec::from_iter(text.split(':').skip(1).take(3).map(numbers));
-    let (init, goal, operators) = (&fields[0], &fields[1], &fields[2]);
+    let init = &fields[0];
+    let goal = &fields[1];
+    let operators = &fields[2];
     let mut search = Search { init, goal, operators, states: init.clone(), plan: Vec::new() };
     match search.succeeds() {
         true => println!("[{}]", search.plan.join(",")),
@@ -28,7 +30,8 @@ pub fn main() -> std::io::Result<()> {
 
 impl Search<'_> {
     fn succeeds(&mut self) -> bool {
-        let (width, end) = (self.init.len(), self.states.len());
+        let width = self.init.len();
+        let end = self.states.len();
         if entails(&self.states[end - width..], self.goal) {
             return true;
         }

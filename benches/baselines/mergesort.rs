@@ -8,8 +8,11 @@ fn sort(items: &[i64]) -> Vec<i64> {
         return items.to_vec();
     }
     let (left, right) = items.split_at(items.len() / 2);
-    let (left, right) = (sort(left), sort(right));
-    let (mut merged, mut i, mut j) = (Vec::with_capacity(items.len()), 0, 0);
+    let left = sort(left);
+    let right = sort(right);
+    let mut merged = Vec::with_capacity(items.len());
+    let mut i = 0;
+    let mut j = 0;
     while i < left.len() && j < right.len() {
         if left[i] <= right[j] {
             merged.push(left[i]);

@@ -13,8 +13,8 @@ use crate::measure::{Bench, ROOT, optional};
 
 /// The binary of a baseline.
 pub fn build(bench: &Bench, name: &str) -> Result<String> {
-    let (source, binary) =
-        (format!("{ROOT}/benches/baselines/{name}.rs"), bench.path(name) + "-by-hand");
+    let source = format!("{ROOT}/benches/baselines/{name}.rs");
+    let binary = bench.path(name) + "-by-hand";
     bench.require(&["rustc", "--edition=2024", "-Copt-level=3", "-o", &binary, &source])?;
     Ok(binary)
 }

@@ -52,7 +52,8 @@ impl Laws {
             .iter()
             .map(|form| Need { function: function.name.clone(), position, form: *form })
             .collect();
-        let (mut theory, mut deriver) = (written.clone(), Deriver::load(&finder)?);
+        let mut theory = written.clone();
+        let mut deriver = Deriver::load(&finder)?;
         needs.iter().try_for_each(|need| deriver.supply(&mut theory, need))?;
 
         deriver

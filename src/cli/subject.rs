@@ -54,7 +54,7 @@ impl Subject {
     }
 
     pub(super) fn step<'a>(&self, derived: &'a Derived) -> Result<&'a Step> {
-        self.steps(derived).map(|steps| &steps[steps.len() - 1])
+        self.steps(derived).map(|steps| steps.last().expect("there is always a step 0"))
     }
 }
 

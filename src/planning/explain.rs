@@ -90,7 +90,8 @@ impl<'a> Explainer<'a> {
 
     /// Searches again, and says how many actions each rule refused.
     pub fn prunes(&mut self) -> Result<String> {
-        let (mut counts, mut examined) = (vec![0; self.planner.rules.len()], 0);
+        let mut counts = vec![0; self.planner.rules.len()];
+        let mut examined = 0;
         let (visits, is_whole) = self.visits()?;
         for (_, state) in &visits {
             let limit = self.evaluator.work + FUEL / 4;
@@ -104,7 +105,7 @@ impl<'a> Explainer<'a> {
             });
             if is_counted {
                 counts = here;
-                examined = examined + 1;
+                examined += 1;
             }
             if self.evaluator.work > FUEL {
                 break;

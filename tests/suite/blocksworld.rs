@@ -6,8 +6,8 @@ use proptest::prelude::*;
 
 #[test]
 fn the_example_is_solved_in_both_back_ends() {
-    let (domain, problem) =
-        (repo("examples/blocks/domain.pddl"), repo("examples/blocks/spell.pddl"));
+    let domain = repo("examples/blocks/domain.pddl");
+    let problem = repo("examples/blocks/spell.pddl");
     let [interpreted, native] = BACK_ENDS.map(|flags| {
         clay(&[&["plan", &domain, &problem, "--control", "blocksworld"], flags].concat()).ok()
     });
@@ -41,8 +41,8 @@ fn state(order: &[usize], on_table: &[bool], holds_last: bool) -> Vec<String> {
 fn any_part_of_any_state_is_reached_in_at_most_two_moves_a_block() {
     const BLOCKS: usize = 7;
     let domain = repo("examples/blocks/domain.pddl");
-    let (planner, sandbox) =
-        (Planner::derive(&domain, Some("blocksworld".as_ref())).unwrap(), Sandbox::new(&[]));
+    let planner = Planner::derive(&domain, Some("blocksworld".as_ref())).unwrap();
+    let sandbox = Sandbox::new(&[]);
     let states = || {
         let order = Just(Vec::from_iter(0..BLOCKS)).prop_shuffle();
         (
@@ -73,7 +73,8 @@ fn any_part_of_any_state_is_reached_in_at_most_two_moves_a_block() {
 #[test]
 #[cfg_attr(not(corpus), ignore = "needs CLAY_CORPUS, and pyval from pddl-pyvalidator")]
 fn the_compiled_planner_solves_the_competitions_problems() {
-    let (domain, sandbox) = (corpus("ipc2023/blocksworld/domain.pddl"), Sandbox::new(&[]));
+    let domain = corpus("ipc2023/blocksworld/domain.pddl");
+    let sandbox = Sandbox::new(&[]);
     sandbox.clay(&["compile", &domain, "--control", "blocksworld", "-o", "planner"]).ok();
     for problem in entries(&corpus("ipc2023/blocksworld")).iter().filter(|path| **path != domain) {
         assert!(

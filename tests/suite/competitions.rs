@@ -8,8 +8,10 @@ fn shipped_controls_solve_every_problem_with_short_plans() {
     let best = table(&corpus("ipc2023/best-known.tsv"));
     let folders = [entries(&corpus("ipc2023")), entries(&corpus("ipc2000-2002"))].concat();
     for folder in folders.iter().filter(|folder| !folder.ends_with(".tsv")) {
-        let (name, domain) = (folder.rsplit('/').next().unwrap(), format!("{folder}/domain.pddl"));
-        let (sandbox, mut logarithms) = (Sandbox::new(&[]), Vec::new());
+        let name = folder.rsplit('/').next().unwrap();
+        let domain = format!("{folder}/domain.pddl");
+        let sandbox = Sandbox::new(&[]);
+        let mut logarithms = Vec::new();
         sandbox.clay(&["compile", &domain, "--control", name, "-o", "planner"]).ok();
         // Sokoban is still a search, which larger boards defeat.
         let is_expected = |path: &&String| name != "sokoban" || !path.contains("/hard-");

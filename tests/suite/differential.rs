@@ -167,7 +167,8 @@ impl Harness {
     fn run(&mut self, seed: u64, log: &mut String) {
         let mut random = Random::new(seed);
         let (theory, mut suggested) = self.grammar.theory(&mut random);
-        let (files, mut script) = (Workshop(theory), "import t\nfocus F\n".to_owned());
+        let files = Workshop(theory);
+        let mut script = "import t\nfocus F\n".to_owned();
         *log = format!("{}\n{script}", files.0);
         let test = |theory: &Theory, law: &Law, _| test_once(&self.verdicts, theory, law);
         let start = Script::parse(&Source::new("d.deriv", &script), &files).unwrap();
@@ -243,7 +244,8 @@ fn no_sequence_of_steps_changes_what_a_program_gives() {
     };
     let mut harness =
         Harness { grammar: Grammar::load(), verdicts: RefCell::default(), taken: BTreeMap::new() };
-    let (mut programs, mut failed) = (0, Vec::new());
+    let mut programs = 0;
+    let mut failed = Vec::new();
     for seed in (first..).take_while(goes_on) {
         let mut log = String::new();
         if catch_unwind(AssertUnwindSafe(|| harness.run(seed, &mut log))).is_err() {

@@ -32,8 +32,8 @@ fn scripts() {
 
 #[test]
 fn control() {
-    let (domain, problem) =
-        (repo("examples/blocks/domain.pddl"), repo("examples/blocks/spell.pddl"));
+    let domain = repo("examples/blocks/domain.pddl");
+    let problem = repo("examples/blocks/spell.pddl");
     insta::assert_snapshot!(report(
         "control",
         "input.refine",

@@ -77,8 +77,8 @@ impl Sample {
                     text.replace(&format!("${role}"), name(role))
                 })
             };
-            let (files, script) =
-                (Workshop(renamed(self.theory)), format!("import t\n{}", renamed(self.steps)));
+            let files = Workshop(renamed(self.theory));
+            let script = format!("import t\n{}", renamed(self.steps));
             let result = Script::parse(&Source::new("d.deriv", &script), &files)
                 .and_then(|script| {
                     clay_derive::replay(&script, Vec::new(), &files, &|_, _, _| {

@@ -95,8 +95,8 @@ fn no_reader_panics_on_a_damaged_file() {
     check_property(3000, (prop::sample::select(samples), edits), |(sample, edits)| {
         let mut bytes = sample.clone().into_bytes();
         for ([to, from], removed, copied, noise) in edits {
-            let (to, copy) =
-                (to.index(bytes.len() + 1), sample.bytes().skip(from.index(sample.len())));
+            let to = to.index(bytes.len() + 1);
+            let copy = sample.bytes().skip(from.index(sample.len()));
             bytes.splice(
                 to..bytes.len().min(to + removed),
                 copy.take(copied).chain(noise.filter(|_| copied < 3)),

@@ -18,7 +18,9 @@ fn check(name: &str) {
         .lines()
         .filter(|line| !line.contains('`'))
         .filter_map(|line| line.strip_prefix("%% ")?.split_once(" --> "));
-    let (mut fields, mut values, mut all) = (Vec::new(), Vec::new(), Vec::new());
+    let mut fields = Vec::new();
+    let mut values = Vec::new();
+    let mut all = Vec::new();
     for (i, (expression, expected)) in cases.enumerate() {
         assert_eq!(
             sandbox.clay(&["eval", "written", expression]).ok().trim_end(),
@@ -38,7 +40,8 @@ fn check(name: &str) {
         all.push(format!("\"F{i}\":[{}]", if expected == "null" { "" } else { expected }));
     }
     assert!(all.len() > 10);
-    let (fields, values) = (fields.join(", "), values.join(",\n"));
+    let fields = fields.join(", ");
+    let values = values.join(",\n");
     sandbox.write("all.refine", format!("import written\ntype EVERY = record({fields})\nfunction ALL (): EVERY = EVERY{{{values}}}"));
     sandbox.write("all.deriv", "import all\nfocus ALL");
     let [interpreted, native] = [&[][..], &["--native"]]

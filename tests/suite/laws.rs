@@ -23,7 +23,8 @@ impl Files for Library {
 
 #[test]
 fn derived_laws_read_back_as_source_and_pass_their_tests() {
-    let (path, mut report) = (repo("tests/laws/forms.refine"), String::new());
+    let path = repo("tests/laws/forms.refine");
+    let mut report = String::new();
     for name in
         Theory::new(parse::file(&Source::new("", read(&path))).unwrap()).unwrap().functions.keys()
     {
@@ -200,7 +201,8 @@ fn every_law_in_a_record_has_its_standing() {
 
 /// Each way of dropping a conjunct, swapping two arguments, or being off by one.
 fn mutants(term: &Term) -> Vec<Term> {
-    let (mut found, args) = (Vec::new(), &term.args);
+    let mut found = Vec::new();
+    let args = &term.args;
     for i in 0..args.len() {
         let with = |new: &[Term]| [&args[..i], new, &args[i + 1..]].concat();
         found.extend(mutants(&args[i]).into_iter().map(|arg| term.with_args(with(&[arg]))));
@@ -225,7 +227,8 @@ fn mutants(term: &Term) -> Vec<Term> {
 /// A mutant that survives must be true, as far as twenty times as many cases from other seeds show.
 #[test]
 fn every_false_mutant_of_a_shipped_law_is_caught() {
-    let (mut caught, mut survivors) = (0, Vec::new());
+    let mut caught = 0;
+    let mut survivors = Vec::new();
     for path in ["base/laws", "planning/progression", "planning/regression"] {
         let theory = clay_theory::load(&Library, path, &Span::default()).unwrap();
         for law in &theory.laws {

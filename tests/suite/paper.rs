@@ -175,7 +175,8 @@ fn queens_goes_through_the_same_steps() {
 fn the_appendix_and_the_figures_are_read_as_printed() {
     let paper = read(corpus("../paper.md"));
     let blocks: Vec<&str> = paper.split("```").skip(1).step_by(2).collect();
-    let appendix = blocks[blocks.len() - 2..].concat();
+    let [.., first_half, second_half] = blocks[..] else { panic!("the paper has no appendix") };
+    let appendix = [first_half, second_half].concat();
     let [common, h1, h2] =
         appendix.split("%% Domain dependent pruning test").collect::<Vec<_>>()[..]
     else {

@@ -27,8 +27,8 @@ fn edge_cases_give_the_expected_outcome_in_both_back_ends() {
 
 #[test]
 fn validate_names_the_step_and_the_condition() {
-    let (domain, problem) =
-        (repo("examples/blocks/domain.pddl"), repo("examples/blocks/spell.pddl"));
+    let domain = repo("examples/blocks/domain.pddl");
+    let problem = repo("examples/blocks/spell.pddl");
     let invalid = |plan| {
         Sandbox::new(&[("plan", plan)]).clay(&["validate", &domain, &problem, "plan"]).fails(1)
     };

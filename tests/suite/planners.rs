@@ -19,8 +19,8 @@ fn execute(problem: &str, plan: &str) -> usize {
     let holds = |needed: Vec<usize>, state: &[usize]| {
         needed.iter().zip(state).all(|(need, value)| *need == 0 || need == value)
     };
-    let (mut state, plan) =
-        (numbers(&problem["INIT"]), numbers(&serde_json::from_str(plan).unwrap()));
+    let mut state = numbers(&problem["INIT"]);
+    let plan = numbers(&serde_json::from_str(plan).unwrap());
     for operator in plan.iter().map(|number| &problem["OPERS"][number - 1]) {
         assert!(holds(numbers(&operator[0]), &state), "{plan:?} cannot be carried out");
         state
@@ -89,10 +89,8 @@ fn plans_by_name_are_valid_for_the_pddl_form_of_a_problem() {
 #[test]
 fn generated_problems_follow_their_seed_and_the_papers_encoding() {
     let json = |text: String| serde_json::from_str::<Value>(&text).unwrap();
-    let (ours, theirs) = (
-        json(clay(&["generate", "inversion", "5"]).ok()),
-        json(read(repo("tests/data/state-variable/inversion-5.json"))),
-    );
+    let ours = json(clay(&["generate", "inversion", "5"]).ok());
+    let theirs = json(read(repo("tests/data/state-variable/inversion-5.json")));
     assert!(["INIT", "GOAL", "OPERS"].iter().all(|key| ours[key] == theirs[key]));
     let random = |seed| clay(&["generate", "random", "9", "--seed", seed, "--format", "pddl"]).ok();
     assert_ne!(random("1"), random("2"));

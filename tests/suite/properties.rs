@@ -88,7 +88,8 @@ fn the_laws_derived_for_formulas_of_the_fragment_are_true() {
         150,
         texts(FRAGMENT, "function F (S: seq(integer), K: integer): $f", 6),
         |text| {
-            let (mut theory, mut deriver) = (theory(&text), Deriver::load(&Library).unwrap());
+            let mut theory = theory(&text);
+            let mut deriver = Deriver::load(&Library).unwrap();
             for form in Form::OF_SEQUENCES {
                 deriver
                     .supply(&mut theory, &Need { function: "F".into(), position: 0, form })
@@ -218,10 +219,13 @@ const FUNCTIONS: &str = "
 #[test]
 fn both_simplifiers_keep_meaning() {
     check_property(120, texts(TERMS, FUNCTIONS, 4), |text| {
-        let (mut theory, mut deriver) = (theory(&text), Deriver::load(&Library).unwrap());
+        let mut theory = theory(&text);
+        let mut deriver = Deriver::load(&Library).unwrap();
         let function = theory.functions[&"F".into() as &clay_syntax::Name].clone();
         let body = function.body.clone().unwrap();
-        for original in [&body.args[0], &body.args[1].args[1].args[1]] {
+        let [formula, sequence] = body.parts();
+        let [_, number] = sequence.condition().parts();
+        for original in [formula, number] {
             let mut terms = vec![Term::and(function.requires.clone()), original.clone()];
             for in_context in [false, true] {
                 let simplify = deriver.reason(&mut theory, &[], None, |simplifier| {

@@ -156,12 +156,15 @@ fn missionaries_cross_in_the_fewest_trips() {
     for (people, seats) in (1..=6).flat_map(|people| (1..=4).map(move |seats| (people, seats))) {
         let is_safe = |m: i64, c: i64| c >= 0 && (m == 0 || m >= c);
         let cross = |(m, c, sign): (i64, i64, i64), boat: &[i64]| {
-            let (m, c) = (m + sign * boat[0], c + sign * boat[1]);
+            let m = m + sign * boat[0];
+            let c = c + sign * boat[1];
             let fits = (1..=seats).contains(&(boat[0] + boat[1])) && is_safe(boat[0], boat[1]);
             (fits && is_safe(m, c) && is_safe(people - m, people - c)).then_some((m, c, -sign))
         };
-        let (start, goal) = ((people, people, -1), (0, 0, 1));
-        let (mut reached, boats) = (BTreeSet::from([start]), sequences(2, &[0, 1, 2, 3, 4]));
+        let start = (people, people, -1);
+        let goal = (0, 0, 1);
+        let mut reached = BTreeSet::from([start]);
+        let boats = sequences(2, &[0, 1, 2, 3, 4]);
         let fewest = (1..100).find(|_| {
             let next = |state| boats.iter().filter_map(move |boat| cross(state, boat));
             reached = reached.iter().copied().flat_map(next).collect();

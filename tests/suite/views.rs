@@ -29,7 +29,8 @@ impl Case {
     fn sandbox(seed: u64) -> Sandbox {
         let mut case = Self { random: Random::new(seed), variables: 0, derived: Vec::new() };
         let arities = [1, 2, 2, 3].map(|most| 1 + case.random.below(most));
-        let (domain, control) = (case.domain(&arities), case.control(&arities));
+        let domain = case.domain(&arities);
+        let control = case.control(&arities);
         Sandbox::new(&[("d.pddl", &domain), ("c.refine", &control), ("p.pddl", &case.problem())])
     }
 
@@ -74,7 +75,8 @@ impl Case {
         let mut text =
             format!("derived PAIR(X, Y) = {}\n", self.formula(&[&x[..], &y].concat(), 2));
         self.derived.push(("PAIR", 2));
-        let (base, along) = (self.formula(&x, 0), self.formula(&y, 0));
+        let base = self.formula(&x, 0);
+        let along = self.formula(&y, 0);
         let step = match self.random.below(4) {
             0 => "fa (Y) (r(X, Y) => REACHED(Y))".to_owned(),
             1 => "ex (Y) (r(X, Y) & REACHED(Y))".to_owned(),
@@ -85,8 +87,8 @@ impl Case {
         text += &format!("derived BEST: object = min({{<{}, X> | p(X)}}).2\n", self.number(&x));
         for (i, arity) in arities.iter().enumerate() {
             let params = &["X", "Y", "W"].map(String::from)[..*arity];
-            let (head, formula) =
-                (format!("act{i}({})", params.join(", ")), self.formula(params, 2));
+            let head = format!("act{i}({})", params.join(", "));
+            let formula = self.formula(params, 2);
             text += &match self.random.below(8) {
                 0 => format!("allow {head} when next {formula}\n"),
                 1 => format!("allow {head} when X = BEST or {formula}\n"),
@@ -114,7 +116,8 @@ impl Case {
             6 => format!("~{}", part(scope)),
             7 | 8 => {
                 let (inner, link) = self.link(scope);
-                let (own, body) = (&inner[inner.len() - 1], self.formula(&inner, depth - 1));
+                let own = &inner[inner.len() - 1];
+                let body = self.formula(&inner, depth - 1);
                 let (quantifier, then) = [("ex", "&"), ("fa", "=>")][choice - 7];
                 format!("{quantifier} ({own}) ({link} {then} {body})")
             }
@@ -145,7 +148,8 @@ impl Case {
     /// The scope with a new variable, and a fact that gives it values.
     fn link(&mut self, scope: &[String]) -> (Vec<String>, String) {
         self.variables += 1;
-        let (own, other) = (format!("V{}", self.variables), self.random.pick(scope).unwrap());
+        let own = format!("V{}", self.variables);
+        let other = self.random.pick(scope).unwrap();
         let links = [
             format!("r({own}, {other})"),
             format!("r({other}, {own})"),
@@ -214,7 +218,8 @@ fn audited(program: &str, when: &str) -> String {
             format!("{}({})", view.name, Vec::from_iter(arguments).join(", "))
         };
         let ranges = String::from_iter(columns.iter().map(|c| format!("{c} in {{0 .. 4}} & ")));
-        let (kept, afresh) = (call(&str::to_owned), call(&|root| format!("first([{root}])")));
+        let kept = call(&str::to_owned);
+        let afresh = call(&|root| format!("first([{root}])"));
         checks.push(format!("ex ({}) ({ranges}{kept} ~= {afresh})", columns.join(", ")));
     }
     let audit = format!("{when} & ({})", checks.join(" or "));
@@ -226,7 +231,8 @@ fn audited(program: &str, when: &str) -> String {
 
 #[test]
 fn the_refined_program_enters_the_same_states_and_finds_the_same_plan() {
-    let (mut planned, mut backtracked) = (0, 0);
+    let mut planned = 0;
+    let mut backtracked = 0;
     for seed in 0..CASES {
         let sandbox = Case::sandbox(seed);
         let [plain, refined] = programs(&sandbox);
@@ -245,7 +251,9 @@ fn the_refined_program_enters_the_same_states_and_finds_the_same_plan() {
 
 #[test]
 fn views_equal_what_is_worked_out_afresh() {
-    let (mut views, mut recursive, mut finished) = (0, 0, 0);
+    let mut views = 0;
+    let mut recursive = 0;
+    let mut finished = 0;
     for seed in CASES..2 * CASES {
         let sandbox = Case::sandbox(seed);
         let [_, refined] = programs(&sandbox);

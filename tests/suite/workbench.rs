@@ -49,7 +49,8 @@ fn a_diff_is_coloured_only_when_that_is_wanted() {
         command.env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE").envs(variables.iter().copied());
         Outcome::of(command.args(["replay", "costas", "--diff"])).ok()
     };
-    let (plain, forced) = (diff(&[]), ("CLICOLOR_FORCE", "1"));
+    let plain = diff(&[]);
+    let forced = ("CLICOLOR_FORCE", "1");
     assert!(!plain.contains('\x1b') && diff(&[forced]).contains("\x1b[32m+"));
     assert_eq!(diff(&[forced, ("NO_COLOR", "1")]), plain);
 }
@@ -131,7 +132,8 @@ fn fmt_keeps_the_bytes_of_comments_in_any_code_page() {
 
 #[test]
 fn every_command_has_an_example_and_is_completed() {
-    let (help, completions) = (clay(&["--help"]).ok(), clay(&["completions", "bash"]).ok());
+    let help = clay(&["--help"]).ok();
+    let completions = clay(&["completions", "bash"]).ok();
     let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
     let names = Vec::from_iter(
         listed.map_while(|line| line.split_whitespace().next()).filter(|name| *name != "help"),

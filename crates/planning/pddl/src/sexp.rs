@@ -8,7 +8,8 @@ use std::sync::Arc;
 pub const MAX_NESTING: usize = 200;
 
 const IS_IN_WORD: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0);
+    let mut table = [false; 256];
+    let mut byte = 0;
     while byte < table.len() {
         table[byte] = !matches!(byte as u8, 0..=b' ' | b'(' | b')' | b';' | b'?');
         byte += 1;

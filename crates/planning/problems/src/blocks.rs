@@ -129,7 +129,8 @@ fn tower(size: usize, first_on_top: bool) -> Towers {
 /// The blocks in random order, cut into about the square root of their number of towers, which is
 /// how many a state chosen uniformly has.
 fn towers(size: usize, random: &mut Random) -> Towers {
-    let (mut order, mut towers) = (Vec::from_iter(0..size), vec![None; size]);
+    let mut order = Vec::from_iter(0..size);
+    let mut towers = vec![None; size];
     random.shuffle(&mut order);
     for pair in order.windows(2) {
         towers[pair[1]] = (random.below(size.isqrt() + 1) > 0).then_some(pair[0]);

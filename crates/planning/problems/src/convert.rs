@@ -59,10 +59,8 @@ pub fn convert(domain: &Domain, problem: &Problem) -> Result<Task> {
         }
         Some(values)
     };
-    let (mut start, mut end) = (
-        Vec::from_iter(variables.iter().map(|fact| value(init.contains(fact)))),
-        vec![0; variables.len()],
-    );
+    let mut start = Vec::from_iter(variables.iter().map(|fact| value(init.contains(fact))));
+    let mut end = vec![0; variables.len()];
     match values(&goal, &[]) {
         Some(values) => values.into_iter().for_each(|(variable, value)| end[variable] = value),
         None => {

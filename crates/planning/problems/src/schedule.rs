@@ -12,7 +12,8 @@ pub fn schedule(items: usize, vehicles: usize, seed: u64) -> String {
     let fleet = Vec::from_iter(
         (0..vehicles.max(1)).map(|_| (40 + random.below(80), 10 + random.below(20))),
     );
-    let (mut cargo, mut free_at) = (Vec::new(), vec![0; fleet.len()]);
+    let mut cargo = Vec::new();
+    let mut free_at = vec![0; fleet.len()];
     while cargo.len() < items {
         let vehicle = (0..fleet.len()).min_by_key(|i| free_at[*i]).expect("there is one");
         let (capacity, one_way) = fleet[vehicle];
