@@ -5,7 +5,6 @@ use super::subject::{Derived, Subject};
 use crate::files::{Finder, Shelf};
 use clap::Args;
 use clay_function::RunOptions;
-use clay_function::json;
 use clay_ir::Interpreter;
 use clay_syntax::{Error, Function, Name, Result, Source, Span, parse};
 use clay_theory::Theory;
@@ -31,10 +30,13 @@ impl Eval {
         let span = Span::whole(&Source::decode("<expression>", self.expression.clone().into()));
         let term = theory.check(&parse::term(&span)?, &[])?;
         let name = Name::new("EVAL").fresh(|name| theory.knows(name));
-        theory.define(Function::new(name.clone(), Vec::new(), term.ty.clone(), term, &span));
+        let declared = term.callee().map(|callee| theory.functions[callee].result.clone());
+        let mut function = Function::new(name.clone(), Vec::new(), term.ty.clone(), term, &span);
+        function.result.written = declared.map_or(function.result.written, |result| result.written);
+        theory.define(function);
         let program = clay_ir::lower(&theory, &name)?;
         let value = program.interface.call(&mut Interpreter::new(&program), "", &[], false)?;
-        clay_host::print(&(json::write(&value, &program.interface.result) + "\n"))
+        clay_host::print(&(program.interface.write(&value) + "\n"))
     }
 }
 

@@ -39,6 +39,11 @@ pub(super) fn special_form(name: &str) -> Option<&'static str> {
         "IMAGE" => "image(F, seq('A)): seq('B)\nimage(F, set('A)): set('B)",
         "FILTER" => "filter(F, seq('A)): seq('A)\nfilter(F, set('A)): set('A)",
         "REDUCE" => "reduce(F, S)\nreduce(F, S, START)",
+        "SUM" => "sum(seq(integer)): integer\nsum(set(integer)): integer  % or of reals",
+        "PRODUCT" => {
+            "product(seq(integer)): integer\nproduct(set(integer)): integer  % or of reals"
+        }
+        "DISTINCT" => "distinct(seq('A)): boolean",
         _ => return None,
     })
 }

@@ -2,6 +2,7 @@
 
 use crate::support::{read, repo};
 use clay_syntax::Prim;
+use clay_theory::Shorthand;
 use serde_json::Value;
 use std::collections::BTreeSet;
 
@@ -33,6 +34,7 @@ fn sources(extension: &str) -> String {
 #[test]
 fn the_keywords_are_those_of_the_parser() {
     let mut keywords = Words::from_iter(between(&sources("pest"), "^\"", '"').map(String::from));
+    keywords.retain(|word| word.starts_with(char::is_alphabetic));
     let rules = read(repo("crates/planning/planner/src/rules/read.rs"));
     let inside_rules = between(&rules, "Token::new(\"", '"');
     let control = &clay_planner::CONTROL.words;
@@ -47,6 +49,8 @@ fn the_built_in_names_are_those_of_the_table() {
     let spellings = Prim::all().flat_map(Prim::spellings);
     let names = spellings.filter(|spelling| spelling.starts_with(char::is_alphabetic));
     let special = ["defined?", "filter", "image", "reduce"];
+    let shorthands = Shorthand::ALL.map(|shorthand| shorthand.name).into_iter();
+    let names = names.chain(shorthands.filter(|name| name.starts_with(char::is_alphabetic)));
     let names = Words::from_iter(names.chain(special).map(String::from));
     assert_eq!(highlighted("refine", |rule| rule == "built-in"), &names - &operators);
 }

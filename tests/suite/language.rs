@@ -77,3 +77,8 @@ fn recursion() {
 fn in_place() {
     check("in-place");
 }
+
+#[test]
+fn shorthands() {
+    check("shorthands");
+}

@@ -96,10 +96,11 @@ fn interface(names: &Names) -> String {
         )
     };
     format!(
-        "rt::function::Interface {{\nparameters: {},\nconditions: vec![\n{}],\nresult: {},\n}}",
+        "rt::function::Interface {{\nparameters: {},\nconditions: vec![\n{}],\nresult: {},\ngives_text: {},\n}}",
         named(&interface.parameters),
         interface.conditions.iter().map(condition).collect::<String>(),
         shape(&interface.result),
+        interface.gives_text,
     )
 }
 

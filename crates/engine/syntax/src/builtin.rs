@@ -108,6 +108,7 @@ builtins! {
     Concat "concat" "seq('A), seq('A) -> seq('A)" Linear "@0.concat(&1)"
         [Seq(a), Seq(b)] => a.concat(b);
     Reverse "reverse" "seq('A) -> seq('A)" Linear "@0.reverse()" [Seq(s)] => s.reverse();
+    Sort "sort" "seq('A) -> seq('A)" Linear "@0.sorted()" [Seq(s)] => s.sorted();
     Subseq "subseq" "seq('A), integer, integer -> seq('A)" Linear "@0.subseq($1, $2)"
         [Seq(s), Int(first), Int(last)] => s.subseq(*first, *last);
     PutSeq "put" "seq('A), integer, 'A -> seq('A)?" Linear "@0.put($1, $2)"

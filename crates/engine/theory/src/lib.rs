@@ -15,7 +15,7 @@ mod totality;
 
 pub use calls::CallGraph;
 pub use load::{Files, Loader, load};
-pub use names::{Keeper, LIBRARY, Renamed, is_in_library, library_words};
+pub use names::{Keeper, LIBRARY, Renamed, Shorthand, is_in_library, library_words};
 pub use search::Search;
 pub use theory::Theory;
 pub use totality::Totality;

@@ -8,6 +8,9 @@ use indexmap::{IndexMap, IndexSet};
 
 use std::sync::Arc;
 
+/// A sequence of characters' codes, unless a theory has a type of this name.
+pub(crate) const STRING: &str = "STRING";
+
 /// Checked types, functions and laws in one namespace. Aliases are expanded in every term.
 #[derive(Clone, Debug, Default)]
 pub struct Theory {
@@ -48,6 +51,11 @@ impl Theory {
         } else {
             &[]
         }
+    }
+
+    /// Whether a variable is declared to be a `string`.
+    pub fn is_text(&self, var: &Var) -> bool {
+        var.written == Type::Named(STRING.into()) && self.body_of(&var.written).is_none()
     }
 
     pub fn body_of(&self, ty: &Type) -> Option<&TypeBody> {

@@ -28,7 +28,7 @@ pub fn run(program: &mut dyn Program, interface: &Interface, options: &RunOption
         Some(names) if options.names && result != Value::Undefined => {
             print(&named(&result, &names)?)
         }
-        _ => print(&(json::write(&result, &interface.result) + "\n")),
+        _ => print(&(interface.write(&result) + "\n")),
     }
 }
 

@@ -11,6 +11,8 @@ pub struct Interface {
     pub parameters: Vec<(String, Shape)>,
     pub conditions: Vec<Condition>,
     pub result: Shape,
+    /// Whether the result is declared to be a `string`.
+    pub gives_text: bool,
 }
 
 /// One conjunct of the entry function's input condition.
@@ -42,7 +44,13 @@ impl Interface {
     pub fn call_json(&self, program: &mut dyn Program, input: &str) -> Result<String> {
         let source = Source::decode("the input", input.into());
         let arguments = json::read_input(&source, &self.parameters)?.arguments;
-        Ok(json::write(&self.call(program, &source.name, &arguments, false)?, &self.result))
+        Ok(self.write(&self.call(program, &source.name, &arguments, false)?))
+    }
+
+    /// A result as JSON. Integers that are no characters stay an array, whatever was declared.
+    pub fn write(&self, result: &Value) -> String {
+        let text = self.gives_text.then(|| json::write_text(result)).flatten();
+        text.unwrap_or_else(|| json::write(result, &self.result))
     }
 
     /// Refuses arguments that do not meet the input conditions, on which derived code relies.

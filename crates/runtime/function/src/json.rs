@@ -30,6 +30,21 @@ pub fn write(value: &Value, shape: &Shape) -> String {
     out
 }
 
+/// A sequence of characters' codes, as a string.
+pub fn write_text(value: &Value) -> Option<String> {
+    let Value::Seq(codes) = value else { return None };
+    let mut out = String::from('"');
+    for code in codes.iter() {
+        match char::from_u32(code.integer().try_into().ok()?)? {
+            special @ ('"' | '\\') => out.extend(['\\', special]),
+            '\n' => out.push_str("\\n"),
+            unseen @ ..' ' => out.push_str(&format!("\\u{:04x}", u32::from(unseen))),
+            plain => out.push(plain),
+        }
+    }
+    Some(out + "\"")
+}
+
 fn write_to(out: &mut String, value: &Value, shape: &Shape) {
     match (value, shape) {
         (Value::Bool(b), _) => out.push_str(&b.to_string()),
@@ -89,6 +104,10 @@ impl<'a> Reader<'a> {
             Shape::Bool => word.parse().ok().map(Value::Bool),
             Shape::Int => word.parse().ok().map(Value::Int),
             Shape::Real => word.parse().ok().and_then(Real::new).map(Value::Real),
+            Shape::Seq(element) if **element == Shape::Int && self.peek() == Some(b'"') => {
+                let code = |character| Value::Int(u32::from(character).into());
+                return Ok(Value::Seq(self.string()?.chars().map(code).collect()));
+            }
             Shape::Seq(element) => return Ok(Value::Seq(self.elements(element)?.into())),
             Shape::Set(element) => {
                 return Ok(Value::Set(self.elements(element)?.into_iter().collect()));

@@ -83,6 +83,14 @@ impl<T: Clone> Seq<T> {
     }
 }
 
+impl<T: Ord + Clone> Seq<T> {
+    pub fn sorted(&self) -> Self {
+        let mut elements = self.to_vec();
+        elements.sort_unstable();
+        elements.into()
+    }
+}
+
 impl<T: From<i64>> Seq<T> {
     pub fn between(low: i64, high: i64) -> Result<Self, Fault> {
         if high.saturating_sub(low) >= MAX_RANGE {

@@ -91,6 +91,7 @@ pub fn lower_functions(theory: &Theory, names: &[Name]) -> Result<Program> {
         parameters: interface::named(theory, &first.params)?,
         conditions: Vec::new(),
         result: shape(theory, &first.result.ty, &first.span)?,
+        gives_text: theory.is_text(&first.result),
     };
     let theory = Theory { types: theory.types.clone(), ..Theory::default() };
     let mut program = Program {

@@ -1,9 +1,10 @@
 //! Syntax errors in the user's terms, and the limit that keeps parsing within the stack.
 
-use super::grammar::Rule;
+use super::grammar::{Grammar, Rule};
 use super::words::Words;
 use crate::{Error, Result, Span};
 use indexmap::IndexSet;
+use pest::Parser;
 use pest::error::{ErrorVariant, InputLocation};
 
 /// How deep brackets, `if`s and binders may nest. An expression's tree may be ten times as deep.
@@ -70,6 +71,10 @@ impl Failure {
         let error = Error::at(&whole.slice(self.at, self.at + found.len()), message);
         match found {
             "!" => error.help("write `~` for not, and `~=` for unequal"),
+            "\"" => error.help(
+                "a string ends on its own line, and its escapes are \\\\ \\\" \\' \\n and \\t",
+            ),
+            "'" => error.help("single quotes hold one character, and double quotes a string"),
             ";" | "#" => error.help("a comment starts with `%`"),
             _ if let Some((_, help)) = words.slips.iter().find(|(slip, _)| *slip == found) => {
                 error.help(*help)
@@ -142,6 +147,7 @@ pub(super) fn check_nesting(span: &Span, words: &Words) -> Result<()> {
     while let Some(c) = text[at..].chars().next() {
         let rest = &text[at..];
         let length = match c {
+            '"' | '\'' if let Some(length) = quoted_length(rest) => length,
             '%' => rest.find('\n').unwrap_or(rest.len()),
             'a'..='z' | 'A'..='Z' => {
                 rest.find(|c: char| !c.is_ascii_alphanumeric()).unwrap_or(rest.len())
@@ -173,6 +179,12 @@ pub(super) fn check_nesting(span: &Span, words: &Words) -> Result<()> {
     Ok(())
 }
 
+/// That of the string or the character at the start of a text.
+fn quoted_length(text: &str) -> Option<usize> {
+    let mut literals = [Rule::string, Rule::character].into_iter();
+    literals.find_map(|rule| Some(Grammar::parse(rule, text).ok()?.as_str().len()))
+}
+
 pub(super) fn too_deep(span: &Span) -> Error {
     Error::at(span, "this expression nests too deeply").help("name its parts as functions")
 }
@@ -182,7 +194,7 @@ const DECLARATION: &str = "a declaration";
 const END: &str = "the end";
 
 fn ends_operand(c: char) -> bool {
-    c.is_ascii_alphanumeric() || ")]}>".contains(c)
+    c.is_ascii_alphanumeric() || ")]}>\"'".contains(c)
 }
 
 fn starts_line(text: &str, at: usize) -> bool {
@@ -200,6 +212,8 @@ fn describe(rule: Rule) -> &'static str {
         Rule::ty | Rule::type_var | Rule::record | Rule::variant => "a type",
         Rule::vars | Rule::group => "`(`",
         Rule::invariant | Rule::former => "`|`",
+        Rule::extreme => "`least`, `greatest`",
+        Rule::how_many => "`count`",
         Rule::interval => "`..`",
         Rule::result => "`:`",
         Rule::returns_one | Rule::returns_all => "`returns`",

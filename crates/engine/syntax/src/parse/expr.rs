@@ -6,8 +6,8 @@ use super::tree::Tree;
 use super::types::{ty, var, vars};
 use crate::{Binder, Error, Name, Op, Result, Span, Term, Var};
 use clay_values::Real;
-use std::iter::Peekable;
-use std::vec;
+use std::iter::{Copied, Peekable};
+use std::slice;
 
 /// The name under which `X in S` is parsed, apart from `in(X, S)`, which a user may define.
 pub const MEMBERSHIP: &str = "∈";
@@ -27,6 +27,7 @@ pub(crate) enum Level {
     Sum,
     Product,
     Minus,
+    Power,
     Atom,
 }
 
@@ -43,7 +44,7 @@ impl Level {
             Self::Union => Self::Sum,
             Self::Sum => Self::Product,
             Self::Product => Self::Minus,
-            Self::Minus | Self::Atom => Self::Atom,
+            Self::Minus | Self::Power | Self::Atom => Self::Atom,
         }
     }
 }
@@ -59,6 +60,7 @@ pub(crate) fn infix_level(operator: &str) -> Option<Level> {
         "union" | "intersect" | "with" | "less" => Level::Union,
         "+" | "-" => Level::Sum,
         "*" | "/" | "div" | "mod" => Level::Product,
+        "^" => Level::Power,
         _ => return None,
     })
 }
@@ -81,13 +83,14 @@ pub(super) fn chain(parts: &[Tree]) -> Result<Term> {
         tokens.extend(part.children[..prefixes].iter().map(Token::Prefix));
         tokens.push(Token::Operand(&part.children[prefixes..]));
     }
-    climb(&mut tokens.into_iter().peekable(), Level::Open, 0)
+    climb(&mut tokens.iter().copied().peekable(), Level::Open, 0)
 }
 
 pub(super) fn operator_level(operator: &Tree) -> Level {
     infix_level(&operator.span.text().to_ascii_lowercase()).expect("the grammar's operators")
 }
 
+#[derive(Clone, Copy)]
 enum Token<'a> {
     Prefix(&'a Tree),
     Infix(&'a Tree),
@@ -95,7 +98,7 @@ enum Token<'a> {
     Operand(&'a [Tree]),
 }
 
-type Tokens<'a> = Peekable<vec::IntoIter<Token<'a>>>;
+type Tokens<'a> = Peekable<Copied<slice::Iter<'a, Token<'a>>>>;
 
 /// Reads as much as binds at least as tightly as `floor`.
 fn climb(tokens: &mut Tokens, floor: Level, nesting: usize) -> Result<Term> {
@@ -113,7 +116,8 @@ fn climb(tokens: &mut Tokens, floor: Level, nesting: usize) -> Result<Term> {
             return Err(too_deep(&operator.span));
         }
         tokens.next();
-        let right_floor = if level == Level::Implies { level } else { level.tighter() };
+        let groups_right = matches!(level, Level::Implies | Level::Power);
+        let right_floor = if groups_right { level } else { level.tighter() };
         let start = left.span.clone();
         let mut args = vec![left, climb(tokens, right_floor, nesting + 1)?];
         while matches!(level, Level::And | Level::Or) && at_level(tokens, level).is_some() {
@@ -152,6 +156,7 @@ fn prefixed(prefix: &Tree, tokens: &mut Tokens, nesting: usize) -> Result<Term> 
     if prefix.rule == Rule::minus
         && let Some(&Token::Operand([digits])) = tokens.peek()
         && digits.rule == Rule::number
+        && !matches!(tokens.clone().nth(1), Some(Token::Infix(next)) if operator_level(next) == Level::Power)
     {
         tokens.next();
         return number(&format!("-{}", digits.span.text()), &prefix.span.to(&digits.span));
@@ -197,6 +202,8 @@ fn primary(tree: &Tree) -> Result<Term> {
     match tree.rule {
         Rule::name | Rule::operator => node(Op::Var(tree.name()), vec![]),
         Rule::number => number(tree.span.text(), &tree.span),
+        Rule::string => node(Op::Seq, characters(&tree.span)),
+        Rule::character => Ok(characters(&tree.span).remove(0)),
         Rule::hole => node(Op::Hole, vec![]),
         Rule::constant if &*tree.name() == "UNDEFINED" => node(Op::Undefined, vec![]),
         Rule::constant => node(Op::Bool(&*tree.name() == "TRUE"), vec![]),
@@ -240,6 +247,22 @@ fn number(text: &str, span: &Span) -> Result<Term> {
     };
     let op = op.ok_or_else(|| Error::at(span, "this number does not fit in 64 bits"))?;
     Ok(Term::untyped(op, [], span))
+}
+
+/// The codes of the characters between two quotes.
+fn characters(quoted: &Span) -> Vec<Term> {
+    let text = quoted.text();
+    let mut rest = text[1..text.len() - 1].chars();
+    let mut codes = Vec::new();
+    while let Some(written) = rest.next() {
+        let meant = match (written == '\\').then(|| rest.next()).flatten() {
+            Some('n' | 'N') => '\n',
+            Some('t' | 'T') => '\t',
+            escaped => escaped.unwrap_or(written),
+        };
+        codes.push(Term::untyped(Op::Int(u32::from(meant).into()), [], quoted));
+    }
+    codes
 }
 
 fn let_form(tree: &Tree) -> Result<Term> {

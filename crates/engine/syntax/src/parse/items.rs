@@ -5,7 +5,12 @@ use super::grammar::Rule;
 use super::tree::Tree;
 use super::types::{ty, var, vars};
 use crate::{Binder, Constructor, Error, Examples, Function, Import, Item, Law, Op, Recursion};
-use crate::{Result, Term, Type, TypeBody, TypeDef, Var, Word};
+use crate::{Name, Prim, Result, Span, Term, Type, TypeBody, TypeDef, Var, Word};
+
+/// `returns least (Z | P) by COST` is parsed with a call of this on `P` and `COST` for its condition. The type
+/// checker writes that out.
+pub const LEAST: &str = "@LEAST";
+pub const GREATEST: &str = "@GREATEST";
 
 pub(super) fn item(tree: &Tree) -> Result<Item> {
     let mut parts = tree.children();
@@ -106,12 +111,21 @@ fn clause_operand(clause: &Tree) -> Result<Term> {
 }
 
 fn returns(tree: &Tree, function: &mut Function) -> Result<()> {
-    let [solution, condition] = tree.parts();
-    let solution = var(solution)?;
-    let condition = expr(condition)?;
-    let (binder, args, ty) = match tree.rule {
-        Rule::returns_one => (Binder::Some, vec![condition], solution.ty.clone()),
-        _ => (Binder::SetOf, vec![solution.term(), condition], Type::set(solution.ty.clone())),
+    let mut parts = tree.children();
+    let extreme = parts.take_if(Rule::extreme);
+    let is_count = parts.take_if(Rule::how_many).is_some();
+    let mut solution = var(parts.take_one())?;
+    let mut condition = expr(parts.take_one())?;
+    if let Some(extreme) = extreme {
+        let which = if &*extreme.name() == "LEAST" { LEAST } else { GREATEST };
+        let args = [condition].into_iter().chain(parts.next().map(expr).transpose()?);
+        condition = Term::untyped(Op::Call(which.into()), args, &tree.span);
+    } else if is_count {
+        (solution, condition) = counting(solution, condition, &tree.span);
+    }
+    let (binder, args, ty) = match tree.rule == Rule::returns_one || is_count {
+        true => (Binder::Some, vec![condition], solution.ty.clone()),
+        false => (Binder::SetOf, vec![solution.term(), condition], Type::set(solution.ty.clone())),
     };
     if function.result.ty == Type::Unknown && solution.ty != Type::Unknown {
         function.result =
@@ -119,6 +133,17 @@ fn returns(tree: &Tree, function: &mut Function) -> Result<()> {
     }
     function.returns = Some(Term::untyped(Op::Bind(binder, [solution].into()), args, &tree.span));
     Ok(())
+}
+
+/// `count {Z | P}` as `(COUNT: integer | COUNT = size({Z | P}))`.
+fn counting(counted: Var, condition: Term, span: &Span) -> (Var, Term) {
+    let name = Name::new("COUNT").fresh(|name| condition.uses_name(name) || *name == counted.name);
+    let count = Var { span: span.clone(), ..Var::new(name, Type::Int) };
+    let member = counted.term();
+    let all = Term::untyped(Op::Bind(Binder::SetOf, [counted].into()), [member, condition], span);
+    let size = Term::untyped(Op::Prim(Prim::Count), [all], span);
+    let equation = Term::untyped(Op::Prim(Prim::Equal), [count.term(), size], span);
+    (count, equation)
 }
 
 /// In `where CONDITION = BODY`, the grammar reads the body as more of the condition. This finds the

@@ -127,7 +127,7 @@ impl<'a> Node<'a> {
     fn doc(&self) -> Doc {
         match self.rule {
             _ if self.parts.is_empty() => Doc::as_string(self.word),
-            Rule::expr | Rule::element => operators(&self.parts),
+            Rule::expr | Rule::element | Rule::cost => operators(&self.parts),
             Rule::conditional => self.sequence(&self.else_chain(), 0),
             Rule::let_form | Rule::operand | Rule::invariant => {
                 self.sequence(&Vec::from_iter(&self.parts), 0)
@@ -210,6 +210,7 @@ impl<'a> Node<'a> {
             (function, _, t_open) | (conditional, _, t_then) => Within(Doc::line()),
             (function, _, result) => Within(Doc::line_()),
             (_, _, result) => Within(Doc::nil()),
+            (returns_one, _, t_by) => Between(Doc::line()),
             (function, _, returns_one | returns_all) | (function, returns_one | returns_all, _) => {
                 Between(Doc::hardline())
             }

@@ -25,6 +25,7 @@ pub use dialect::Dialect;
 pub use errors::MAX_NESTING;
 pub use expr::MEMBERSHIP;
 pub(crate) use expr::{Level, infix_level};
+pub use items::{GREATEST, LEAST};
 pub use layout::tidy_lines;
 pub use reader::{Reader, Token};
 pub use words::Words;

@@ -1,8 +1,8 @@
 //! What a name applied to arguments means: an index, a call, a constructor or a built-in.
 
 use super::Checker;
-use crate::names::{BUILT_IN, SPECIAL};
-use clay_syntax::{Error, Name, Op, Prim, Result, Term, Type, TypeSubst, Var, count};
+use crate::names::{BUILT_IN, SPECIAL, Shorthand, gives_way};
+use clay_syntax::{Error, Name, Op, Prim, Result, Term, Type, TypeSubst, Var, count, parse};
 
 impl Checker<'_> {
     /// A theory's own names hide the built-in ones, so that a new built-in breaks no theory.
@@ -10,9 +10,15 @@ impl Checker<'_> {
         let built_in = name.strip_prefix(BUILT_IN).map(Name::new);
         let name = built_in.as_ref().unwrap_or(name);
         let is_own = built_in.is_none() && self.theory.knows(name);
-        let is_function = is_own || built_in.is_some() || !Prim::spelt(name).is_empty();
+        let shorthand = Shorthand::named(name);
+        let is_function =
+            is_own || built_in.is_some() || shorthand.is_some() || !Prim::spelt(name).is_empty();
         if let Some(var) = self.variable(name).filter(|_| &**name != "_") {
-            let can_index = matches!(self.types.resolve(&var.ty), Type::Seq(_) | Type::Map(_));
+            let can_index = match self.types.resolve(&var.ty) {
+                Type::Seq(_) | Type::Map(_) => true,
+                Type::Meta(_) => !is_own && gives_way(name),
+                _ => false,
+            };
             if !is_function || can_index && term.args.len() == 1 {
                 let base = Term::untyped(Op::Var(name.clone()), [], &term.span);
                 let indexed = term.with_args([base].into_iter().chain(term.args.iter().cloned()));
@@ -36,6 +42,9 @@ impl Checker<'_> {
         }
         match (&**name, &term.args[..]) {
             _ if term.as_var().is_some() => Err(self.unknown(name, term)),
+            _ if let Some(shorthand) = shorthand => self.shorthand(shorthand, term),
+            (parse::LEAST, _) => self.optimum(true, term),
+            (parse::GREATEST, _) => self.optimum(false, term),
             ("DEFINED?", [_]) => {
                 self.infer(&Term::untyped(Op::Defined, term.args.clone(), &term.span))
             }
@@ -119,8 +128,9 @@ impl Checker<'_> {
             .map(|var| &var.name)
             .chain(self.theory.functions.keys())
             .chain(constructors);
+        let special = SPECIAL.into_iter().chain(Shorthand::ALL.map(|shorthand| shorthand.name));
         let built_in =
-            Prim::all().flat_map(Prim::spellings).chain(SPECIAL).filter(|_| !is_variable);
+            Prim::all().flat_map(Prim::spellings).chain(special).filter(|_| !is_variable);
         error.suggest(name, own.map(|name| &**name).chain(built_in.map(|name| -> &str { name })))
     }
 }

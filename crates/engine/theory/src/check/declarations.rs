@@ -1,6 +1,6 @@
 //! Joins declarations to definitions, and resolves the types that they mention.
 
-use crate::Theory;
+use crate::theory::{STRING, Theory};
 use clay_syntax::{Error, Function, Item, Law, Name, Result, Span, Type, TypeBody, TypeDef, Var};
 use indexmap::IndexMap;
 
@@ -47,6 +47,7 @@ pub(super) fn resolve(theory: &Theory, var: &Var) -> Result<Var> {
     let mut unknown = None;
     let ty = var.ty.map_leaves(&mut |leaf| match (leaf, theory.body_of(leaf)) {
         (_, Some(TypeBody::Alias(meaning))) => meaning.clone(),
+        (Type::Named(name), None) if &**name == STRING => Type::seq(Type::Int),
         (Type::Named(name), None) => {
             unknown.get_or_insert(name.clone());
             Type::Unknown
@@ -110,6 +111,7 @@ fn define_type(
                 Type::Named(other) if written.contains_key(other) => {
                     define_type(theory, written, other, open)?
                 }
+                Type::Named(other) if &**other == STRING => {}
                 Type::Named(other) => return Err(unknown_type(other, &var.span, written.keys())),
                 Type::Var(_) => {
                     return Err(Error::at(&var.span, "a named type cannot have type variables"));

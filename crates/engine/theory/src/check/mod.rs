@@ -10,6 +10,7 @@ mod declarations;
 mod expr;
 mod overloads;
 mod recursion;
+mod shorthands;
 mod typed;
 mod unify;
 

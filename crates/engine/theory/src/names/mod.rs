@@ -22,7 +22,8 @@ use declared::{Kind, Names};
 use indexmap::{IndexMap, IndexSet};
 use view::View;
 
-pub(crate) use built_in::{BUILT_IN, SPECIAL};
+pub use built_in::Shorthand;
+pub(crate) use built_in::{BUILT_IN, SPECIAL, gives_way};
 pub use declared::Keeper;
 pub(crate) use declared::Module;
 pub(crate) use implicit::implicit_variables;
@@ -67,6 +68,6 @@ pub(crate) fn link(
 /// library that has been renamed, or a built-in.
 pub fn library_words(theory: &Theory, renamed: Renamed) -> Renamed {
     let spellings = Prim::all().flat_map(Prim::spellings).chain(SPECIAL).map(Name::new);
-    let hidden = spellings.filter(|name| theory.knows(name));
+    let hidden = spellings.filter(|name| theory.knows(name) && !gives_way(name));
     hidden.map(|name| (name.clone(), marked(&name))).chain(renamed).collect()
 }

@@ -1,6 +1,6 @@
 //! Reads one file's names against what that file can see.
 
-use super::built_in::{is_built_in, is_traversal, marked};
+use super::built_in::{gives_way, is_built_in, is_traversal, marked};
 use super::declared::{Entry, Kind, Names};
 use super::implicit::implicit_variables;
 use clay_syntax::{Binder, Item, Name, Op, Term, Type, TypeBody, Update, Var};
@@ -34,6 +34,12 @@ impl<'a> View<'a> {
 
     fn sees(&self, name: &Name) -> bool {
         self.borrowed.contains(name) || self.visible(Kind::Value, name).next().is_some()
+    }
+
+    fn means_built_in(&self, name: &Name, arity: Option<usize>) -> bool {
+        let is_declared = self.names.entries.contains_key(&(Kind::Value, name.clone()));
+        let may_be_borrowed = is_declared && !self.names.modules[self.module].is_library;
+        !self.sees(name) && is_built_in(name, arity) && !(may_be_borrowed && gives_way(name))
     }
 
     /// Whether a bare name in a former has a meaning already. A function that takes arguments has one only
@@ -126,12 +132,12 @@ impl<'a> View<'a> {
     }
 
     fn call(&mut self, name: &Name, term: &Term) -> Term {
-        let is_built_in_here = !self.sees(name) && is_built_in(name, Some(term.args.len()));
+        let is_built_in_here = self.means_built_in(name, Some(term.args.len()));
         let takes_function = is_built_in_here && is_traversal(name);
         let mut args = Vec::new();
         for arg in &term.args {
             args.push(match arg.as_var().filter(|_| takes_function && args.is_empty()) {
-                Some(function) if !self.sees(function) && is_built_in(function, None) => {
+                Some(function) if self.means_built_in(function, None) => {
                     arg.with_op(Op::Var(marked(function)))
                 }
                 _ => self.term(arg),
@@ -140,7 +146,7 @@ impl<'a> View<'a> {
         let is_index = !self.sees(name) && self.variables.contains(name) && &**name != "_";
         let callee = if is_built_in_here {
             marked(name)
-        } else if is_index && !is_built_in(name, None) {
+        } else if is_index && (!is_built_in(name, None) || gives_way(name)) {
             args.insert(0, Term::untyped(Op::Var(name.clone()), [], &term.span));
             Name::new("()")
         } else {
