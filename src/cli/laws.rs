@@ -16,9 +16,9 @@ Example:
 pub struct Laws {
     /// A .refine file, or a theory in the library
     theory: PathBuf,
-    /// A function with a sequence or a set among its parameters
+    /// A function with a sequence, a set or a map among its parameters
     function: String,
-    /// The parameter that the laws are about [default: the first sequence or set]
+    /// The parameter that the laws are about [default: the first sequence or set, else the first map]
     #[arg(long, value_name = "NAME")]
     parameter: Option<String>,
 }
@@ -32,21 +32,25 @@ impl Laws {
         let is_named = |name: &Name| {
             self.parameter.as_ref().is_none_or(|wanted| wanted.eq_ignore_ascii_case(name))
         };
-        let position = function
-            .params
-            .iter()
-            .position(|param| param.ty.element().is_some() && is_named(&param.name));
+        let first = |is_wanted: fn(&Type) -> bool| {
+            function.params.iter().position(|param| is_wanted(&param.ty) && is_named(&param.name))
+        };
+        let position =
+            first(|ty| ty.element().is_some()).or(first(|ty| matches!(ty, Type::Map(_))));
         let position = position.ok_or_else(|| {
             let which = self.parameter.as_ref().map_or(String::new(), |name| format!(" `{name}`"));
             Error::at(
                 &function.span,
-                format!("{} has no parameter{which} that is a sequence or a set", function.name),
+                format!(
+                    "{} has no parameter{which} that is a sequence, a set or a map",
+                    function.name
+                ),
             )
         })?;
-        let forms = if let Type::Seq(_) = function.params[position].ty {
-            &Form::OF_SEQUENCES[..]
-        } else {
-            &Form::OF_SETS
+        let forms = match function.params[position].ty {
+            Type::Seq(_) => &Form::OF_SEQUENCES[..],
+            Type::Set(_) => &Form::OF_SETS,
+            _ => &Form::OF_MAPS,
         };
         let needs: Vec<Need> = forms
             .iter()

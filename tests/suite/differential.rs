@@ -18,6 +18,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
 const SEEDS: u64 = 250;
+const SCAN_SEEDS: u64 = 40;
 const NATIVE_EVERY: u64 = 60;
 const LINES_TRIED: usize = 16;
 const INPUTS: usize = 75;
@@ -63,9 +64,9 @@ impl Grammar {
     }
 
     /// A theory, and the steps that suit it, which are still to be expanded.
-    fn theory(&self, random: &mut Random) -> (String, Vec<String>) {
+    fn theory(&self, rule: &str, random: &mut Random) -> (String, Vec<String>) {
         let none = Self(HashMap::new());
-        let program = random.pick(&self.0["program"]).unwrap();
+        let program = random.pick(&self.0[rule]).unwrap();
         let (steps, code): (Vec<&str>, _) = program.lines().partition(|line| line.starts_with('>'));
         let depth = 2 + random.below(2);
         let helpers = self.expand("$prelude\n$helpers\n", &none, 3, random).replace('@', "0");
@@ -157,6 +158,9 @@ impl Baseline {
 
 struct Harness {
     grammar: Grammar,
+    /// The rule that programs come from, and how many lines are tried on each.
+    rule: &'static str,
+    lines: usize,
     verdicts: RefCell<HashMap<u64, Verdict>>,
     /// How often each kind of step has changed a program that was then compared.
     taken: BTreeMap<String, usize>,
@@ -166,7 +170,7 @@ impl Harness {
     /// `log` gets the theory and the script as they grow, so that a failure can be shown.
     fn run(&mut self, seed: u64, log: &mut String) {
         let mut random = Random::new(seed);
-        let (theory, mut suggested) = self.grammar.theory(&mut random);
+        let (theory, mut suggested) = self.grammar.theory(self.rule, &mut random);
         let files = Workshop(theory);
         let mut script = "import t\nfocus F\n".to_owned();
         *log = format!("{}\n{script}", files.0);
@@ -180,8 +184,9 @@ impl Harness {
         };
         let mut evaluator = runner(&replay.steps[0]).ok();
         let mut baseline = evaluator.as_mut().map(|first| Baseline::of(&replay.steps[0], first));
-        for number in 0..LINES_TRIED {
-            let follows = !suggested.is_empty() && (baseline.is_none() || random.below(2) == 0);
+        for number in 0..self.lines {
+            let must_follow = baseline.is_none() || suggested.len() >= self.lines - number;
+            let follows = !suggested.is_empty() && (must_follow || random.below(2) == 0);
             let way = if follows { suggested.remove(0) } else { "$step".into() };
             let before = replay.steps.last().unwrap().clone();
             let line = self.grammar.expand(&way, &Grammar::words(&before, number), 3, &mut random);
@@ -232,18 +237,19 @@ fn test_once(
     Ok(verdict)
 }
 
-#[test]
-fn no_sequence_of_steps_changes_what_a_program_gives() {
+/// How many programs were tried, and how often each kind of step changed one.
+fn compare_all(rule: &'static str, seeds: u64, lines: usize) -> (u64, BTreeMap<String, usize>) {
     let number = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
     let first = number("CLAY_SEED").unwrap_or(0);
     let deadline =
         number("CLAY_SECONDS").map(|seconds| Instant::now() + Duration::from_secs(seconds));
     let goes_on = |seed: &u64| match deadline {
         Some(deadline) => *seed == first || Instant::now() < deadline,
-        None => *seed < first + SEEDS,
+        None => *seed < first + seeds,
     };
+    let grammar = Grammar::load();
     let mut harness =
-        Harness { grammar: Grammar::load(), verdicts: RefCell::default(), taken: BTreeMap::new() };
+        Harness { grammar, rule, lines, verdicts: RefCell::default(), taken: BTreeMap::new() };
     let mut programs = 0;
     let mut failed = Vec::new();
     for seed in (first..).take_while(goes_on) {
@@ -256,8 +262,21 @@ fn no_sequence_of_steps_changes_what_a_program_gives() {
     }
     eprintln!("{programs} programs, and these steps: {:?}", harness.taken);
     assert_eq!(failed, [0_u64; 0]);
+    (programs, harness.taken)
+}
+
+#[test]
+fn no_scan_or_difference_changes_what_a_program_gives() {
+    let (programs, taken) = compare_all("scans", SCAN_SEEDS, 2);
+    let is_enough = || taken["scan"] > 10 && taken["finite-difference"] > 2;
+    assert!(programs < SCAN_SEEDS || is_enough(), "{taken:?}");
+}
+
+#[test]
+fn no_sequence_of_steps_changes_what_a_program_gives() {
+    let (programs, taken) = compare_all("program", SEEDS, LINES_TRIED);
     // The steps of a search in place need a relational state, and are tested in `views`.
-    let untaken = |name: &&str| harness.taken.get(*name).is_none_or(|count| *count == 0);
+    let untaken = |name: &&str| taken.get(*name).is_none_or(|count| *count == 0);
     let untaken = Vec::from_iter(clay_derive::names().filter(untaken));
     let expected = ["focus", "tactic", "in-place", "maintain"];
     assert!(programs < SEEDS || untaken.iter().all(|name| expected.contains(name)), "{untaken:?}");

@@ -10,13 +10,14 @@ use clay_theory::CallGraph;
 use indexmap::IndexSet;
 
 /// Those that need nothing more from their user.
-const TACTICS: [&str; 7] = [
+const TACTICS: [&str; 8] = [
     "global-search",
     "global-search over suffixes",
     "global-search propagate",
     "divide-and-conquer over halves",
     "divide-and-conquer over first-and-rest",
     "problem-reduction over subsets",
+    "scan",
     "match",
 ];
 

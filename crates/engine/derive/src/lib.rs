@@ -12,6 +12,7 @@ mod place;
 mod recursion;
 mod replay;
 mod script;
+mod sharing;
 mod site;
 mod state;
 mod steps;

@@ -152,7 +152,7 @@ impl<'a> Replay<'a> {
             chain: Vec::new(),
             notes: std::mem::take(&mut state.notes),
             refinement: state.refinement.take(),
-            warnings: Vec::new(),
+            warnings: std::mem::take(&mut state.warnings),
         };
         let axiom_count = step.laws.len();
         for reason in std::mem::take(&mut state.reasons) {

@@ -26,6 +26,8 @@ pub(crate) struct State<'a> {
     pub derived: IndexSet<Name>,
     /// The variables that steps have introduced by name.
     pub named: Vec<Name>,
+    /// Those that a tactic has given to recursive calls, of its own accord.
+    pub shared_calls: Vec<Name>,
     /// What the library's scripts call by other names, since a user has taken theirs.
     pub library_words: Renamed,
     /// The copy that has taken the place of each generic function that was used only on booleans.
@@ -38,6 +40,7 @@ pub(crate) struct State<'a> {
     pub reasons: IndexSet<Reason>,
     pub axioms: Vec<(Arc<Law>, Verdict)>,
     pub notes: Vec<String>,
+    pub warnings: Vec<Error>,
     pub refinement: Option<clay_views::Refinement>,
     /// Whether it has moved a call that might not end, so that the gate must try some runs.
     pub may_stop_ending: bool,
@@ -56,6 +59,7 @@ impl<'a> State<'a> {
             test,
             derived: IndexSet::new(),
             named: Vec::new(),
+            shared_calls: Vec::new(),
             replaced: Renamed::new(),
             library_words: library_words(&theory, renamed),
             theory,
@@ -65,6 +69,7 @@ impl<'a> State<'a> {
             reasons: IndexSet::new(),
             axioms: Vec::new(),
             notes: Vec::new(),
+            warnings: Vec::new(),
             refinement: None,
             may_stop_ending: false,
         })
@@ -183,6 +188,14 @@ impl<'a> State<'a> {
             .map_err(|error| error.note(&self.line, "it is an axiom of this step"))?;
         self.axioms.push((axiom.into(), verdict.clone()));
         Ok(verdict)
+    }
+
+    /// A derived law should be true by construction. It is tested all the same, as a wrong one would go unseen.
+    pub fn test_derived(&self, law: &Law, effort: Effort) -> Result<()> {
+        let blame = |error: Error| {
+            error.note(&self.line, "Clay derived it for this step, which is a fault in Clay")
+        };
+        (self.test)(&self.theory, law, effort).map(|_| ()).map_err(blame)
     }
 
     /// The term after the rewrites that need no law.

@@ -11,7 +11,7 @@ pub struct Need {
     pub form: Form,
 }
 
-/// A way of making a sequence or a set.
+/// A way of making a sequence, a set or a map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Form {
     Empty,
@@ -21,12 +21,15 @@ pub enum Form {
     Concat,
     With,
     Union,
+    /// With a key that the map does not have.
+    Put,
 }
 
 impl Form {
     pub const OF_SEQUENCES: [Self; 5] =
         [Self::Empty, Self::Singleton, Self::Append, Self::Prepend, Self::Concat];
     pub const OF_SETS: [Self; 4] = [Self::Empty, Self::Singleton, Self::With, Self::Union];
+    pub const OF_MAPS: [Self; 1] = [Self::Put];
 
     pub fn of(op: &Op, arguments: usize) -> Option<Self> {
         Some(match (op, arguments) {
@@ -37,6 +40,7 @@ impl Form {
             (Op::Prim(Prim::Concat), _) => Self::Concat,
             (Op::Prim(Prim::With), _) => Self::With,
             (Op::Prim(Prim::Union), _) => Self::Union,
+            (Op::Prim(Prim::Put), _) => Self::Put,
             _ => return None,
         })
     }

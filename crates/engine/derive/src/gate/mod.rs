@@ -75,16 +75,12 @@ fn may_not_lower(state: &State, function: &Function) -> bool {
     function.body.is_some() && (!is_in_library(&state.line) || !is_in_place() && has_stuck_binder())
 }
 
-/// A derived law should be true by construction. It is tested all the same, as a wrong one would go unseen.
 fn test_derived_laws(state: &mut State) -> Result<()> {
     let is_used = |law: &&Arc<_>| state.reasons.contains(&Reason::Law(Arc::clone(law)));
     for law in Vec::from_iter(state.deriver.laws().filter(is_used).cloned()) {
         if state.tested.insert(law.statement.clone()) {
-            (state.test)(&state.theory, &law, effort_for(&state.line)).map_err(|error| {
-                error
-                    .note(&state.line, "Clay derived it for this step, which is a fault in Clay")
-                    .help("state the right law, and that is used instead")
-            })?;
+            let outcome = state.test_derived(&law, effort_for(&state.line));
+            outcome.map_err(|error| error.help("state the right law, and that is used instead"))?;
         }
     }
     Ok(())

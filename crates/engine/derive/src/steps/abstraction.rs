@@ -22,9 +22,18 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let mut error = None;
     for name in targets.iter().rev() {
         let function = state.function(name);
+        let unshared = state
+            .with_calls_unshared(&function)
+            .filter(|_| written.callees().any(|own| own == name));
+        let was_shared = unshared.is_some();
+        let function = unshared.unwrap_or(function);
         match occurrences(state, &function, &written) {
             Ok(Some((expression, paths))) => {
-                return introduce_name(state, function, &word, &expression, &paths);
+                introduce_name(state, function, &word, &expression, &paths)?;
+                if was_shared {
+                    state.share_calls(name);
+                }
+                return Ok(());
             }
             Ok(None) => error = Some(absent(&function, &written)),
             Err(mistake) => error = error.or(Some(mistake)),

@@ -8,7 +8,7 @@ use crate::args::Args;
 use crate::place::abridged;
 use crate::site::Site;
 use crate::state::State;
-use clay_syntax::{Name, Op, Prim, Result, Term, Type, Var, Word};
+use clay_syntax::{Let, Name, Op, Prim, Result, Term, Type, Var, Word};
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let mut function = state.recursive_target(args)?;
@@ -25,13 +25,14 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
 }
 
 fn add_cursor(state: &mut State, name: &Name, word: &Word) -> Result<()> {
-    let mut function = state.function(name);
-    let position = function.position(word)?;
-    let whole = function.params[position].term();
+    let position = state.function(name).position(word)?;
+    let whole = state.function(name).params[position].term();
     if !matches!(whole.ty, Type::Seq(_)) {
         return Err(state.refuse(format!("{whole} is not a sequence")));
     }
     let rest = Term::prim(Prim::Rest, [whole.clone()]);
+    put_in_rests(state, name, position, &rest)?;
+    let mut function = state.function(name);
     for site in
         Site::all(state, std::slice::from_ref(name), &mut |term| term.callee() == Some(name))
     {
@@ -68,6 +69,24 @@ fn add_cursor(state: &mut State, name: &Name, word: &Word) -> Result<()> {
         state.theory.define(caller);
     }
     state.notes.push(format!("{} has a rest wherever that is passed", word.name));
+    Ok(())
+}
+
+/// Takes out each `let (X = rest(S))` whose variable a call passes for the sequence.
+fn put_in_rests(state: &mut State, name: &Name, position: usize, rest: &Term) -> Result<()> {
+    let names_the_rest = &mut |term: &Term| {
+        term.as_let().is_some_and(|Let { var, value, body }| {
+            let passes_it =
+                |call: &Term| call.callee() == Some(name) && call.args[position] == var.term();
+            value == rest && body.subterms().any(passes_it)
+        })
+    };
+    while let Some(site) = Site::all(state, std::slice::from_ref(name), names_the_rest).pop() {
+        site.require(state, &rest.defined(), "a cursor needs")?;
+        let [value, scope] = site.term().parts();
+        let inlined = scope.apply(std::slice::from_ref(value));
+        site.replace(state, inlined)?;
+    }
     Ok(())
 }
 

@@ -23,7 +23,7 @@ use crate::args::Args;
 use crate::gate;
 use crate::state::State;
 use crate::tactics::{
-    divide_and_conquer, global_search, local_search, operator_match, problem_reduction,
+    divide_and_conquer, global_search, local_search, operator_match, problem_reduction, scan,
 };
 use clay_syntax::{Error, Result, Span};
 
@@ -57,6 +57,7 @@ const TACTICS: &[(&str, Apply)] = &[
     ("divide-and-conquer", divide_and_conquer::apply),
     ("problem-reduction", problem_reduction::apply),
     ("local-search", local_search::apply),
+    ("scan", scan::apply),
     ("match", operator_match::apply),
 ];
 

@@ -12,7 +12,7 @@ use super::specification::{Optimum, Specification, Wants};
 use crate::args::Args;
 use crate::state::State;
 use clay_syntax::{Error, Name, Prim, Result, Span, Term, Type, Var};
-use clay_theory::generator;
+use clay_theory::{generator, is_in_library};
 
 const FOLDER: &str = "tactics/global-search";
 
@@ -43,14 +43,17 @@ pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     if propagates {
         ["PROPAGATE", "SURVIVES"].iter().for_each(|component| scheme.withdraw(component));
     }
+    // The library's ways to propagate are tested with the library, so only a user's own must be tested here.
+    let is_own_propagation = propagates && !is_in_library(&scheme.function("TIGHTEN").span);
+    let must_test = is_own_propagation || bound.is_some();
     scheme.emit(state)?;
     if is_bounded {
-        return scheme.check_axioms(state, propagates || bound.is_some(), |_| None);
+        return scheme.check_axioms(state, must_test, |_| None);
     }
     let aux = state.derived.last().expect("it has been made").clone();
     state.simplify(&aux, |_| {})?;
     check_runs(state, &scheme, &aux)?;
-    scheme.with_any_bounds()?.check_axioms(state, propagates || bound.is_some(), |_| None)
+    scheme.with_any_bounds()?.check_axioms(state, must_test, |_| None)
 }
 
 fn usual_space(state: &State, spec: &Specification) -> Result<(String, Span)> {

@@ -2,10 +2,12 @@
 
 pub(crate) mod divide_and_conquer;
 mod filters;
+mod formula;
 pub(crate) mod global_search;
 pub(crate) mod local_search;
 pub(crate) mod operator_match;
 pub(crate) mod problem_reduction;
+pub(crate) mod scan;
 mod scheme;
 mod specification;
 

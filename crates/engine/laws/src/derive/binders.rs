@@ -4,13 +4,16 @@
 //! `ex (X, Y) (X in SUBJECT & Y in SUBJECT & P(X, Y))` is the old formula, or `P(X, NEW)` for an old
 //! `X`, or `P(NEW, Y)` for an old `Y`, or `P(NEW, NEW)`.
 //!
+//! Over the keys of a map it is the same, and `SUBJECT(X)` is then the old map's value or the new one.
+//!
 //! Where they range over indices, [`super::ranges`] finds the indices that are new.
 
 use super::distribute::Distributor;
 use super::indices::Indices;
 use super::operators::join;
 use super::ranges::{NewPart, Region, Split};
-use super::sums::Known;
+use super::shape::Shape;
+use crate::sums::Known;
 use clay_syntax::{Binder, Former, Op, Prim, Result, Term, Type, Var};
 use clay_theory::Totality;
 use clay_theory::generator::{domain, is_pattern};
@@ -46,14 +49,21 @@ impl Distributor<'_> {
             if let Some(piece) = shape.old_pieces().find(|piece| is_only_source(&piece.term)) {
                 return shape.on(term, &piece.term);
             }
-            let mut tests = region.tests.clone();
+            let piece_of =
+                |source: &&Term| &shape.pieces[usize::from(source.as_singleton().is_some())];
+            let keys = draws.elements.iter().zip(&sources).filter(|_| draws.are_keys(shape));
+            let keys =
+                Vec::from_iter(keys.map(|((_, key), source)| ((*key).clone(), piece_of(source))));
+            let mut tests =
+                Vec::from_iter(region.tests.iter().map(|test| shape.looking_up(test, &keys)));
+            let element = region.element.as_ref().map(|element| shape.looking_up(element, &keys));
             for (&(position, element), source) in draws.elements.iter().zip(sources) {
                 tests[position] = match source.as_singleton() {
                     Some(only) => Term::equal(element.clone(), only.clone()),
                     None => Term::member(element.clone(), source.clone()),
                 };
             }
-            rebuilt(term, &region.vars, &Term::and(tests), region.element.as_ref())
+            rebuilt(term, &region.vars, &Term::and(tests), element.as_ref())
         };
         let results = choices(&parts, draws.elements.len()).into_iter().map(drawn_from);
         Ok(Some(joined(term, results.collect())))
@@ -61,23 +71,28 @@ impl Distributor<'_> {
 
     /// `None` if the region has any other use for the subject, or ranges over its indices.
     fn draws<'r>(&self, region: &'r Region) -> Option<Draws<'r>> {
-        const MAX_GENERATORS: usize = 3;
-        let changes = |term: &Term| self.shape.concerns(term);
-        let (_, collection) = region.tests.iter().find(|test| changes(test))?.as_member()?;
-        let mut elements = Vec::new();
-        for (position, test) in region.tests.iter().enumerate().filter(|(_, test)| changes(test)) {
+        let shape = self.shape;
+        let max_generators = if shape.has_written_law { 3 } else { 5 };
+        let is_draw =
+            |test: &&Term| test.as_member().is_some_and(|(_, source)| shape.concerns(source));
+        let (_, collection) = region.tests.iter().find(is_draw)?.as_member()?;
+        let mut draws = Draws { collection, elements: Vec::new() };
+        for (position, test) in region.tests.iter().enumerate().filter(|(_, test)| is_draw(test)) {
             let (element, source) = test.as_member()?;
-            if changes(element) || source != collection {
+            if shape.concerns(element) || source != collection {
                 return None;
             }
-            elements.push((position, element));
+            draws.elements.push((position, element));
         }
+        let keys = draws.elements.iter().filter(|_| draws.are_keys(shape));
+        let keys = Vec::from_iter(keys.map(|(_, key)| ((*key).clone(), &shape.pieces[0])));
+        let mut others = region.tests.iter().filter(|test| !is_draw(test)).chain(&region.element);
         let are_indices = collection.as_interval().is_some() || collection.is_prim(Prim::Indices);
-        let is_splittable = elements.len() <= MAX_GENERATORS
+        let is_splittable = draws.elements.len() <= max_generators
             && !are_indices
-            && !region.element.iter().any(changes)
+            && !others.any(|part| shape.concerns(&shape.looking_up(part, &keys)))
             && !collection.mentions_any(&region.vars);
-        is_splittable.then_some(Draws { collection, elements })
+        is_splittable.then_some(draws)
     }
 
     /// A formula or a former over a sequence's indices.
@@ -121,8 +136,11 @@ impl Distributor<'_> {
     }
 }
 
-/// `image` or `filter` of a sequence, as a former.
 impl Draws<'_> {
+    fn are_keys(&self, shape: &Shape) -> bool {
+        self.collection.as_prim(Prim::Keys).is_some_and(|[map]| shape.is_subject(map))
+    }
+
     /// Whether a sequence former lists its elements in the order of the collection's.
     fn decide_the_order(&self, vars: &[Var]) -> bool {
         let [(0, element)] = self.elements[..] else { return false };
@@ -248,6 +266,19 @@ mod tests {
             Form::With,
             "F(S) or CROSS-F(S, NEW), where CROSS-F is 2 * NEW + 1 in S \
              or ex (Y: integer) (Y in S & NEW = 2 * Y + 1) or NEW = 2 * NEW + 1",
+        );
+    }
+
+    #[test]
+    fn a_new_key_has_the_new_value() {
+        let differ = "(M: map(integer, integer)): boolean
+            = fa (P, Q) (P in domain(M) & Q in domain(M) & Q = P + 1 => M(P) ~= M(Q))";
+        check_law(
+            differ,
+            Form::Put,
+            "F(M) & CROSS-F(M, KEY, NEW), where CROSS-F is \
+             fa (P: integer) (P in domain(M) & KEY = P + 1 => M(P) ~= NEW) \
+             & (KEY + 1 in domain(M) => NEW ~= M(KEY + 1)) & (KEY = KEY + 1 => NEW ~= NEW)",
         );
     }
 

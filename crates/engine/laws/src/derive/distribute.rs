@@ -4,7 +4,8 @@
 //! `size(filter(P, S)) + size(filter(P, [NEW])) < 3`. These are tried in turn on each subterm:
 //!
 //! 1. A call of another function is left to that function's own law.
-//! 2. A binder over the collection's members is split by where they come from ([`super::binders`]).
+//! 2. A binder over the collection's members is split by where they come from ([`super::binders`]), and so is
+//!    a total over them ([`super::members`]).
 //! 3. An operator that distributes is applied to each part of its argument ([`super::operators`]).
 //! 4. A formula about indices is split into the old indices and the new ([`super::ranges`]).
 //! 5. Any other operator is kept, and its arguments are rewritten.
@@ -13,7 +14,7 @@ use super::Deriver;
 use super::fold::replace_parts;
 use super::indices::Indices;
 use super::shape::Shape;
-use super::sums::Known;
+use crate::sums::Known;
 use clay_rewrite::Context;
 use clay_syntax::{Binder, Let, Op, Result, Term, Type};
 use clay_theory::{Theory, Totality};
@@ -67,6 +68,9 @@ impl<'a> Distributor<'a> {
         if let Some(new) = self.by_elements(term)? {
             return Ok(new);
         }
+        if let Some(new) = self.by_member(term).filter(|_| !shape.has_written_law) {
+            return Ok(new);
+        }
         if let Some(new) = self.by_operator(term)? {
             return Ok(new);
         }
@@ -88,6 +92,11 @@ impl<'a> Distributor<'a> {
             return Ok(if new.op == Op::And { Term::and(new.args.clone()) } else { new });
         }
         self.obstacle.get_or_insert(term.clone());
+        if !shape.has_written_law
+            && let Some(new) = self.by_each_value(term)?
+        {
+            return Ok(new);
+        }
         Ok(self.without_reuse(term))
     }
 
@@ -107,7 +116,7 @@ impl<'a> Distributor<'a> {
     /// The term on the new collection, with no attempt to reuse anything.
     fn without_reuse(&self, term: &Term) -> Term {
         let Shape { whole, pieces, .. } = self.shape;
-        if matches!(whole.ty, Type::Set(_)) {
+        if !matches!(whole.ty, Type::Seq(_)) {
             return self.shape.on(term, whole);
         }
         let indices = Indices::new(self.theory, self.shape);

@@ -38,7 +38,7 @@ pub(super) fn name_cross_function(
         let body = join(moved);
         let params: Vec<Var> =
             shape.variables.iter().filter(|var| body.mentions(&var.name)).cloned().collect();
-        let suffix = if matches!(form, Form::Append | Form::With) {
+        let suffix = if matches!(form, Form::Append | Form::With | Form::Put) {
             String::new()
         } else {
             format!("-{}", form.name())

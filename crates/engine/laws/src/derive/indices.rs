@@ -5,7 +5,7 @@
 //! the conjunct beside it says that there is one.
 
 use super::shape::Shape;
-use super::sums::{Known, Sum};
+use crate::sums::{Known, Sum};
 use clay_rewrite::bind;
 use clay_rewrite::linear::comparison;
 use clay_syntax::{Binder, Let, Name, Op, Prim, Term, Type, Var};

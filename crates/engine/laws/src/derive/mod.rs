@@ -18,6 +18,7 @@ mod binders;
 mod distribute;
 mod fold;
 mod indices;
+mod members;
 mod operators;
 mod placing;
 mod ranges;
@@ -25,7 +26,6 @@ mod recursion;
 mod reduction;
 mod right_side;
 mod shape;
-mod sums;
 
 use crate::conditions;
 use crate::testing::Verdict;
@@ -81,6 +81,9 @@ pub struct Deriver {
     pub unsettled: IndexSet<Name>,
     base: Vec<Arc<Law>>,
     base_rules: Arc<Rules>,
+    /// Those of `base/changes`, and whether they are in use.
+    rules_of_change: Arc<Rules>,
+    follows_changes: bool,
     outcomes: IndexMap<Need, Outcome>,
     /// The parameters that each function had when an outcome spoke of it.
     signatures: IndexMap<Name, Vec<Var>>,
@@ -93,19 +96,24 @@ pub struct Deriver {
 impl Deriver {
     /// Starts from the laws of the built-in types.
     pub fn load(files: &dyn Files) -> Result<Self> {
-        let base = clay_theory::load(files, "base/laws", &Span::default())?;
-        let laws = base.laws.iter().map(|law| (law, Needs::Nothing));
-        let base_rules =
-            Rules::new(&base, &Totality::new(&base), &CallGraph::new(&base), laws).into();
+        let (base, base_rules) = built_in(files, "base/laws")?;
+        let (changes, rules_of_change) = built_in(files, "base/changes")?;
         Ok(Self {
             unsettled: IndexSet::new(),
-            base: base.laws,
+            base: [base, changes].concat(),
             base_rules,
+            rules_of_change,
+            follows_changes: false,
             outcomes: IndexMap::new(),
             signatures: IndexMap::new(),
             needs: IndexMap::new(),
             generations: IndexMap::new(),
         })
+    }
+
+    /// Starts or stops using the laws about small changes to sets and maps.
+    pub fn follow_changes(&mut self, is_wanted: bool) {
+        self.follows_changes = is_wanted;
     }
 
     /// Finds out which input conditions a written law can do without.
@@ -145,7 +153,7 @@ impl Deriver {
 
     /// `F(append(S, X)) => F(S)`, if the derived law for a need says as much.
     pub fn prefix_closure(&self, need: &Need) -> Option<Law> {
-        if !matches!(need.form, Form::Append | Form::With) {
+        if !matches!(need.form, Form::Append | Form::With | Form::Put) {
             return None;
         }
         let law = self.outcomes.get(need)?.law()?;
@@ -156,6 +164,7 @@ impl Deriver {
             .iter()
             .find(|part| part.ty == Type::Bool && part.callee() == Some(&need.function))?;
         let name = Name::new(&format!("{}-HOLDS-OF-PARTS", need.function));
+        let left = Term::and(clause.premises.iter().cloned().chain([left]));
         Some(Law {
             name,
             statement: Term::forall(&clause.vars, Term::implies(left, old.clone())),
@@ -217,7 +226,8 @@ impl Deriver {
 
     fn rules_given(&self, theory: &Theory, totality: &Totality, calls: &CallGraph) -> Rules {
         let laws = theory.laws.iter().chain(self.laws()).map(|law| (law, self.needs(law)));
-        Rules::new(theory, totality, calls, laws).then(&self.base_rules)
+        let rules = Rules::new(theory, totality, calls, laws).then(&self.base_rules);
+        if self.follows_changes { rules.then(&self.rules_of_change) } else { rules }
     }
 
     /// Derives a law, unless the theory has one or it has been tried before.
@@ -229,7 +239,8 @@ impl Deriver {
         let function = theory.functions[&need.function].clone();
         self.signatures.insert(function.name.clone(), function.params.clone());
         let shape = Shape::new(theory, &function, need);
-        if self.written(theory, &shape.left_side(&function)).is_some() {
+        let is_written = self.written(theory, &shape.left_side(&function)).is_some();
+        if is_written || need.form == Form::Put && shape.has_written_law {
             return Ok(());
         }
         let outcome = match self.right_side(theory, &function, &shape, need.form)? {
@@ -270,6 +281,7 @@ impl Deriver {
             Some(false) => left.negated(),
             None => Term::equal(left, right),
         };
+        let claim = Term::implies(shape.premise.clone(), claim);
         Law { name, statement: Term::forall(&shape.variables, claim), span: function.span.clone() }
     }
 
@@ -320,6 +332,14 @@ impl Deriver {
             self.reason(theory, &[], None, |simplifier| simplifier.proves(claim, context))?;
         Ok(is_proved)
     }
+}
+
+/// The laws of a theory about the built-in functions, and their rules.
+fn built_in(files: &dyn Files, path: &str) -> Result<(Vec<Arc<Law>>, Arc<Rules>)> {
+    let theory = clay_theory::load(files, path, &Span::default())?;
+    let laws = theory.laws.iter().map(|law| (law, Needs::Nothing));
+    let rules = Rules::new(&theory, &Totality::new(&theory), &CallGraph::new(&theory), laws);
+    Ok((theory.laws, rules.into()))
 }
 
 /// Keeps from a function's code the laws that would have it call itself anew, and names those that fit.

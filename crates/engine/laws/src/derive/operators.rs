@@ -14,6 +14,9 @@ impl Distributor<'_> {
     /// `None` if it does not distribute over them, or if none of them is an old value.
     pub(super) fn over_parts(&self, term: &Term, position: usize, new: &Term) -> Option<Term> {
         let argument = &term.args[position];
+        if self.shape.is_subject(argument) && new.is_prim(Prim::Put) {
+            return with_new_key(term, new);
+        }
         let parts = self.parts(new, argument);
         if parts.len() < 2 || !parts.iter().any(|part| self.shape.is_old(part, argument)) {
             return None;
@@ -111,6 +114,19 @@ impl Distributor<'_> {
             Term::conditional(counts, Term::int(1), Term::int(0))
         };
         join(Prim::Add, parts.iter().enumerate().map(new_members))
+    }
+}
+
+/// A built-in on a map that has been given a new key.
+fn with_new_key(term: &Term, put: &Term) -> Option<Term> {
+    let [map, key, value] = put.parts();
+    let old = || term.with_args([map.clone()]);
+    match term.op {
+        Op::Prim(Prim::Keys) => Some(Term::prim(Prim::With, [old(), key.clone()])),
+        Op::Prim(Prim::Values) => Some(Term::prim(Prim::With, [old(), value.clone()])),
+        Op::Prim(Prim::Entries) => Some(Term::prim(Prim::Add, [old(), Term::int(1)])),
+        Op::Prim(Prim::EmptyMap) => Some(Term::bool(false)),
+        _ => None,
     }
 }
 

@@ -5,7 +5,7 @@
 
 use super::indices::Indices;
 use super::shape::Piece;
-use super::sums::{Known, Sum};
+use crate::sums::{Known, Sum};
 use clay_syntax::{Op, Prim, Term, Type};
 
 impl Indices<'_> {

@@ -14,7 +14,7 @@
 
 use super::indices::Indices;
 use super::shape::{Piece, Shape};
-use super::sums::{self, Known, Sum, has_unknown};
+use crate::sums::{self, Known, Sum, has_unknown};
 use clay_syntax::{Name, Prim, Term, Type, Var};
 use clay_theory::Totality;
 use clay_theory::generator::{Generator, opened, unranged};

@@ -8,7 +8,7 @@
 
 use super::indices::Indices;
 use super::shape::Shape;
-use super::sums::{Known, Sum};
+use crate::sums::{Known, Sum};
 use clay_rewrite::Tidier;
 use clay_syntax::{Binder, Function, Name, Op, Prim, Term, Type, Var};
 use clay_theory::{CallGraph, Theory};

@@ -113,7 +113,7 @@ impl Reduction<'_> {
     }
 
     fn is_commutative(&self) -> bool {
-        self.operator.as_ref().is_some_and(|operator| *operator != Op::Prim(Prim::Concat))
+        is_commutative(self.function)
     }
 
     /// Whether the function is just `min` or `max` of its two variables.
@@ -124,6 +124,11 @@ impl Reduction<'_> {
         };
         matches!(self.operator, Some(Op::Prim(Prim::Min | Prim::Max))) && *operand == element.term()
     }
+}
+
+/// Whether a `reduce` with this function may take the elements in any order.
+pub(super) fn is_commutative(function: &Term) -> bool {
+    associative_operator(function).is_some_and(|operator| operator != Op::Prim(Prim::Concat))
 }
 
 /// The operator of `lambda (A, B) A op E`, where `E` does not use `A` and `op` is associative.

@@ -2,6 +2,7 @@
 //!
 //! `append(S, NEW)` has two pieces: `S` at offset 0, and `[NEW]` at offset `size(S)`. `S` is an *old*
 //! piece, on which the function's value is taken as known. In `concat(S, MORE)` both pieces are old.
+//! `put(M, KEY, NEW)` is `M` and `{| KEY -> NEW |}`, under the premise that the key is a new one.
 
 use clay_rewrite::linear::Linear;
 use clay_rewrite::{Form, Need};
@@ -18,6 +19,10 @@ pub(super) struct Shape {
     pub pieces: Vec<Piece>,
     /// Those of the law: the function's parameters, with the pieces' in place of the collection.
     pub variables: Vec<Var>,
+    pub premise: Term,
+    /// Whether the theory says something of this function on this form, perhaps under a premise. A derived
+    /// law would compete with that, so the less common ways to derive one are not tried.
+    pub has_written_law: bool,
     param: Var,
 }
 
@@ -38,10 +43,11 @@ impl Shape {
                 || function.params.iter().any(|p| p.name == *name)
                 || function.code().any(|t| t.uses_name(name))
         };
-        let element = Var::new(
-            Name::new("NEW").fresh(is_taken),
-            param.ty.element().cloned().unwrap_or_default(),
-        );
+        let named = |name: &str, ty: Option<&Type>| {
+            Var::new(Name::new(name).fresh(is_taken), ty.cloned().unwrap_or_default())
+        };
+        let key = named("KEY", param.ty.parts().first());
+        let element = named("NEW", param.ty.parts().last());
         let second = param.renamed(Name::new("MORE").fresh(is_taken));
         let literal = |elements: &[Term]| {
             Term::build(
@@ -55,7 +61,17 @@ impl Shape {
         let more = second.term();
         let one = literal(slice::from_ref(&new));
         let made_by = |prim, added: &Term| Term::prim(prim, [old.clone(), added.clone()]);
+        let mut premise = Term::bool(true);
         let (whole, terms) = match need.form {
+            Form::Put => {
+                premise = Term::member(key.term(), Term::prim(Prim::Keys, [old.clone()])).negated();
+                let entry = Term::build(
+                    Op::Map,
+                    [Term::tuple([key.term(), new.clone()])],
+                    param.ty.clone(),
+                );
+                (Term::prim(Prim::Put, [old.clone(), key.term(), new]), vec![old, entry])
+            }
             Form::Empty => (literal(&[]), vec![]),
             Form::Singleton => (one.clone(), vec![one]),
             Form::Append => (made_by(Prim::Append, &new), vec![old, one]),
@@ -64,11 +80,21 @@ impl Shape {
             Form::Concat => (made_by(Prim::Concat, &more), vec![old, more]),
             Form::Union => (made_by(Prim::Union, &more), vec![old, more]),
         };
-        let own =
-            [param.clone(), element, second].into_iter().filter(|var| whole.mentions(&var.name));
+        let own = [param.clone(), key, element, second]
+            .into_iter()
+            .filter(|var| whole.mentions(&var.name));
         let mut variables = function.params.clone();
         variables.splice(need.position..=need.position, own);
+        let is_about_it = |part: &Term| {
+            part.callee() == Some(&function.name) && part.args[need.position].op == whole.op
+        };
         Self {
+            has_written_law: theory
+                .laws
+                .iter()
+                .flat_map(|law| law.statement.subterms())
+                .any(is_about_it),
+            premise,
             subject: param.renamed("@".into()),
             whole,
             pieces: Piece::in_a_row(&terms),
@@ -109,9 +135,20 @@ impl Shape {
         term.mentions(&self.subject.name)
     }
 
+    /// A term with what a map has for some keys, given the piece that each of them is in.
+    pub fn looking_up(&self, term: &Term, keys: &[(Term, &Piece)]) -> Term {
+        let is_map = matches!(self.subject.ty, Type::Map(_));
+        keys.iter().filter(|_| is_map).fold(term.clone(), |term, (key, piece)| {
+            let lookup = |map: Term| Term::prim(Prim::Lookup, [map, key.clone()]);
+            let value =
+                piece.entry().map_or(lookup(piece.term.clone()), |[_, value]| value.clone());
+            term.replace(&lookup(self.subject.term()), &value)
+        })
+    }
+
     /// The pieces on which the function's old value is to be reused.
     pub fn old_pieces(&self) -> impl Iterator<Item = &Piece> {
-        self.pieces.iter().filter(|piece| piece.element().is_none())
+        self.pieces.iter().filter(|piece| piece.member().is_none())
     }
 
     /// Whether a term is what `about` says of one of those pieces.
@@ -133,7 +170,11 @@ impl Shape {
     /// The left side with `concat` or `union` for the adding of one element.
     pub fn as_binary(&self, function: &Function) -> Option<Term> {
         let [first, second] = &self.pieces[..] else { return None };
-        let join = if let Type::Seq(_) = self.param.ty { Prim::Concat } else { Prim::Union };
+        let join = match self.param.ty {
+            Type::Seq(_) => Prim::Concat,
+            Type::Set(_) => Prim::Union,
+            _ => return None,
+        };
         Some(self.call(function, &Term::prim(join, [first.term.clone(), second.term.clone()])))
     }
 
@@ -183,6 +224,15 @@ impl Piece {
         self.term.as_singleton()
     }
 
+    /// The same, or the one key of a map.
+    pub fn member(&self) -> Option<&Term> {
+        self.element().or_else(|| self.entry().map(|[key, _]| key))
+    }
+
+    fn entry(&self) -> Option<&[Term; 2]> {
+        (self.term.op == Op::Map).then(|| self.term.operand().parts())
+    }
+
     /// The size of the sequence that some pieces make.
     pub fn total_size(pieces: &[Self]) -> Linear<Term> {
         pieces.last().map_or(Linear::constant(0), Self::end)
@@ -207,10 +257,11 @@ pub(super) fn with_ends(term: &Term) -> Term {
 
 /// Whether a term's own operator may visit every element of one of these collections.
 fn goes_through(term: &Term, collections: &[Var]) -> bool {
-    use Prim::{At, Count, EmptySeq, EmptySet, First, InSet, Last, Length};
+    use Prim::{At, Count, EmptySeq, EmptySet, First, InSet, Last, Length, Lookup};
     let is_lookup = matches!(
         term.op,
-        Op::Call(_) | Op::Prim(At | First | Last | Length | Count | EmptySeq | EmptySet | InSet)
+        Op::Call(_)
+            | Op::Prim(At | First | Last | Length | Count | EmptySeq | EmptySet | InSet | Lookup)
     );
     let is_collection = |arg: &Term| collections.iter().any(|var| var.term() == *arg);
     term.binder().is_some() && term.mentions_any(collections)

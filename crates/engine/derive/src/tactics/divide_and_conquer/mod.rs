@@ -50,6 +50,7 @@ pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     }
     division.scheme.emit(state)?;
     state.tidy();
+    state.share_calls(&division.scheme.spec.function.name);
     state.derived.extend(division.open.iter().cloned());
     division.scheme.check_axioms(state, true, |axiom| match axiom {
         "THE-PARTS-ARE-THE-WHOLE" if has_compose => Some("no parts are rejoined"),

@@ -6,11 +6,11 @@
 use clay_rewrite::linear::{Facts, Linear};
 use clay_syntax::{Op, Prim, Term, Var};
 
-pub(super) type Sum = Linear<Term>;
+pub(crate) type Sum = Linear<Term>;
 
 /// Sums that are known to be at least zero.
 #[derive(Clone, Default)]
-pub(super) struct Known(pub Vec<Sum>);
+pub(crate) struct Known(pub Vec<Sum>);
 
 impl Known {
     pub fn and(&self, more: impl IntoIterator<Item = Sum>) -> Self {
@@ -41,13 +41,13 @@ impl Known {
 }
 
 /// Whether the variable is itself an unknown of one of the sums.
-pub(super) fn has_unknown(sums: &[Sum], var: &Var) -> bool {
+pub(crate) fn has_unknown(sums: &[Sum], var: &Var) -> bool {
     sums.iter().any(|sum| sum.multiples.contains_key(&var.term()))
 }
 
 /// The parts of a region that lie outside another: one past each of its bounds, at most. `None` if a
 /// part lies past a bound that is not allowed.
-pub(super) fn outside(
+pub(crate) fn outside(
     region: &[Sum],
     other: &[Sum],
     is_allowed: &dyn Fn(&Sum) -> bool,
@@ -63,7 +63,7 @@ pub(super) fn outside(
 }
 
 /// Puts a value for an unknown, also inside other unknowns, such as `I div 2`.
-pub(super) fn substitute(sum: &Sum, unknown: &Term, value: &Sum) -> Option<Sum> {
+pub(crate) fn substitute(sum: &Sum, unknown: &Term, value: &Sum) -> Option<Sum> {
     let mut total = Sum::constant(sum.constant);
     for (other, multiple) in &sum.multiples {
         let part = match other == unknown {
@@ -76,14 +76,14 @@ pub(super) fn substitute(sum: &Sum, unknown: &Term, value: &Sum) -> Option<Sum> 
 }
 
 /// With `VAR + by` for each of the variables.
-pub(super) fn shifted(sums: &[Sum], vars: &[Var], by: &Sum) -> Option<Vec<Sum>> {
+pub(crate) fn shifted(sums: &[Sum], vars: &[Var], by: &Sum) -> Option<Vec<Sum>> {
     let shift_one =
         |sum: Sum, var: &Var| substitute(&sum, &var.term(), &Sum::unknown(var.term()).plus(1, by)?);
     sums.iter().map(|sum| vars.iter().try_fold(sum.clone(), shift_one)).collect()
 }
 
 /// The position of a variable that the sums leave only one value, and that value.
-pub(super) fn pinned(vars: &[Var], sums: &[Sum]) -> Option<(usize, Sum)> {
+pub(crate) fn pinned(vars: &[Var], sums: &[Sum]) -> Option<(usize, Sum)> {
     let known = Known(sums.to_vec());
     let solve = |zero: &Sum| {
         let value_of = |var| bound(zero, var, Side::Lower).or(bound(zero, var, Side::Upper));
@@ -93,7 +93,7 @@ pub(super) fn pinned(vars: &[Var], sums: &[Sum]) -> Option<(usize, Sum)> {
 }
 
 /// Conjuncts that say what the sums do: an interval for each variable that has one, and tests.
-pub(super) fn as_conjuncts(vars: &[Var], sums: &[Sum]) -> Option<Vec<Term>> {
+pub(crate) fn as_conjuncts(vars: &[Var], sums: &[Sum]) -> Option<Vec<Term>> {
     let known = Known(sums.to_vec());
     let mut waiting = vars.to_vec();
     let mut intervals = Vec::new();

@@ -10,13 +10,17 @@
 //! function F (V, T | T = SUM(V)) = if T > 9 then V else F(append(V, 2), T + 2)
 //! ```
 
+mod instances;
+mod update;
+
 use crate::args::Args;
-use crate::place::{self, abridged};
+use crate::place;
 use crate::recursion::{leads_to, may_not_end};
 use crate::state::State;
 use clay_rewrite::Context;
-use clay_syntax::{Error, Function, Law, Name, Op, Result, Span, Term, Var};
+use clay_syntax::{Error, Function, Name, Result, Term, Var};
 use clay_theory::CallGraph;
+use update::Update;
 
 pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let mut old = state.recursive_target(args)?;
@@ -38,6 +42,10 @@ pub(super) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     new.params.push(param.clone());
     new.requires.push(Term::equal(param.term(), expression.clone()));
     state.theory.define(new);
+    // Laws are tested below, before the gate would drop these.
+    state.theory.examples.retain(|examples| {
+        examples.values.callees().chain([&examples.function.name]).all(|name| *name != old.name)
+    });
     for caller in state.callers(&old.name) {
         state.derived.insert(caller.clone());
         pass_argument(state, &caller, &old, &expression, &param)?;
@@ -82,20 +90,11 @@ fn pass_argument(
         let facts = call.args.iter().map(Term::defined).chain(conditions);
         let context = Context::along(&function, &calls, &path)
             .assuming(facts.filter(|fact| !calls.reenters(caller, fact)));
-        let (value, is_defined) = state.reason(caller, |simplifier| {
-            Ok((
-                simplifier.simplify(&naive, &context)?,
-                simplifier.proves(&naive.defined(), &context)?,
-            ))
-        })?;
-        let is_recomputed =
-            expression.callee().is_some_and(|head| value.callees().any(|name| name == head));
-        if *caller == callee.name && is_recomputed && !value.mentions(&param.name) {
-            return Err(no_update_law(state, param, expression, &naive, &value));
-        }
-        if !is_defined {
-            return Err(may_be_undefined(state, param, caller, &callee.name, &value));
-        }
+        let names = callee.params.iter().map(|param| param.name.clone());
+        let change = names.zip(call.args.iter().cloned()).collect();
+        let update =
+            Update { param, expression, caller, callee: &callee.name, change, naive, context };
+        let value = update.value(state)?;
         state.may_stop_ending |= may_not_end(&state.theory, &value);
         body = place::set(&body, &path, call.with_args(call.args.iter().cloned().chain([value])));
     }
@@ -103,49 +102,4 @@ fn pass_argument(
     function.body = Some(body);
     state.theory.define(function);
     Ok(())
-}
-
-/// `naive` is the expression at the next call, and `value` is all that the laws have made of that.
-fn no_update_law(
-    state: &State,
-    param: &Var,
-    expression: &Term,
-    naive: &Term,
-    value: &Term,
-) -> Error {
-    let name = &param.name;
-    let error = state
-        .refuse(format!("no law says how {name} changes from one call to the next"))
-        .note(&Span::default(), format!("each call would compute {} afresh", abridged(value)));
-    match state.obstacle(expression) {
-        Some(obstacle) => obstacle.explain(error),
-        None if naive.args.iter().all(|arg| arg.as_var().is_some()) => {
-            error.help("`simplify` first, so that the call shows how its arguments are built")
-        }
-        None => {
-            let blank = Term::new(Op::Hole, [], naive.ty.clone(), &Span::default());
-            let law = wanted_law(&format!("{name}-STEP"), Term::equal(naive.clone(), blank));
-            error.help(format!("state what it is, in terms of {expression}:\n{law}"))
-        }
-    }
-}
-
-fn may_be_undefined(
-    state: &State,
-    param: &Var,
-    caller: &Name,
-    callee: &Name,
-    value: &Term,
-) -> Error {
-    let law = wanted_law(&format!("{}-IS-DEFINED", param.name), value.defined());
-    state
-        .refuse(format!("{} may be undefined where {caller} calls {callee}", param.name))
-        .note(&Span::default(), "an undefined argument would make the whole call undefined")
-        .help(format!("if it never is, say so:\n{law}"))
-}
-
-/// A law for the user to fill in, or to state as it is.
-fn wanted_law(name: &str, claim: Term) -> Law {
-    let statement = Term::forall(&Vec::from_iter(claim.free_vars()), claim);
-    Law { name: Name::new(name), statement, span: Span::default() }
 }
