@@ -31,6 +31,7 @@ mod properties;
 mod puzzles;
 mod refinement;
 mod released;
+mod reuse;
 mod rule_costs;
 mod rules;
 mod scans;

@@ -90,6 +90,8 @@ pub struct Local {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
     Fixed,
+    /// Never changed, but given up by a [`Kind::Take`]. As a parameter, it is passed by value.
+    Owned,
     /// Set by [`Stmt::Maybe`]. Reading it fails if that did.
     Maybe,
     /// Updated in place. As a parameter, it is the caller's own variable, on loan.
@@ -118,6 +120,10 @@ pub enum Kind {
     /// The fault of a recursion that has gone too deep.
     Runaway(Site),
     Prim(Prim, Vec<Expr>, Site),
+    /// A built-in that may change its first operand in place, since nothing reads that again.
+    Edit(Prim, Vec<Expr>),
+    /// The last use of a local, or of a part of one, which moves its value out.
+    Take(Box<Expr>),
     Call(FunctionId, Vec<Expr>),
     /// A tuple, record, sequence or set, as the type says.
     Build(Vec<Expr>),
@@ -181,6 +187,8 @@ pub enum Stmt {
     /// Ends the enclosing block that has this label.
     Yield(Label, Expr),
     Change(LocalId, Change),
+    /// Counts a call of this function that has become a turn of a loop.
+    Tick,
 }
 
 /// What a loop runs over, in order.
@@ -286,7 +294,7 @@ impl Program {
                 true
             }
             Kind::Local(local) => function.locals[*local].mode == Mode::Maybe,
-            Kind::Prim(prim, ..) => prim.is_partial(),
+            Kind::Prim(prim, ..) | Kind::Edit(prim, _) => prim.is_partial(),
             Kind::Call(callee, _) => self.functions[*callee].partial,
             Kind::Seal(_) => matches!(expr.ty, Type::Map(_)),
             _ => false,

@@ -7,6 +7,7 @@ mod interface;
 mod ir;
 mod lower;
 mod passes;
+mod place;
 mod print;
 mod store;
 mod vm;

@@ -61,6 +61,7 @@ impl Printer<'_> {
                 format!("for {} {}", self.local(*local), self.range(range))
             }
             Stmt::While(test, _) => format!("while {}", self.expr(test)),
+            Stmt::Tick => "count-call".into(),
             Stmt::Do(effect) => self.expr(effect),
             Stmt::Yield(_, value) => format!("yield {}", self.expr(value)),
             Stmt::Change(local, change) => {
@@ -119,6 +120,8 @@ impl Printer<'_> {
                 name if parts.len() != 2 || name.len() > 2 => format!("{name}({all})"),
                 operator => format!("({} {operator} {})", parts[0], parts[1]),
             },
+            Kind::Edit(prim, _) => format!("{}!({all})", prim.spelling()),
+            Kind::Take(_) => format!("take({all})"),
             Kind::Call(callee, _) => format!("{}({all})", title(&self.program.functions[*callee])),
             Kind::Build(_) => match expr.ty {
                 Type::Seq(_) => format!("[{all}]"),

@@ -13,9 +13,10 @@ macro_rules! parts {
                     Kind::Runaway(_) | Kind::Table(_, _, None) => vec![],
                     Kind::Prim(_, args, _) | Kind::Call(_, args) | Kind::Build(args)
                     | Kind::Construct(_, args) | Kind::And(args) | Kind::Or(args)
-                    | Kind::Store(_, args) => {
+                    | Kind::Store(_, args) | Kind::Edit(_, args) => {
                         Vec::from_iter(args)
                     }
+                    Kind::Take(only) => vec![only],
                     Kind::Part(only, _) | Kind::Not(only) | Kind::Holds(only) | Kind::Defined(only)
                     | Kind::Block(_, _, only) | Kind::Table(_, _, Some(only)) => vec![only],
                     Kind::If(parts) => Vec::from_iter(&$($mut)? **parts),
@@ -36,6 +37,7 @@ macro_rules! parts {
             /// The expressions that are evaluated before the body.
             pub fn $operands(&$($mut)? self) -> Vec<&$($mut)? Expr> {
                 match self {
+                    Self::Tick => vec![],
                     Self::Open(_) | Self::Change(_, Change::Pop | Change::PopFront) => vec![],
                     Self::Let(_, only) | Self::Maybe(_, only) | Self::If(only, _)
                     | Self::IfLet(_, only, _) | Self::IfCase(only, _) | Self::Yield(_, only)

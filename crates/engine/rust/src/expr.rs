@@ -97,6 +97,10 @@ impl Emitter<'_> {
                     if prim.rust().starts_with('#') { Binding::Compare } else { Binding::Atom };
                 code(self.prim(*prim, args, site), form, binding)
             }
+            Kind::Edit(prim, args) => {
+                atom(self.filled(&prim.rust().replace("@0.", "%0.into_"), args))
+            }
+            Kind::Take(place) => Code { form: Form::Owned, ..self.expr(place) },
             Kind::Call(callee, args) => atom(self.call(*callee, args)),
             Kind::Build(parts) => {
                 let parts: Vec<String> = parts.iter().map(|part| self.owned(part)).collect();
@@ -190,14 +194,20 @@ impl Emitter<'_> {
         }
     }
 
-    /// Fills in a built-in's template.
     fn prim(&mut self, prim: Prim, args: &[Expr], site: &Site) -> String {
-        let mut text = prim.rust().to_owned();
-        for (at, pair) in prim.rust().as_bytes().windows(2).enumerate().rev() {
+        let text = self.filled(prim.rust(), args);
+        if prim.can_fault() { format!("{text}.or_raise({})", self.site(&site.0)) } else { text }
+    }
+
+    /// Fills in a built-in's template. Here `%0` is argument 0 as a receiver that is owned.
+    fn filled(&mut self, template: &str, args: &[Expr]) -> String {
+        let mut text = template.to_owned();
+        for (at, pair) in template.as_bytes().windows(2).enumerate().rev() {
             let &[mark, digit] = pair else { continue };
             let Some(arg) = args.get(usize::from(digit.wrapping_sub(b'0'))) else { continue };
             let filling = match mark {
                 b'@' => self.receiver(arg),
+                b'%' => self.expr(arg).owned().at_least(Binding::Atom),
                 b'#' => self.operand(arg, Binding::Unary),
                 b'&' => self.expr(arg).borrowed().text,
                 b'$' => self.owned(arg),
@@ -205,12 +215,13 @@ impl Emitter<'_> {
             };
             text.replace_range(at..at + 2, &filling);
         }
-        if prim.can_fault() { format!("{text}.or_raise({})", self.site(&site.0)) } else { text }
+        text
     }
 
     fn call(&mut self, id: FunctionId, args: &[Expr]) -> String {
         let callee = &self.names.program.functions[id];
         let args = args.iter().zip(&callee.locals).map(|(arg, param)| match arg.kind {
+            _ if param.mode == Mode::Owned => self.owned(arg),
             Kind::Local(local) if param.mode != Mode::Fixed => self.lend(local),
             _ => self.expr(arg).passed().text,
         });

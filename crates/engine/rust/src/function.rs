@@ -57,8 +57,6 @@ impl<'a> Emitter<'a> {
         }
         let result = self.names.ty(&function.result);
         let result = if function.partial { format!("Option<{result}>") } else { result };
-        let counter = self.names.program.counted().get_index_of(&function.name);
-        let counter = counter.filter(|_| function.role.is_counted());
         let params = match params.join(", ") {
             long if long.len() > 60 => format!("\n{},\n", params.join(",\n")),
             short => short,
@@ -70,12 +68,18 @@ impl<'a> Emitter<'a> {
         } else {
             ""
         };
-        let tick = counter.map_or(String::new(), |counter| format!("tick({counter});\n"));
+        let tick = if function.role.is_counted() { self.tick() + "\n" } else { String::new() };
         let body = match &function.memo {
             Some(context) => self.memoized(context, &result),
             None => self.tail(&function.body, function.partial),
         };
         format!("{prefix}fn {name}({params}) -> {result} {{\n{handover}{tick}{body}\n}}\n\n")
+    }
+
+    /// The statement that counts a call of this function.
+    pub fn tick(&self) -> String {
+        let counter = self.names.program.counted().get_index_of(&self.function.name);
+        format!("tick({});", counter.expect("all are listed"))
     }
 
     fn memoized(&mut self, context: &[LocalId], result: &str) -> String {
@@ -112,6 +116,7 @@ impl<'a> Emitter<'a> {
         let local = &self.function.locals[param];
         let (form, borrow) = match local.mode {
             Mode::Fixed if self.names.is_copy(&local.ty) => (Form::Place, ""),
+            Mode::Owned => (Form::Place, ""),
             Mode::Fixed => (Form::Reference, "&"),
             _ => (Form::Reference, "&mut "),
         };
@@ -180,7 +185,9 @@ impl<'a> Emitter<'a> {
     /// Whether an expression is a part of a local that will not change, so can be held by reference.
     pub fn is_stable(&self, expr: &Expr) -> bool {
         match expr.kind {
-            Kind::Local(local) => self.function.locals[local].mode != Mode::Mutable,
+            Kind::Local(local) => {
+                !matches!(self.function.locals[local].mode, Mode::Mutable | Mode::Owned)
+            }
             _ => expr.selected_from().is_some_and(|whole| self.is_stable(whole)),
         }
     }

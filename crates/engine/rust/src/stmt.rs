@@ -85,6 +85,7 @@ impl Emitter<'_> {
             }
             Stmt::Yield(label, value) => self.yield_to(*label, value),
             Stmt::Change(local, change) => self.change(*local, change),
+            Stmt::Tick => self.tick(),
             Stmt::Do(effect) => self.effect(effect),
             Stmt::For(local, Range::Ascending { floor, from, next }, body) => self.scoped(|this| {
                 let from = this.owned(from);
@@ -268,7 +269,7 @@ impl Emitter<'_> {
 
     /// Whether a local holds its value by reference.
     fn borrows(&self, local: LocalId, value: &Expr) -> bool {
-        self.function.locals[local].mode != Mode::Mutable
+        !matches!(self.function.locals[local].mode, Mode::Mutable | Mode::Owned)
             && !self.names.is_copy(&value.ty)
             && self.is_stable(value)
     }

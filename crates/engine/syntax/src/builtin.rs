@@ -161,6 +161,38 @@ builtins! {
     Values "range" "map('K, 'V) -> set('V)" Linear "@0.range()" [Map(m)] => m.range();
 }
 
+/// The built-ins that can change their first argument in place, if they are given it to keep. In Rust,
+/// each one's method has `into_` before its name.
+macro_rules! edits {
+    ($($name:ident $collection:pat, $rest:pat => $meaning:expr;)*) => {
+        impl Prim {
+            pub fn can_edit(self) -> bool {
+                matches!(self, $(Self::$name)|*)
+            }
+
+            /// Gives what [`Self::apply`] does.
+            pub fn edit(self, collection: Value, rest: &[&Value]) -> Value {
+                match (self, collection, rest) {
+                    $((Self::$name, $collection, $rest) => Value::from($meaning),)*
+                    _ => unreachable!("{self:?} was type-checked"),
+                }
+            }
+        }
+    };
+}
+
+edits! {
+    Append Seq(s), [x] => s.into_append(Value::clone(x));
+    Concat Seq(a), [Seq(b)] => a.into_concat(b);
+    PutSeq Seq(s), [Int(i), x] => s.into_put(*i, Value::clone(x));
+    With Set(s), [x] => s.into_with(Value::clone(x));
+    Less Set(s), [x] => s.into_less(x);
+    Union Set(a), [Set(b)] => a.into_union(b);
+    Difference Set(a), [Set(b)] => a.into_difference(b);
+    Put Map(m), [k, v] => m.into_put(Value::clone(k), Value::clone(v));
+    LessKey Map(m), [k] => m.into_less(k);
+}
+
 impl Prim {
     pub fn all() -> impl Iterator<Item = Self> {
         ROWS.iter().map(|row| row.prim)

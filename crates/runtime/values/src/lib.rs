@@ -9,6 +9,7 @@ pub mod number;
 pub mod seq;
 mod set;
 mod shape;
+mod sorted;
 mod standard;
 mod value;
 pub mod words;

@@ -55,6 +55,25 @@ impl<T: Clone> Seq<T> {
         Some(elements.into())
     }
 
+    /// This and the next two work in place, unless the sequence is shared.
+    #[inline]
+    pub fn into_append(mut self, element: T) -> Self {
+        self.push(element);
+        self
+    }
+
+    pub fn into_concat(mut self, other: &Self) -> Self {
+        self.elements_mut().extend_from_slice(other);
+        self
+    }
+
+    #[inline]
+    pub fn into_put(mut self, index: i64, element: T) -> Option<Self> {
+        self.at(index)?;
+        self.elements_mut()[index as usize - 1] = element;
+        Some(self)
+    }
+
     #[inline]
     pub fn push(&mut self, element: T) {
         self.elements_mut().push(element);
@@ -74,7 +93,7 @@ impl<T: Clone> Seq<T> {
     }
 
     #[inline]
-    fn elements_mut(&mut self) -> &mut Vec<T> {
+    pub(crate) fn elements_mut(&mut self) -> &mut Vec<T> {
         Rc::make_mut(&mut self.0)
     }
 

@@ -1,5 +1,6 @@
 //! Finite sets.
 
+use crate::sorted::Sorted;
 use crate::{FastHash, Seq};
 use std::cell::{Cell, OnceCell};
 use std::cmp::Ordering;
@@ -14,12 +15,27 @@ pub struct Set<T>(Rc<Members<T>>);
 impl<T: Ord + Clone> Set<T> {
     #[inline]
     pub fn size(&self) -> i64 {
-        self.len() as i64
+        self.0.ascending.len() as i64
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.size() == 0
+    }
+
+    #[inline]
+    pub fn first(&self) -> Option<&T> {
+        self.0.ascending.first()
+    }
+
+    #[inline]
+    pub fn last(&self) -> Option<&T> {
+        self.0.ascending.last()
     }
 
     #[inline]
     pub fn has(&self, member: &T) -> bool {
-        self.binary_search(member).is_ok()
+        self.0.ascending.find(|own| own.cmp(member)).is_some()
     }
 
     /// In ascending order, every tuple that `probe` finds equal to the key, and perhaps others.
@@ -93,19 +109,48 @@ impl<T: Ord + Clone> Set<T> {
     }
 
     pub fn is_subset(&self, other: &Self) -> bool {
-        self.len() <= other.len() && self.iter().all(|member| other.has(member))
+        self.size() <= other.size() && self.iter().all(|member| other.has(member))
     }
 
     /// Adds a member in place.
     pub fn insert(&mut self, member: T) {
-        if let Err(at) = self.binary_search(&member) {
-            self.members_mut().insert(at, member);
+        match self.unshared() {
+            Some(members) => members.insert(member, T::cmp),
+            None => *self = self.with(member),
         }
     }
 
     pub fn remove(&mut self, member: &T) {
-        if let Ok(at) = self.binary_search(member) {
-            self.members_mut().remove(at);
+        match self.unshared() {
+            Some(members) => members.remove(|own| own.cmp(member)),
+            None => *self = self.less(member),
+        }
+    }
+
+    /// This and the next three work in place, unless the set is shared.
+    pub fn into_with(mut self, member: T) -> Self {
+        self.insert(member);
+        self
+    }
+
+    pub fn into_less(mut self, member: &T) -> Self {
+        self.remove(member);
+        self
+    }
+
+    pub fn into_union(self, other: &Self) -> Self {
+        if self.dwarfs(other) {
+            other.iter().cloned().fold(self, Self::into_with)
+        } else {
+            self.union(other)
+        }
+    }
+
+    pub fn into_difference(self, other: &Self) -> Self {
+        if self.dwarfs(other) {
+            other.iter().fold(self, Self::into_less)
+        } else {
+            self.difference(other)
         }
     }
 
@@ -117,20 +162,25 @@ impl<T: Ord + Clone> Set<T> {
         Self(Rc::new(Members::new(members)))
     }
 
-    fn members_mut(&mut self) -> &mut Vec<T> {
-        if Rc::get_mut(&mut self.0).is_none() {
-            *self = Self::sorted(self.to_vec());
-        }
-        let members = Rc::get_mut(&mut self.0).expect("it is no longer shared");
-        *members = Members::new(std::mem::take(&mut members.ascending));
-        &mut members.ascending
+    /// Whether a change for each member of the other set costs less than one pass through both.
+    fn dwarfs(&self, other: &Self) -> bool {
+        self.size() > 16 * other.size()
+    }
+
+    /// The members, to be changed, if nothing else holds them.
+    fn unshared(&mut self) -> Option<&mut Sorted<T>> {
+        let members = Rc::get_mut(&mut self.0)?;
+        members.hash.set(0);
+        members.scans.set(0);
+        members.indexes.take();
+        Some(&mut members.ascending)
     }
 }
 
 /// The members, and what has been worked out about them. The rest never changes the set's value.
 #[derive(Debug)]
 struct Members<T> {
-    ascending: Vec<T>,
+    ascending: Sorted<T>,
     /// Zero until it is needed.
     hash: Cell<u32>,
     scans: Cell<u32>,
@@ -147,6 +197,7 @@ struct Index<T> {
 
 impl<T: Ord + Clone> Members<T> {
     fn new(ascending: Vec<T>) -> Self {
+        let ascending = Sorted::new(ascending);
         Self { ascending, hash: Cell::new(0), scans: Cell::new(0), indexes: OnceCell::new() }
     }
 
@@ -169,44 +220,44 @@ impl<T: Ord + Clone> Members<T> {
         {
             return None;
         }
-        let mut sorted = self.ascending.clone();
+        let mut sorted = self.ascending.as_slice().to_vec();
         sorted.sort_unstable_by(|a, b| order(a, b).then_with(|| a.cmp(b)));
         let index = slot.get_or_init(|| Box::new(Index { columns, sorted, next: OnceCell::new() }));
         Some(&index.sorted)
     }
 }
 
-impl<T> Deref for Set<T> {
+impl<T: Clone> Deref for Set<T> {
     type Target = [T];
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        &self.0.ascending
+        self.0.ascending.as_slice()
     }
 }
 
-impl<T: Eq> PartialEq for Set<T> {
+impl<T: Eq + Clone> PartialEq for Set<T> {
     fn eq(&self, other: &Self) -> bool {
         Rc::ptr_eq(&self.0, &other.0) || self[..] == other[..]
     }
 }
 
-impl<T: Eq> Eq for Set<T> {}
+impl<T: Eq + Clone> Eq for Set<T> {}
 
-impl<T: Ord> Ord for Set<T> {
+impl<T: Ord + Clone> Ord for Set<T> {
     fn cmp(&self, other: &Self) -> Ordering {
         self[..].cmp(&other[..])
     }
 }
 
-impl<T: Ord> PartialOrd for Set<T> {
+impl<T: Ord + Clone> PartialOrd for Set<T> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
 /// Successive states share most of their sets, so each set is hashed once.
-impl<T: Hash> Hash for Set<T> {
+impl<T: Hash + Clone> Hash for Set<T> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         if self.0.hash.get() == 0 {
             self.0.hash.set(FastHash::default().hash_one(&self[..]) as u32 | 1);

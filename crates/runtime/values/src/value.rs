@@ -32,6 +32,18 @@ impl Value {
         }
     }
 
+    /// That of a sequence or a set.
+    #[inline(always)]
+    pub fn size(&self) -> i64 {
+        if let Self::Set(members) = self { members.size() } else { self.parts().len() as i64 }
+    }
+
+    /// A component of a tuple, from 0. The tuple is copied first if it is shared.
+    pub fn part_mut(&mut self, position: usize) -> &mut Value {
+        let Self::Tuple(parts) = self else { unreachable!("it is typed") };
+        &mut parts.elements_mut()[position]
+    }
+
     /// It must be one.
     #[inline(always)]
     pub fn integer(&self) -> i64 {

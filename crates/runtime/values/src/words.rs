@@ -74,7 +74,7 @@ impl<T: Native + Ord + Clone> Native for Set<T> {
     }
 }
 
-impl<K: Native + Ord + Clone, V: Native + Ord + Clone> Native for Map<K, V> {
+impl<K: Native + Ord + Clone + 'static, V: Native + Ord + Clone> Native for Map<K, V> {
     fn read(words: &mut &[i64]) -> Self {
         Self::new(Seq::read(words)).expect("the keys were distinct")
     }

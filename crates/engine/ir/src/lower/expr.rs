@@ -162,6 +162,9 @@ impl Lowerer<'_> {
         {
             return Some(Term::exists(set.bound(), set.condition().clone()).negated());
         }
+        if let Some([part, whole]) = term.as_prim(Prim::Subset) {
+            return self.member_by_member(part, whole);
+        }
         let (element, collection) = term.as_member()?;
         let within = |collection: &Term| Term::member(element.clone(), collection.clone());
         match &collection.op {
@@ -197,6 +200,22 @@ impl Lowerer<'_> {
             }
             _ => None,
         }
+    }
+
+    /// `PART subset {1 .. N}` in a loop over the parts, where each turn would build the whole again.
+    fn member_by_member(&self, part: &Term, whole: &Term) -> Option<Term> {
+        let is_built = matches!(whole.op, Op::Prim(Prim::SetInterval | Prim::Indices | Prim::Keys));
+        let is_plain = self.totality.is_defined(whole) && whole.callees().next().is_none();
+        let is_in_loop = part.free_vars().iter().any(|var| !self.source.params.contains(var));
+        if !is_built || !is_plain || !is_in_loop {
+            return None;
+        }
+        let [set, member] = [("PART", &part.ty), ("MEMBER", part.ty.element()?)]
+            .map(|(stem, ty)| self.fresh(stem, ty, &[]));
+        let is_in = |set: Term| Term::member(member.term(), set);
+        let each = Term::implies(is_in(set.term()), is_in(whole.clone()));
+        let test = Term::lambda(&[set], Term::forall(std::slice::from_ref(&member), each));
+        Some(Term::build(Op::Let, [part.clone(), test], Type::Bool))
     }
 
     /// Whether this is a set former whose element is a pattern, and is never undefined.

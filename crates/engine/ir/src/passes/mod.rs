@@ -3,6 +3,8 @@
 mod hoist;
 mod indexes;
 mod lend;
+mod reuse;
+mod tail_calls;
 mod writers;
 
 use crate::Program;
@@ -11,7 +13,9 @@ pub(crate) fn run(program: &mut Program) {
     mark_partial(program);
     indexes::run(program);
     writers::run(program);
+    tail_calls::run(program);
     lend::run(program);
+    reuse::run(program);
     for function in &mut program.functions {
         hoist::run(&program.theory, function);
     }

@@ -132,6 +132,24 @@ pub(super) enum Instr {
         args: Box<[Operand]>,
         fail: Target,
     },
+    /// As `Prim`, but it uses up its first operand.
+    Edit {
+        to: Reg,
+        prim: Prim,
+        args: Box<[Operand]>,
+        fail: Target,
+    },
+    /// Moves a value, or the part of it at the end of a path, out of its register.
+    Take {
+        to: Reg,
+        from: Reg,
+        path: Box<[usize]>,
+    },
+    /// Empties these registers and all from `above` on, so that no value left in one seems shared.
+    Release {
+        registers: Box<[Reg]>,
+        above: Reg,
+    },
     Build {
         to: Reg,
         form: Form,
@@ -264,6 +282,7 @@ impl Instr {
             | Self::At { fail: target, .. }
             | Self::PartAt { fail: target, .. }
             | Self::Prim { fail: target, .. }
+            | Self::Edit { fail: target, .. }
             | Self::Seal { fail: target, .. }
             | Self::Table { fail: target, .. }
             | Self::Call { fail: target, .. } => vec![target],

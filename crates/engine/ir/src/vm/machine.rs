@@ -130,6 +130,11 @@ impl Machine {
                 {
                     return Err(None);
                 }
+                Instr::Edit { prim, args, .. }
+                    if self.room != u64::MAX && !self.has_room(*prim, &args[1..]) =>
+                {
+                    return Err(None);
+                }
                 instr => self.execute_rare(instr)?.map_or(*at + 1, |target| target as usize),
             };
         }
@@ -157,6 +162,21 @@ impl Machine {
                 let values: [&Value; 3] =
                     std::array::from_fn(|i| stack.get(*args.get(i).unwrap_or(to)));
                 (to, prim.apply(&values[..args.len()])?, Some(*fail))
+            }
+            Instr::Edit { to, prim, args, fail } => {
+                let collection = mem::take(stack.slot(args[0]));
+                let values: [&Value; 2] =
+                    std::array::from_fn(|i| stack.get(*args.get(i + 1).unwrap_or(to)));
+                (to, prim.edit(collection, &values[..args.len() - 1]), Some(*fail))
+            }
+            Instr::Take { to, from, path } => {
+                let part = path.iter().fold(stack.slot(*from), |whole, i| whole.part_mut(*i));
+                (to, mem::take(part), None)
+            }
+            Instr::Release { registers, above } => {
+                registers.iter().for_each(|register| *stack.slot(*register) = Value::Undefined);
+                stack.values[stack.base + *above as usize..].fill(Value::Undefined);
+                return Ok(None);
             }
             Instr::Build { to, form, parts } => (
                 to,

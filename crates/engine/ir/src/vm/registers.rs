@@ -123,7 +123,7 @@ impl Registers<&mut [Value]> {
                     at + 1
                 }
                 Instr::Size { to, collection } => {
-                    self.set_int(*to, self.get(*collection).parts().len() as i64);
+                    self.set_int(*to, self.get(*collection).size());
                     at + 1
                 }
                 Instr::At { to, seq, index, fail } => {

@@ -1,13 +1,20 @@
 //! The instructions for an expression, whose value is stored or decides a jump.
 
 use super::{Assembler, Exit, Mark, orderings, two};
+use crate::place::Place;
 use crate::vm::code::{Form, Instr, Reg};
-use crate::{Expr, Kind, Mode};
+use crate::{Expr, FunctionId, Kind, Mode};
 use clay_syntax::{Prim, Type};
 use clay_values::Value;
 
 impl Assembler<'_> {
     pub(super) fn store(&mut self, to: Reg, expr: &Expr, fail: Mark) {
+        self.awaited.push(to);
+        self.compute(to, expr, fail);
+        self.awaited.pop();
+    }
+
+    fn compute(&mut self, to: Reg, expr: &Expr, fail: Mark) {
         let outer = self.used;
         let instr = match &expr.kind {
             Kind::Const(_) | Kind::Local(_) => Instr::Copy { to, from: self.operand(expr, fail) },
@@ -45,19 +52,18 @@ impl Assembler<'_> {
             }
             Kind::Call(callee, args) => {
                 let function = &self.program.functions[*callee];
-                let is_lent = |param: &u32| {
-                    matches!(function.locals[*param as usize].mode, Mode::Mutable | Mode::Gathering)
-                };
-                let lent = (0..args.len() as u32).filter(is_lent).collect();
-                let call = Instr::Call {
-                    to,
-                    callee: *callee,
-                    args: self.operands(args, fail),
-                    lent,
-                    fail,
-                };
+                let call = self.call(to, *callee, args, fail);
                 self.used = outer;
                 return self.emit_at(&function.span, call);
+            }
+            Kind::Edit(prim, args) => {
+                let args = self.operands(args, fail);
+                self.release();
+                Instr::Edit { to, prim: *prim, args, fail }
+            }
+            Kind::Take(place) => {
+                let Place { local, path } = Place::of(place).expect("only a place is taken");
+                Instr::Take { to, from: self.places[&local], path: path.into() }
             }
             Kind::Build(parts) => {
                 Instr::Build { to, form: form(&expr.ty), parts: self.operands(parts, fail) }
@@ -94,6 +100,29 @@ impl Assembler<'_> {
         };
         self.emit(instr);
         self.used = outer;
+    }
+
+    /// An argument that the callee owns is lent from a register of its own, so that nothing else holds it.
+    fn call(&mut self, to: Reg, callee: FunctionId, args: &[Expr], fail: Mark) -> Instr {
+        let params = &self.program.functions[callee].locals[..args.len()];
+        let mut operands = Vec::new();
+        for (arg, param) in args.iter().zip(params) {
+            if param.mode == Mode::Owned {
+                let register = self.register();
+                self.store(register, arg, fail);
+                operands.push(register);
+            } else {
+                operands.push(self.operand(arg, fail));
+            }
+        }
+        if params.iter().any(|param| param.mode == Mode::Owned) {
+            self.release();
+        }
+        let is_lent = |param: &u32| {
+            matches!(params[*param as usize].mode, Mode::Mutable | Mode::Gathering | Mode::Owned)
+        };
+        let lent = (0..args.len() as u32).filter(is_lent).collect();
+        Instr::Call { to, callee, args: operands.into(), lent, fail }
     }
 
     fn store_by_branching(&mut self, to: Reg, expr: &Expr, fail: Mark) {

@@ -27,6 +27,7 @@ pub(super) fn assemble(program: &Program) -> Code {
             exits: HashMap::new(),
             counted: &counted,
             inlined: 0,
+            awaited: Vec::new(),
             used: 0,
             most: 0,
         };
@@ -58,6 +59,8 @@ struct Assembler<'a> {
     counted: &'a IndexSet<&'a Name>,
     /// How many calls deep the body being assembled is inlined.
     inlined: usize,
+    /// The registers whose values are still being worked out.
+    awaited: Vec<Reg>,
     /// Registers are taken and given back like a stack.
     used: Reg,
     most: Reg,
@@ -149,7 +152,20 @@ impl Assembler<'_> {
 
     fn should_inline(&self, callee: FunctionId) -> bool {
         const DEEPEST: usize = 3;
-        self.inlined < DEEPEST && self.program.functions[callee].is_small()
+        let function = &self.program.functions[callee];
+        let owns_any = function.locals.iter().any(|local| local.mode == Mode::Owned);
+        self.inlined < DEEPEST && function.is_small() && !owns_any
+    }
+
+    /// Empties the registers that are not in use.
+    fn release(&mut self) {
+        self.emit(Instr::Release { registers: self.awaited[..].into(), above: self.used });
+    }
+
+    /// Counts a call of the function being assembled.
+    fn tick(&mut self) {
+        let counter = self.counted.get_index_of(&self.function.name).expect("all are listed");
+        self.emit(Instr::Tick { counter });
     }
 
     /// Assembles a function's body in place of a call, with the arguments where they already are.
@@ -162,14 +178,12 @@ impl Assembler<'_> {
     ) {
         let function = &self.program.functions[callee];
         let places = self.operands(args, fail).into_iter().enumerate().collect();
-        self.emit(Instr::Tick {
-            counter: self.counted.get_index_of(&function.name).expect("all are listed"),
-        });
         let caller = (
             replace(&mut self.function, function),
             replace(&mut self.places, places),
             take(&mut self.exits),
         );
+        self.tick();
         self.inlined += 1;
         body(self, &function.body);
         self.inlined -= 1;

@@ -57,6 +57,7 @@ impl Assembler<'_> {
                 self.enter(variant, &arm.fields, starts[0]);
             }
             Stmt::For(local, range, body) => return self.for_loop(*local, range, body, end, fail),
+            Stmt::Tick => self.tick(),
             Stmt::Do(effect) => _ = self.operand(effect, fail),
             Stmt::While(test, body) => {
                 let top = self.mark();
