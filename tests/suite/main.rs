@@ -12,6 +12,7 @@ mod differences;
 mod differential;
 mod docs;
 mod errors;
+mod families;
 mod grammars;
 mod hygiene;
 mod imports;

@@ -1,16 +1,17 @@
 //! Inspecting, snapshot-testing, copying and formatting.
 
 use crate::assert_contains;
-use crate::support::{Outcome, Sandbox, clay, read, repo};
+use crate::support::{Outcome, Sandbox, clay, entries, read, repo};
 use serde_json::Value;
 use std::process::Stdio;
 
 #[test]
 fn the_shipped_derivations_give_their_stored_code() {
+    let scripts = entries(&repo("derivations")).iter().filter(|it| it.ends_with(".deriv")).count();
     assert_contains!(
         clay(&["test", &repo("derivations")]).ok(),
         "bw-p-h2.deriv: ok",
-        "20 derivations passed"
+        &format!("{scripts} derivations passed")
     );
 }
 

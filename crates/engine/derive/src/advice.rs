@@ -10,7 +10,7 @@ use clay_theory::CallGraph;
 use indexmap::IndexSet;
 
 /// Those that need nothing more from their user.
-const TACTICS: [&str; 8] = [
+const TACTICS: [&str; 10] = [
     "global-search",
     "global-search over suffixes",
     "global-search propagate",
@@ -18,6 +18,8 @@ const TACTICS: [&str; 8] = [
     "divide-and-conquer over first-and-rest",
     "problem-reduction over subsets",
     "scan",
+    "fixed-point",
+    "greedy",
     "match",
 ];
 

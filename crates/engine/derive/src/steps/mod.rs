@@ -23,7 +23,8 @@ use crate::args::Args;
 use crate::gate;
 use crate::state::State;
 use crate::tactics::{
-    divide_and_conquer, global_search, local_search, operator_match, problem_reduction, scan,
+    divide_and_conquer, fixed_point, global_search, greedy, local_search, operator_match,
+    problem_reduction, scan,
 };
 use clay_syntax::{Error, Result, Span};
 
@@ -58,6 +59,8 @@ const TACTICS: &[(&str, Apply)] = &[
     ("problem-reduction", problem_reduction::apply),
     ("local-search", local_search::apply),
     ("scan", scan::apply),
+    ("fixed-point", fixed_point::apply),
+    ("greedy", greedy::apply),
     ("match", operator_match::apply),
 ];
 

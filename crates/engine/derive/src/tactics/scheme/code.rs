@@ -24,6 +24,7 @@ impl Scheme {
         if shared.is_some() && !self.helpers.contains_key(&name) {
             return Ok(Term::build(Op::Call(own_name.clone()), args.to_vec(), function.result.ty));
         } else if !self.components.contains(&name)
+            || function.recursion.memoized.is_some()
             || CallGraph::new(&self.theory).group(&name).is_some()
         {
             let (helper, inputs) = self.helper(&function)?;
@@ -169,6 +170,15 @@ impl Scheme {
         }
         self.program = state.theory.clone();
         Ok(())
+    }
+
+    /// Emits the program and tidies it. It is refused if it cannot run.
+    pub fn finish(&mut self, state: &mut State) -> Result<()> {
+        self.emit(state)?;
+        state.tidy();
+        let made = self.helpers.values().map(|(name, _)| name).chain([&self.spec.function.name]);
+        clay_ir::check_lowering(&state.theory, &Vec::from_iter(made.cloned()))
+            .map_err(|why| why.note(&state.line, "this step needs to run it"))
     }
 
     /// Gives the specified function the body of `FIND`, and adds what that needs to the program.
