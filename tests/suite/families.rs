@@ -47,3 +47,13 @@ fn greedy_choices() {
 fn a_greedy_choice_in_an_order_that_the_script_gives() {
     check("exchange", "greedy by `-X`");
 }
+
+#[test]
+fn bisections() {
+    check("bisection", "bisection");
+}
+
+#[test]
+fn tables() {
+    check("tables", "tables");
+}

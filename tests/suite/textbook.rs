@@ -26,6 +26,13 @@ problems! {
     topological_order: sparse_graph, is_an_order;
     interval_schedule: jobs, are_the_most_jobs;
     spanning_tree: undirected_graph, is_a_lightest_tree;
+    square_root: radicands, are_the_roots;
+    least_capacity: cargo, is_the_least_capacity;
+    coin_change: coins, are_the_fewest_coins;
+    subset_sum: weights_and_target, has_the_target_weight;
+    limited_knapsack: knapsack, is_the_best_load;
+    common_subsequence: two_sequences, is_a_longest_common_subsequence;
+    salesman: distances, is_a_shortest_round_trip;
 }
 
 fn check(name: &str, input: fn(&mut Random) -> Value, is_right: fn(&Value, &Value) -> bool) {
@@ -212,4 +219,127 @@ fn is_a_lightest_tree(input: &Value, answer: &Value) -> bool {
         let is_tree = links.len() as i64 == n - 1 && reached(n, &edges, 1).len() as i64 == n;
         is_tree.then(|| links.iter().map(|link| link.2).sum())
     })
+}
+
+// Bisection.
+
+/// From `fewest` to 7 numbers.
+fn some_numbers(random: &mut Random, fewest: i64, low: i64, high: i64) -> Vec<i64> {
+    (0..between(random, fewest, 7)).map(|_| between(random, low, high)).collect()
+}
+
+fn radicands(random: &mut Random) -> Value {
+    json!({"NUMBERS": some_numbers(random, 0, 0, 70)})
+}
+
+fn are_the_roots(input: &Value, answer: &Value) -> bool {
+    let numbers: Vec<i64> = typed(&input["NUMBERS"]);
+    *answer == json!(Vec::from_iter(numbers.iter().map(|n| n.isqrt())))
+}
+
+fn cargo(random: &mut Random) -> Value {
+    json!({"WEIGHTS": some_numbers(random, 1, 1, 9), "D": between(random, 1, 4)})
+}
+
+fn is_the_least_capacity(input: &Value, answer: &Value) -> bool {
+    fn least(weights: &[i64], days: i64) -> i64 {
+        let by_first_load =
+            |n| weights[..n].iter().sum::<i64>().max(least(&weights[n..], days - 1));
+        match days {
+            1 => weights.iter().sum(),
+            _ => (0..=weights.len()).map(by_first_load).min().unwrap(),
+        }
+    }
+    *answer == least(&typed::<Vec<i64>>(&input["WEIGHTS"]), typed(&input["D"]))
+}
+
+// Tables.
+
+fn coins(random: &mut Random) -> Value {
+    let coins = BTreeSet::from_iter((0..3).map(|_| between(random, 2, 8)));
+    json!({"COINS": coins, "AMOUNT": between(random, 0, 13)})
+}
+
+fn are_the_fewest_coins(input: &Value, answer: &Value) -> bool {
+    fn fewest(coins: &[i64], amount: i64) -> Option<usize> {
+        let fitting = coins.iter().filter(|coin| **coin <= amount);
+        let counts = fitting.filter_map(|coin| Some(1 + fewest(coins, amount - coin)?));
+        counts.chain((amount == 0).then_some(0)).min()
+    }
+    let coins: Vec<i64> = typed(&input["COINS"]);
+    let amount: i64 = typed(&input["AMOUNT"]);
+    let paid: Option<Vec<i64>> = typed(answer);
+    let pays = |paid: &Vec<i64>| {
+        paid.iter().all(|coin| coins.contains(coin)) && paid.iter().sum::<i64>() == amount
+    };
+    paid.iter().all(pays) && paid.map(|paid| paid.len()) == fewest(&coins, amount)
+}
+
+/// The numbers of the items that have these amounts.
+fn item_numbers(amounts: &Value) -> Value {
+    json!(Vec::from_iter(1..=typed::<Vec<i64>>(amounts).len()))
+}
+
+fn total_of(amounts: &Value, items: &[usize]) -> i64 {
+    items.iter().map(|item| typed::<i64>(&amounts[item - 1])).sum()
+}
+
+fn weights_and_target(random: &mut Random) -> Value {
+    json!({"WEIGHTS": some_numbers(random, 0, 1, 9), "TARGET": between(random, 0, 20)})
+}
+
+fn has_the_target_weight(input: &Value, answer: &Value) -> bool {
+    is_a_best_subset(&item_numbers(&input["WEIGHTS"]), answer, |items: &[usize]| {
+        (input["TARGET"] == total_of(&input["WEIGHTS"], items)).then_some(0)
+    })
+}
+
+fn knapsack(random: &mut Random) -> Value {
+    let weights = some_numbers(random, 0, 1, 9);
+    let values = Vec::from_iter(weights.iter().map(|_| between(random, 1, 9)));
+    json!({"WEIGHTS": weights, "VALUES": values, "CAPACITY": between(random, 0, 20), "K": between(random, 0, 4)})
+}
+
+fn is_the_best_load(input: &Value, answer: &Value) -> bool {
+    is_a_best_subset(&item_numbers(&input["WEIGHTS"]), answer, |items: &[usize]| {
+        let fits = total_of(&input["WEIGHTS"], items) <= typed::<i64>(&input["CAPACITY"]);
+        (fits && items.len() <= typed::<usize>(&input["K"]))
+            .then(|| -total_of(&input["VALUES"], items))
+    })
+}
+
+fn two_sequences(random: &mut Random) -> Value {
+    json!({"A": some_numbers(random, 0, 1, 3), "B": some_numbers(random, 3, 1, 3)})
+}
+
+fn is_a_longest_common_subsequence(input: &Value, answer: &Value) -> bool {
+    let [a, b] =
+        ["A", "B"].map(|name| BTreeSet::from_iter(subsets(&typed::<Vec<i64>>(&input[name]))));
+    let found: Vec<i64> = typed(answer);
+    a.contains(&found)
+        && b.contains(&found)
+        && a.intersection(&b).all(|other| other.len() <= found.len())
+}
+
+fn distances(random: &mut Random) -> Value {
+    let n = between(random, 1, 5);
+    let row = |_| Vec::from_iter((0..n).map(|_| between(random, 0, 9)));
+    json!({"D": Vec::from_iter((0..n).map(row))})
+}
+
+fn is_a_shortest_round_trip(input: &Value, answer: &Value) -> bool {
+    fn trips(so_far: Vec<usize>, n: usize) -> Vec<Vec<usize>> {
+        if so_far.len() == n {
+            return vec![so_far];
+        }
+        let unvisited = (1..=n).filter(|city| !so_far.contains(city));
+        unvisited.flat_map(|city| trips([&so_far[..], &[city]].concat(), n)).collect()
+    }
+    let distances: Vec<Vec<i64>> = typed(&input["D"]);
+    let length = |trip: &Vec<usize>| -> i64 {
+        trip.iter().zip(trip.iter().cycle().skip(1)).map(|(a, b)| distances[a - 1][b - 1]).sum()
+    };
+    let all = trips(vec![1], distances.len());
+    let found: Vec<usize> = typed(answer);
+    all.contains(&found) && all.iter().all(|trip| length(&found) <= length(trip))
 }

@@ -10,7 +10,7 @@ use clay_theory::CallGraph;
 use indexmap::IndexSet;
 
 /// Those that need nothing more from their user.
-const TACTICS: [&str; 10] = [
+const TACTICS: [&str; 12] = [
     "global-search",
     "global-search over suffixes",
     "global-search propagate",
@@ -20,6 +20,8 @@ const TACTICS: [&str; 10] = [
     "scan",
     "fixed-point",
     "greedy",
+    "bisection",
+    "tables",
     "match",
 ];
 

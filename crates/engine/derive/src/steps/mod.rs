@@ -23,8 +23,8 @@ use crate::args::Args;
 use crate::gate;
 use crate::state::State;
 use crate::tactics::{
-    divide_and_conquer, fixed_point, global_search, greedy, local_search, operator_match,
-    problem_reduction, scan,
+    bisection, divide_and_conquer, fixed_point, global_search, greedy, local_search,
+    operator_match, problem_reduction, scan, tables,
 };
 use clay_syntax::{Error, Result, Span};
 
@@ -61,6 +61,8 @@ const TACTICS: &[(&str, Apply)] = &[
     ("scan", scan::apply),
     ("fixed-point", fixed_point::apply),
     ("greedy", greedy::apply),
+    ("bisection", bisection::apply),
+    ("tables", tables::apply),
     ("match", operator_match::apply),
 ];
 

@@ -7,7 +7,7 @@ mod instrumented;
 mod judge;
 
 use crate::replay::Step;
-use crate::tactics::Specification;
+use crate::tactics::is_goal;
 use clay_laws::testing::{self, Evaluator, shrink};
 use clay_syntax::{Error, Function, Name, Result, Span, Term, count};
 use clay_theory::Theory;
@@ -74,7 +74,7 @@ fn inputs(theory: &Theory, entry: &Function, conditions: &[Term]) -> Result<Vec<
 
 /// Whether one of the derived functions is still to be designed.
 fn has_specification(step: &Step) -> bool {
-    let is_one = |name: &Name| Specification::of((*step.theory.functions[name]).clone()).is_some();
+    let is_one = |name: &Name| is_goal(&step.theory.functions[name]);
     step.derived.iter().any(is_one)
 }
 

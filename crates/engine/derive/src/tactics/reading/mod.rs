@@ -119,7 +119,8 @@ impl Reader {
         self.theory.knows(name) || self.scope.iter().any(|var| var.name == *name)
     }
 
-    fn unfolded(&self, term: &Term) -> Term {
+    /// With no helper left that is a predicate or that takes the solution.
+    pub fn unfolded(&self, term: &Term) -> Term {
         let term = term.map_args(|arg| self.unfolded(arg));
         if term.ty != Type::Bool && !self.varies(&term) {
             return term;
