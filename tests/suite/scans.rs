@@ -52,6 +52,8 @@ fn a_scan_that_gains_nothing_is_refused() {
 fn what_is_no_loop_over_indices_is_refused() {
     let subsets = "function F (A: set(integer)): integer = max({sum(Z) | (Z) Z subset A})";
     refuses(subsets, "tactic scan", "this is in the way");
+    let endless = "function F (N: integer): integer = min({I * I | (I) I > N})";
+    refuses(endless, "tactic scan", "no scan was found for F");
     let any_order = "function F (S: seq(integer)) returns (Z: seq(integer) | range(Z) = range(S))";
     refuses(any_order, "tactic scan", "does not say what its result is equal to");
     refuses("function F (N: integer): integer = F(N - 1)", "tactic scan", "F is recursive already");

@@ -23,7 +23,7 @@ pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     let function = state.function(&target);
     let old = formula::of(&state.theory, &function).ok_or_else(|| {
         state.refuse(format!("{target} does not say what its result is equal to")).help(
-            "a scan needs a body, `returns (Z | Z = ...)`, or a result that is made of integers",
+            "a scan needs a body, an equation for the result or for each of its elements, or a result that some integers choose",
         )
     })?;
     if leads_to(&state.theory, &old, &target) {
@@ -31,10 +31,13 @@ pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
             .refuse(format!("{target} is recursive already"))
             .help("`finite-difference` has a recursion carry a value"));
     }
-    let scanned = clay_laws::scan(&state.theory, &function, &old).map_err(|part| {
-        state
+    let scanned = clay_laws::scan(&state.theory, &function, &old).map_err(|part| match part {
+        Some(part) => state
             .refuse(format!("{target} cannot be read as loops over ranges of indices"))
-            .note(&part.span, "this is in the way")
+            .note(&part.span, "this is in the way"),
+        None => state
+            .refuse(format!("no scan was found for {target}"))
+            .note(&Span::default(), "one of its loops or recursions has no bound in sight, or it splits into too many cases"),
     })?;
     check_gain(state, &target, &scanned)?;
     let Scanned { body, scans, definitions, laws, nesting_before, nesting, left_over } = scanned;

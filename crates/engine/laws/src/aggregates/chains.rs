@@ -9,7 +9,9 @@
 //! ```
 
 use super::aggregate::{Aggregate, Kind};
-use super::integers::{Bounds, at_most, between, hidden, multiple_of, offset};
+use super::integers::{
+    Bounds, as_equation, at_most, between, hidden, multiple_of, offset, split_by, with_value,
+};
 use clay_syntax::{Prim, Term, Var};
 
 /// Says whether a formula holds for all values of its variables.
@@ -19,7 +21,8 @@ pub(super) fn between_neighbours(aggregate: &Aggregate, holds: Prover) -> Option
     let (constraints, tests) = aggregate.constraints_and_tests();
     let (Kind::Any, [breach]) = (aggregate.kind, &tests[..]) else { return None };
     match &aggregate.vars[..] {
-        [var] => against_one_end(aggregate, var, breach, holds),
+        [var] => against_one_end(aggregate, var, breach, holds)
+            .or_else(|| equal_to_one_end(aggregate, var, breach, holds)),
         [one, other] => [[one, other], [other, one]].into_iter().find_map(|vars| {
             let relation = Relation { vars: vars.map(Var::clone), formula: breach.negated() };
             over_pairs(aggregate, &Term::and(constraints.clone()), &relation, holds)
@@ -112,4 +115,30 @@ fn against_one_end(aggregate: &Aggregate, var: &Var, breach: &Term, holds: Prove
         && relation.is_symmetric(holds)
         && relation.is_transitive(holds);
     is_equivalence.then(|| relation.breaks(&first, &last))
+}
+
+/// The same where what is compared is a sum of several elements, as in `S(K + 1) - S(K) = S(I + 1) - S(I)`.
+fn equal_to_one_end(
+    aggregate: &Aggregate,
+    var: &Var,
+    breach: &Term,
+    holds: Prover,
+) -> Option<Term> {
+    let equation = breach.as_not()?;
+    let (own, rest) = split_by(&as_equation(equation)?.to_term()?, std::slice::from_ref(var))?;
+    let (first, last) =
+        Bounds::of(var, &aggregate.sums())?.ends().filter(|_| rest.as_int().is_none())?;
+    let [before, after] = [offset(&first, -1), offset(&last, 1)];
+    let stretches = [
+        (&first, &first, &last),
+        (&before, &before, &last),
+        (&last, &first, &last),
+        (&after, &first, &after),
+    ];
+    let (_, first, last) =
+        stretches.into_iter().find(|(end, ..)| holds(&with_value(equation, var, end)))?;
+    let other = hidden("OTHER");
+    let formula = Term::equal(own.clone(), with_value(&own, var, &other.term()));
+    let relation = Relation { vars: [var.clone(), other], formula };
+    Some(relation.breaks(first, last))
 }

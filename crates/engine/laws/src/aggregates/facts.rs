@@ -28,7 +28,7 @@ struct Work {
 
 impl Default for Work {
     fn default() -> Self {
-        Self { done: Cell::new(0), limit: Cell::new(1_000_000) }
+        Self { done: Cell::new(0), limit: Cell::new(400_000) }
     }
 }
 

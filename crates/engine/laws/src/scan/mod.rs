@@ -17,6 +17,7 @@ mod tupling;
 
 use crate::aggregates::aggregate::{Aggregate, has_aggregate, nesting};
 use crate::aggregates::facts::Facts;
+use crate::aggregates::instances::follows;
 use crate::aggregates::normal::{assuming, normal};
 use crate::aggregates::read::{Read, Reader};
 use clay_rewrite::bind;
@@ -40,19 +41,24 @@ pub struct Scanned {
     pub left_over: IndexSet<Term>,
 }
 
-/// `body` is about the parameters of `owner`. The error is the part of it that is in the way.
-pub fn scan(theory: &Theory, owner: &Function, body: &Term) -> Result<Scanned, Term> {
+/// `body` is about the parameters of `owner`. The error is the part of it that cannot be read. There is
+/// none if an index has no bounds, or the work comes to its limit.
+pub fn scan(theory: &Theory, owner: &Function, body: &Term) -> Result<Scanned, Option<Term>> {
     let mut reader = Reader::new(theory);
     let conditions = owner.requires.iter().filter_map(|condition| reader.value(condition).ok());
     let conditions = Term::and(conditions);
-    let read = reader.read(body)?;
+    let mut read = reader.read(body)?;
     let facts = || assuming(&conditions, &Facts::default());
+    let given = facts();
+    let is_defined = normal(&read.is_defined, &given.plain());
+    read.is_defined =
+        Term::and(is_defined.conjuncts().iter().filter(|part| !follows(part, &given)).cloned());
     let plain = scanned(theory, owner, &read, &facts().plain());
     // The scans then have the input conditions about all elements too, so those are used only where they help.
     let may_help =
-        has_aggregate(&conditions) && plain.as_ref().is_none_or(|plain| plain.nesting > 1);
+        has_aggregate(&conditions) && plain.as_ref().is_some_and(|plain| plain.nesting > 1);
     let helped = may_help.then(|| scanned(theory, owner, &read, &facts().lasting())).flatten();
-    plain.into_iter().chain(helped).min_by_key(|scanned| scanned.nesting).ok_or(body.clone())
+    plain.into_iter().chain(helped).min_by_key(|scanned| scanned.nesting).ok_or(None)
 }
 
 fn scanned(theory: &Theory, owner: &Function, read: &Read, facts: &Facts) -> Option<Scanned> {

@@ -9,7 +9,7 @@
 //! A sequence is put together as the calls return, and a search stops at what it finds, so these have no
 //! `SO-FAR`. A loop that is left inside a step is made a scan in its turn.
 
-use super::sweep::{Setting, Sweep};
+use super::sweep::{Setting, Sweep, with_inner_indices};
 use super::tupling::Helper;
 use crate::aggregates::aggregate::{Aggregate, Kind, Part, has_aggregate, nesting};
 use crate::aggregates::facts::{Facts, opposite};
@@ -109,10 +109,18 @@ impl<'a> Programmer<'a> {
         let index = Var::new(self.fresh("N"), Type::Int);
         let so_far = Var::new(self.fresh("SO-FAR"), aggregate.ty());
         let is_taken = |name: &Name| self.is_taken(name);
-        let sweep = Sweep::best(
-            aggregate,
-            &Setting { index: &index, so_far: &so_far, facts, is_taken: &is_taken },
-        )?;
+        let setting = Setting { index: &index, so_far: &so_far, facts, is_taken: &is_taken };
+        let mut sweep = Sweep::best(aggregate, &setting);
+        let mut aggregate = aggregate;
+        let merged = with_inner_indices(aggregate, facts);
+        if let Some(merged) = &merged
+            && let loops @ 1.. = sweep.as_ref().map_or(usize::MAX, Sweep::nesting)
+            && let Some(better) =
+                Sweep::best(merged, &setting).filter(|other| other.nesting() < loops)
+        {
+            (aggregate, sweep) = (merged, Some(better));
+        }
+        let sweep = sweep?;
         self.names.extend(sweep.helpers.iter().map(|helper| helper.var.name.clone()));
         let name = self.fresh(&format!("{}-AUX", self.owner.name));
         let scan = Scan::new(aggregate, &sweep, facts, name, &self.owner.params);

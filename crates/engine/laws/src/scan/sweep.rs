@@ -70,7 +70,7 @@ impl Sweep {
     }
 
     /// That of the loops inside one step.
-    fn nesting(&self) -> usize {
+    pub fn nesting(&self) -> usize {
         let nexts = self.helpers.iter().filter_map(|helper| helper.next.as_ref());
         nexts.chain([&self.here.value, &self.here.is_inhabited]).map(nesting).max().unwrap_or(0)
     }
@@ -143,6 +143,19 @@ impl Sweep {
         }
         self.helpers.retain(|helper| needed.contains(&helper.var));
     }
+}
+
+/// `Max(L, I: P) L` for `Max(L: Any(I: P)) L`, which has more clocks to choose from.
+pub(super) fn with_inner_indices(aggregate: &Aggregate, facts: &Facts) -> Option<Aggregate> {
+    let (mut merged, inside) = facts.open(aggregate);
+    let as_any = |test: &Term| Aggregate::of(test).filter(|inner| inner.kind == Kind::Any);
+    let ignores_repeats = merged.kind.is_extreme() || merged.kind == Kind::Any;
+    let position =
+        merged.conditions.iter().position(|test| ignores_repeats && as_any(test).is_some())?;
+    let (inner, _) = inside.open(&as_any(&merged.conditions.remove(position))?);
+    merged.vars.extend(inner.vars);
+    merged.conditions.extend(inner.conditions);
+    Aggregate::of(&normal(&merged.term(), facts))
 }
 
 /// Each clock and its stride, with those that go forwards first.
