@@ -5,9 +5,12 @@
 //! nothing half done, and a file that has been damaged is noticed and made again.
 
 use clay_syntax::{Error, Result};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::sync::LazyLock;
+use std::time::{Duration, SystemTime};
 use std::{env, fs, io};
 
 const MAKING: &str = "making-";
@@ -38,6 +41,30 @@ impl Cache {
     /// Where the language server puts copies of the library's files, for an editor to open.
     pub fn library(&self) -> PathBuf {
         self.0.join("library")
+    }
+
+    /// What `work` gives, which is done only once for a key, unless it fails or there is no cache.
+    /// Another build of Clay may do better, so it shares nothing with this one.
+    pub fn remember<T: Serialize + DeserializeOwned>(
+        key: &str,
+        work: impl Fn() -> Result<T>,
+    ) -> Result<T> {
+        static BUILD: LazyLock<Option<String>> = LazyLock::new(|| {
+            let stamp = stamp(&env::current_exe().ok()?)?;
+            Some(format!("{} {stamp:?}", env!("CARGO_PKG_VERSION")))
+        });
+        let mut fresh = None;
+        let make = |file: &Path| {
+            let json =
+                fresh.insert(work()).as_ref().ok().and_then(|done| serde_json::to_vec(done).ok());
+            let written = json.and_then(|json| fs::write(file, json).ok());
+            written.ok_or_else(|| Error::new("there is nothing to keep"))
+        };
+        let kept = BUILD
+            .as_ref()
+            .and_then(|build| Self::open().ok()?.file(&[build, key], ".json", make).ok());
+        let remembered = || serde_json::from_slice(&fs::read(kept?).ok()?).ok().map(Ok);
+        fresh.or_else(remembered).unwrap_or_else(work)
     }
 
     /// The path of the file that `make` writes from these ingredients. It is given a path in an
@@ -85,6 +112,12 @@ impl Cache {
         Error::new(format!("cannot keep builds in {}: {error}", self.0.display()))
             .help("set CLAY_CACHE to another folder")
     }
+}
+
+/// The size and the date of a program, which tell one version of it from another.
+pub(crate) fn stamp(program: &Path) -> Option<(u64, SystemTime)> {
+    let metadata = fs::metadata(program).ok()?;
+    Some((metadata.len(), metadata.modified().ok()?))
 }
 
 /// The folder, made if need be. If others can reach it, one inside it that they cannot.

@@ -54,9 +54,11 @@ impl Derivation {
         &self.files
     }
 
-    /// About the laws and axioms that it rests on, and that tests have said little about.
+    /// About its steps, and the laws and axioms under them that tests have said little about.
     pub(crate) fn warnings(&self) -> impl Iterator<Item = &clay_syntax::Error> {
-        self.steps.iter().flat_map(|step| &step.0.warnings)
+        self.steps.iter().flat_map(|Step(step)| {
+            step.warnings.iter().chain(step.grounds.iter().flat_map(|ground| &ground.warning))
+        })
     }
 
     pub(crate) fn of(
@@ -88,7 +90,7 @@ impl Step {
 
     /// The names of the laws that it used.
     pub fn laws(&self) -> Vec<String> {
-        self.0.laws.iter().map(|(law, _)| law.name.to_string()).collect()
+        self.0.grounds.iter().map(|ground| ground.law.name.to_string()).collect()
     }
 
     /// Interprets the program on a JSON object keyed by parameter name, and gives the result as JSON.

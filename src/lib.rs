@@ -20,8 +20,10 @@ mod error;
 mod files;
 mod lsp;
 mod planning;
+mod proofs;
 mod report;
 mod stack;
+mod standings;
 mod verdicts;
 
 pub use derivation::{Derivation, Step};

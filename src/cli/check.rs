@@ -1,11 +1,13 @@
 //! `clay check`.
 
+use super::check_laws;
 use super::check_pddl::{self, Checker};
 use super::subject::{is_pddl, read_domain};
 use crate::files::{Finder, Shelf};
+use crate::proofs::{Prover, fail_with};
+use crate::standings::Standings;
 use crate::{Derivation, Planner};
 use clap::Args;
-use clay_laws::testing::{Effort, Verdict};
 use clay_pddl::planner::{UNSOLVABLE, UNSUPPORTED};
 use clay_syntax::{Error, Result, Source, count};
 use clay_theory::Theory;
@@ -20,6 +22,7 @@ reach, and 34, an unsupported feature.
 
 Examples:
   clay check sort.refine sort.deriv
+  clay check --prove sort.refine
   clay check domain.pddl problem1.pddl problem2.pddl
   clay check control.refine --domain domain.pddl")]
 pub struct Check {
@@ -29,6 +32,9 @@ pub struct Check {
     /// The PDDL domain to check control and problems against
     #[arg(long, value_name = "DOMAIN")]
     domain: Option<PathBuf>,
+    /// Fail unless every law in the files is proved
+    #[arg(long)]
+    prove: bool,
 }
 
 /// What an argument names.
@@ -111,6 +117,9 @@ impl Check {
         if let Some(domain) = &self.domain {
             let planner = Planner::of(read_domain(&clay_host::read(domain)?)?, Some(file))?;
             planner.derivation().last().lower()?;
+            if self.prove {
+                check_laws::check(&planner.derivation().steps()[0].0.theory, None, true)?;
+            }
             return Ok(format!("ok, as control for the domain `{}`", planner.host.domain.name));
         }
         let source = finder
@@ -120,28 +129,26 @@ impl Check {
             return Ok(format!("ok, {}", count(read_domain(&source)?.actions.len(), "action")));
         } else if source.name.ends_with(".deriv") {
             let derivation = Derivation::of(&source, Vec::new(), &finder)?;
-            derivation.warnings().for_each(Error::warn);
+            derivation.steps().iter().flat_map(|step| &step.0.warnings).for_each(Error::warn);
+            let standings = Standings::of(derivation.steps(), Prover::new(self.prove)?)?;
+            if self.prove {
+                fail_with(standings.complaints())?;
+            }
+            standings.remark();
             return Ok(format!("ok, {}", count(derivation.steps().len(), "step")));
         }
         let items = finder.items(&source)?;
-        if clay_planner::has_rules(&items) {
+        if clay_planner::has_rules(&items) && self.prove {
+            return Err(Error::new(format!("{} is control, and means nothing alone", source.name))
+                .help("give --domain to prove its laws"));
+        } else if clay_planner::has_rules(&items) {
             return Ok(
                 "the syntax is ok; give --domain to check this control's names and types".into()
             );
         }
-        let (theory, mut tested) = (Theory::new(items)?, 0);
-        for law in &theory.laws {
-            let verdict = crate::verdicts::test(&theory, law, Effort::Thorough)?;
-            tested += usize::from(verdict.cases().is_some());
-            if !matches!(verdict, Verdict::Tested(_)) {
-                Error::at(&law.span, format!("{} is {verdict}", law.name)).warn();
-            }
-        }
-        Ok(format!(
-            "ok, {}, {tested} of {} tested",
-            count(theory.functions.len(), "function"),
-            count(theory.laws.len(), "law")
-        ))
+        let theory = Theory::new(items)?;
+        let laws = check_laws::check(&theory, Some(&source), self.prove)?;
+        Ok(format!("ok, {}, {laws}", count(theory.functions.len(), "function")))
     }
 }
 

@@ -56,7 +56,7 @@ impl Laws {
             .iter()
             .map(|form| Need { function: function.name.clone(), position, form: *form })
             .collect();
-        let mut theory = written.clone();
+        let mut theory = written.without_lemmas();
         let mut deriver = Deriver::load(&finder)?;
         needs.iter().try_for_each(|need| deriver.supply(&mut theory, need))?;
 

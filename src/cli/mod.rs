@@ -1,6 +1,7 @@
 //! The command line.
 
 mod check;
+mod check_laws;
 mod check_pddl;
 mod format;
 mod laws;

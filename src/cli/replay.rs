@@ -1,7 +1,9 @@
 //! `clay replay`.
 
 use super::subject::{Derived, Subject};
+use crate::proofs::{Prover, fail_with};
 use crate::report::{Entry, Work, html, json, text};
+use crate::standings::Standings;
 use clap::{Args, ValueEnum};
 use clay_function::Interface;
 use clay_pddl::problem::Problem;
@@ -14,6 +16,7 @@ use std::sync::Arc;
 #[command(after_help = "\
 Examples:
   clay replay queens --step 3 --chain
+  clay replay mergesort --prove
   clay replay queens --format html --input 8.json > queens.html
   clay replay domain.pddl --control blocksworld --diff")]
 pub struct Replay {
@@ -31,6 +34,9 @@ pub struct Replay {
     /// Run every step on generated inputs, against the step before and the specification
     #[arg(long)]
     verify: bool,
+    /// Fail unless every law and axiom that the result rests on is proved
+    #[arg(long)]
+    prove: bool,
     #[arg(long, default_value = "text")]
     format: Format,
 }
@@ -46,8 +52,15 @@ enum Format {
 
 impl Replay {
     pub fn execute(&self) -> Result<()> {
-        let derived = self.subject.derive()?;
+        let derived = self.subject.derive_quietly()?;
         let steps = self.subject.steps(&derived)?;
+        steps.iter().flat_map(|step| &step.0.warnings).for_each(clay_syntax::Error::warn);
+        let standings = Standings::of(steps, Prover::new(self.prove)?)?;
+        if self.prove {
+            fail_with(standings.complaints())?;
+            clay_host::remark(&format!("{}: nothing here is assumed", standings.summary()));
+        }
+        standings.remark();
         if self.verify {
             let steps: Vec<_> = steps.iter().map(|step| step.0.clone()).collect();
             clay_derive::verify(&steps)?.iter().for_each(|line| clay_host::remark(line));
@@ -59,7 +72,7 @@ impl Replay {
             };
             input.as_ref().map(work).transpose()
         };
-        let shown = Entry::all(steps)
+        let shown = Entry::all(steps, Some(&standings))
             .filter(|entry| self.subject.step.is_none_or(|only| only == entry.number));
         let entries =
             shown.map(|entry| Ok((entry, measured(entry)?))).collect::<Result<Vec<_>>>()?;
@@ -73,7 +86,7 @@ impl Replay {
                     entries.iter().map(|(entry, work)| text::step(*entry, *work, self.chain)),
                 ))
             }
-            Format::Text => clay_host::print(&steps[steps.len() - 1].program()),
+            Format::Text => clay_host::print(&self.subject.step(&derived)?.program()),
         }
     }
 }

@@ -27,7 +27,16 @@ pub(super) enum Derived {
 }
 
 impl Subject {
+    /// Warns of the laws that tests have said little about.
     pub(super) fn derive(&self) -> Result<Derived> {
+        let derived = self.derive_quietly()?;
+        if let Derived::Function(derivation) = &derived {
+            derivation.warnings().for_each(Error::warn);
+        }
+        Ok(derived)
+    }
+
+    pub(super) fn derive_quietly(&self) -> Result<Derived> {
         let finder = Finder::default();
         let source = finder.open(&self.derivation, Shelf::Derivations)?;
         if is_pddl(&source) {
@@ -40,9 +49,7 @@ impl Subject {
                 source.name
             )));
         }
-        let derivation = Derivation::of(&source, Vec::new(), &finder)?;
-        derivation.warnings().for_each(Error::warn);
-        Ok(Derived::Function(derivation))
+        Ok(Derived::Function(Derivation::of(&source, Vec::new(), &finder)?))
     }
 
     /// The steps as far as the one that was asked for.

@@ -64,8 +64,11 @@ fn chart(entries: &[(Entry, Option<Work>)]) -> Option<String> {
 fn section(entry: Entry, laws: &Laws) -> String {
     let step = entry.step();
     let [before, after] = entry.programs();
-    let grounds =
-        step.laws.iter().map(|(law, _)| laws.link(law)).chain(step.rules.iter().map(escaped));
+    let grounds = step
+        .grounds
+        .iter()
+        .map(|ground| laws.link(&ground.law))
+        .chain(step.rules.iter().map(escaped));
     let facts = step.assumptions.iter().map(|fact| format!("<code>{}</code>", code(fact)));
     let record = [
         ("Found", Vec::from_iter(step.notes.iter().map(escaped)).join("<br>")),
@@ -135,12 +138,13 @@ impl Laws {
     fn used_in(entries: &[(Entry, Option<Work>)]) -> Self {
         let mut laws = Self(Vec::new());
         for (entry, _) in entries {
-            for (law, standing) in &entry.step().laws {
+            for ground in &entry.step().grounds {
+                let law = &ground.law;
                 match laws.position(law) {
                     Some(i) => laws.0[i].steps.push(entry.number),
                     None => laws.0.push(UsedLaw {
                         law: law.clone(),
-                        standing: standing.to_string(),
+                        standing: entry.standing(ground),
                         steps: vec![entry.number],
                     }),
                 }

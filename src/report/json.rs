@@ -1,7 +1,7 @@
 //! Steps as JSON. Fields may be added, but none changes within a version.
 
 use super::{Entry, Work, text};
-use clay_derive::Standing;
+use clay_derive::Origin;
 use clay_laws::testing::Verdict;
 use clay_views::{Account, Branch, Omission, UpdateRule, ViewAccount, Write};
 use serde_json::{Value, json};
@@ -14,14 +14,16 @@ pub(crate) fn document(entries: &[(Entry, Option<Work>)], with_chain: bool) -> S
 fn step(entry: Entry, work: Option<Work>, with_chain: bool) -> Value {
     let step = entry.step();
     let [before, after] = entry.programs();
-    let laws = step.laws.iter().map(|(law, standing)| {
-        let (standing, cases) = match standing {
-            Standing::BuiltIn => ("built in", None),
-            Standing::Derived => ("derived", None),
-            Standing::Written(Verdict::Tested(cases) | Verdict::Barely(cases)) => {
-                ("tested", Some(cases))
-            }
-            Standing::Written(_) => ("not tested", None),
+    let laws = step.grounds.iter().map(|ground| {
+        let law = &ground.law;
+        let proof = entry.standings.and_then(|all| all.proof(ground));
+        let cases = ground.origin.verdict().and_then(Verdict::cases);
+        let standing = match ground.origin {
+            Origin::BuiltIn => "built in",
+            Origin::Derived => "derived",
+            _ if proof.is_some() => "proved",
+            _ if cases.is_some() => "tested",
+            _ => "not tested",
         };
         json!({
             "name": &*law.name,
@@ -29,6 +31,7 @@ fn step(entry: Entry, work: Option<Work>, with_chain: bool) -> Value {
             "location": law.span.location(),
             "standing": standing,
             "cases": cases,
+            "proof": proof.map(|how| format!("proved {how}")),
         })
     });
     let mut object = json!({

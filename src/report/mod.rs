@@ -7,6 +7,8 @@ mod refinement;
 pub(crate) mod text;
 
 use crate::Step;
+use crate::standings::Standings;
+use clay_derive::Ground;
 use clay_syntax::Result;
 use clay_views::Account;
 
@@ -15,15 +17,25 @@ use clay_views::Account;
 pub(crate) struct Entry<'a> {
     pub number: usize,
     steps: &'a [Step],
+    /// `None` if nothing has been put to the prover.
+    standings: Option<&'a Standings<'a>>,
 }
 
 impl<'a> Entry<'a> {
-    pub fn all(steps: &'a [Step]) -> impl DoubleEndedIterator<Item = Self> {
-        (0..steps.len()).map(move |number| Self { number, steps })
+    pub fn all(
+        steps: &'a [Step],
+        standings: Option<&'a Standings<'a>>,
+    ) -> impl DoubleEndedIterator<Item = Self> {
+        (0..steps.len()).map(move |number| Self { number, steps, standings })
     }
 
     pub fn step(&self) -> &'a clay_derive::Step {
         &self.steps[self.number].0
+    }
+
+    /// Why one of its laws is believed.
+    fn standing(&self, ground: &Ground) -> String {
+        self.standings.map_or_else(|| ground.origin.to_string(), |all| all.describe(ground))
     }
 
     /// It is empty unless the step is `in-place` or `maintain`.

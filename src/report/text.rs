@@ -24,7 +24,9 @@ pub(crate) fn step(entry: Entry, work: Option<Work>, with_chain: bool) -> String
     let step = entry.step();
     let [before, after] = entry.programs();
     let mut lines = step.notes.clone();
-    lines.extend(step.laws.iter().map(|(law, standing)| {
+    lines.extend(step.grounds.iter().map(|ground| {
+        let law = &ground.law;
+        let standing = entry.standing(ground);
         let place = law.span.location().unwrap_or_default();
         format!("law {NAME}{}{NAME:#} ({standing}), {FAINT}{place}{FAINT:#}", law.name)
     }));

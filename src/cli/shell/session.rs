@@ -92,7 +92,7 @@ impl Session {
         };
         let before = self.steps.len();
         self.replace_lines([&self.lines[..], &[format!("{line}\n")]].concat())?;
-        Ok(Entry::all(&self.steps)
+        Ok(Entry::all(&self.steps, None)
             .skip(before)
             .map(|entry| text::step(entry, None, false))
             .collect())
@@ -217,7 +217,7 @@ impl Session {
     fn last(&self) -> Result<Entry<'_>> {
         let none =
             || Error::new("no function has been chosen yet").help("start with `focus FUNCTION`");
-        Entry::all(&self.steps).next_back().ok_or_else(none)
+        Entry::all(&self.steps, None).next_back().ok_or_else(none)
     }
 
     fn program(&self) -> String {

@@ -5,6 +5,7 @@ mod advice;
 mod args;
 mod gate;
 mod generics;
+mod grounds;
 mod history;
 mod parameters;
 mod pattern;
@@ -20,7 +21,8 @@ mod tactics;
 mod targets;
 mod verify;
 
-pub use replay::{Replay, Standing, Step, replay};
+pub use grounds::{Ground, Obligation, Origin};
+pub use replay::{Replay, Step, replay};
 pub use script::{Script, format, references, statements};
 pub use steps::names;
 pub use verify::verify;

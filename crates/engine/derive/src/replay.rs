@@ -1,14 +1,15 @@
 //! Running a script.
 
+use crate::grounds::{Ground, Obligation, Origin};
 use crate::place::abridged;
 use crate::state::{State, Test, effort_for};
 use crate::{Script, steps};
+use clay_laws::conditions;
 use clay_laws::testing::Verdict;
 use clay_rewrite::{Link, Reason};
 use clay_syntax::{Error, Item, Law, Name, Result, Span, Term};
 use clay_theory::{Files, Keeper, Loader, Theory, is_in_library};
 use indexmap::IndexSet;
-use std::fmt;
 use std::sync::Arc;
 
 /// One step of a derivation, and the whole program after it.
@@ -21,7 +22,7 @@ pub struct Step {
     /// The entry function, then those that steps have made for it.
     pub derived: IndexSet<Name>,
     /// What it rests on: laws, the simplifier's own rules, and what held at the places it changed.
-    pub laws: Vec<(Arc<Law>, Standing)>,
+    pub grounds: Vec<Ground>,
     pub rules: Vec<&'static str>,
     pub assumptions: Vec<Term>,
     /// The rewrites that it made, in its code and in showing its side conditions. None comes twice.
@@ -30,26 +31,8 @@ pub struct Step {
     pub notes: Vec<String>,
     /// What `in-place` or `maintain` has left for lowering to do.
     pub refinement: Option<clay_views::Refinement>,
-    /// One for each law or axiom that it is the first to rest on, and that tests have said little about.
+    /// About the step itself. Those about a law are with its ground.
     pub warnings: Vec<Error>,
-}
-
-/// Why a law is believed.
-#[derive(Clone, Debug)]
-pub enum Standing {
-    BuiltIn,
-    Derived,
-    Written(Verdict),
-}
-
-impl fmt::Display for Standing {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::BuiltIn => f.write_str("built in"),
-            Self::Derived => f.write_str("derived"),
-            Self::Written(verdict) => verdict.fmt(f),
-        }
-    }
 }
 
 impl Step {
@@ -87,7 +70,9 @@ pub fn replay(
 /// A derivation that has come to the end of its script, and could go on.
 pub struct Replay<'a> {
     pub(crate) state: State<'a>,
-    /// One for each written law.
+    /// The theory before any step, with its lemmas.
+    written: Theory,
+    /// One for each written law that is no lemma.
     verdicts: Vec<Verdict>,
     pub steps: Vec<Step>,
 }
@@ -104,7 +89,8 @@ impl<'a> Replay<'a> {
         let mut loader = Loader::new(files);
         script.imports.iter().try_for_each(|path| loader.import(path.text(), path))?;
         let (items, renamed) = loader.link(Keeper::User);
-        let mut state = State::new(Theory::new([items, extra].concat())?, renamed, files, test)?;
+        let written = Theory::new([items, extra].concat())?;
+        let mut state = State::new(written.without_lemmas(), renamed, files, test)?;
         let verdicts = state
             .theory
             .laws
@@ -116,7 +102,7 @@ impl<'a> Replay<'a> {
                 test(theory, law, effort_for(&law.span))
             });
         }
-        let mut replay = Self { state, verdicts, steps: Vec::new() };
+        let mut replay = Self { written, state, verdicts, steps: Vec::new() };
         for line in &script.steps {
             steps::take(&mut replay.state, line)?;
             replay.record();
@@ -141,9 +127,8 @@ impl<'a> Replay<'a> {
     /// Moves what the state has gathered during a step into that step's record.
     fn record(&mut self) {
         let state = &mut self.state;
-        let axioms = state.axioms.drain(..).map(|(law, verdict)| (law, Standing::Written(verdict)));
         let mut step = Step {
-            laws: axioms.collect(),
+            grounds: std::mem::take(&mut state.axioms),
             line: state.line.clone(),
             theory: state.theory.clone(),
             derived: state.derived.clone(),
@@ -154,10 +139,12 @@ impl<'a> Replay<'a> {
             refinement: state.refinement.take(),
             warnings: std::mem::take(&mut state.warnings),
         };
-        let axiom_count = step.laws.len();
+        for axiom in &mut step.grounds {
+            axiom.offer(self.written.laws.iter().chain(state.deriver.laws()).cloned().collect());
+        }
         for reason in std::mem::take(&mut state.reasons) {
             match reason {
-                Reason::Law(law) => step.laws.push((law.clone(), self.standing(&law))),
+                Reason::Law(law) => step.grounds.push(self.ground(law)),
                 Reason::Rule(rule) => step.rules.push(rule),
                 Reason::Assumption(fact) => step.assumptions.push(fact),
                 Reason::CutShort(term) => step.notes.push(format!(
@@ -174,33 +161,56 @@ impl<'a> Replay<'a> {
                 Reason::Link(link) => step.chain.push(link),
             }
         }
-        for (position, (law, standing)) in step.laws.iter().enumerate() {
-            let kind = if position < axiom_count { "axiom" } else { "law" };
-            step.warnings.extend(self.doubt(kind, law, standing));
+        for ground in &mut step.grounds {
+            ground.warning = self.doubt(ground);
         }
         self.steps.push(step);
     }
 
     /// A warning about a law that tests have said little about, the first time that it is used.
-    fn doubt(&self, kind: &str, law: &Arc<Law>, standing: &Standing) -> Option<Error> {
-        let Standing::Written(verdict) = standing else { return None };
-        let mut earlier = self.steps.iter().flat_map(|step| &step.laws);
+    fn doubt(&self, ground: &Ground) -> Option<Error> {
+        let Ground { law, origin, .. } = ground;
+        let verdict = origin.verdict()?;
+        let mut earlier = self.steps.iter().flat_map(|step| &step.grounds);
         // The library's laws are tested with the library, and its user could do nothing about them.
-        let is_own = kind == "axiom" || !is_in_library(&law.span);
-        let is_new = !earlier.any(|(used, _)| Arc::ptr_eq(used, law));
+        let is_own = matches!(origin, Origin::Axiom(_)) || !is_in_library(&law.span);
+        let is_new = !earlier.any(|used| Arc::ptr_eq(&used.law, law));
         (is_own && is_new && !matches!(verdict, Verdict::Tested(_))).then(|| {
-            Error::at(&self.state.line, format!("the {kind} {} is {verdict}", law.name))
+            Error::at(&self.state.line, format!("the {} {} is {verdict}", ground.kind(), law.name))
                 .note(&law.span, "it is stated here")
                 .help("`examples` gives the tests inputs that are hard to find")
         })
     }
 
-    fn standing(&self, law: &Arc<Law>) -> Standing {
-        let among = |laws: &[Arc<Law>]| laws.iter().position(|other| Arc::ptr_eq(other, law));
-        match among(&self.state.theory.laws) {
-            Some(i) => Standing::Written(self.verdicts[i].clone()),
-            None if among(self.state.deriver.base()).is_some() => Standing::BuiltIn,
-            None => Standing::Derived,
-        }
+    fn ground(&self, law: Arc<Law>) -> Ground {
+        let deriver = &self.state.deriver;
+        let among = |laws: &[Arc<Law>]| laws.iter().position(|other| Arc::ptr_eq(other, &law));
+        let (origin, theory) = if let Some(position) = among(&self.written.laws) {
+            let laws = self.written.laws[..position].to_vec();
+            let verdict = &self.verdicts[laws.iter().filter(|earlier| !earlier.is_lemma).count()];
+            (Origin::Written(verdict.clone()), Theory { laws, ..self.written.clone() })
+        } else if let Some(position) = among(deriver.base()) {
+            (
+                Origin::BuiltIn,
+                Theory { laws: deriver.base()[..position].to_vec(), ..Theory::default() },
+            )
+        } else {
+            (Origin::Derived, self.theory_for_derived(&law))
+        };
+        let needs = deriver.needs(&law);
+        Ground::new(law.clone(), origin, move || {
+            let (theory, claims) = conditions::to_prove(&theory, &law, needs);
+            Ok(Obligation { theory, claims })
+        })
+    }
+
+    /// The step may have rewritten a function by the law, so the proof is about the functions as they were.
+    fn theory_for_derived(&self, law: &Arc<Law>) -> Theory {
+        let mut theory = self.state.theory.clone();
+        let before = self.steps.last().map_or(&self.written, |step| &step.theory);
+        theory.functions.extend(before.functions.clone());
+        let earlier = self.state.deriver.laws().take_while(|other| !Arc::ptr_eq(other, law));
+        theory.laws = self.written.laws.iter().chain(earlier).cloned().collect();
+        theory
     }
 }

@@ -1,5 +1,6 @@
 //! A derivation in progress.
 
+use crate::grounds::{Ground, Obligation, Origin};
 use crate::place::abridged;
 use clay_laws::testing::{Effort, Verdict};
 use clay_laws::{Deriver, Obstacle};
@@ -38,7 +39,7 @@ pub(crate) struct State<'a> {
     /// The step being taken, and what it has used and found so far.
     pub line: Span,
     pub reasons: IndexSet<Reason>,
-    pub axioms: Vec<(Arc<Law>, Verdict)>,
+    pub axioms: Vec<Ground>,
     pub notes: Vec<String>,
     pub warnings: Vec<Error>,
     pub refinement: Option<clay_views::Refinement>,
@@ -186,7 +187,9 @@ impl<'a> State<'a> {
     pub fn test_axiom(&mut self, theory: &Theory, axiom: Law) -> Result<Verdict> {
         let verdict = (self.test)(theory, &axiom, effort_for(&self.line))
             .map_err(|error| error.note(&self.line, "it is an axiom of this step"))?;
-        self.axioms.push((axiom.into(), verdict.clone()));
+        let obligation = Obligation::new(theory, axiom.clone());
+        let origin = Origin::Axiom(verdict.clone());
+        self.axioms.push(Ground::new(axiom.into(), origin, move || Ok(obligation.clone())));
         Ok(verdict)
     }
 

@@ -2,7 +2,7 @@
 //! stable API is the `clay` crate.
 
 mod aggregates;
-mod conditions;
+pub mod conditions;
 mod contributions;
 mod derive;
 mod difference;

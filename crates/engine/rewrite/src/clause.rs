@@ -41,6 +41,21 @@ impl Clause {
         (atom.clone(), Term::bool(truth))
     }
 
+    /// As it is tested and proved: a law need hold only where the functions that it calls may be called.
+    pub fn where_allowed(&self, theory: &Theory) -> Self {
+        let mut calls = self.given_calls();
+        calls.retain(|call| !theory.conditions_at(call).is_empty());
+        let totality = if calls.is_empty() { Totality::default() } else { Totality::new(theory) };
+        let mut premises = Vec::new();
+        for call in calls {
+            let is_made = Term::and(call.args.iter().map(|arg| totality.guard(arg)));
+            let conditions = theory.conditions_at(&call).into_iter();
+            premises.extend(conditions.map(|condition| Term::implies(is_made.clone(), condition)));
+        }
+        premises.extend_from_slice(&self.premises);
+        Self { premises, ..self.clone() }
+    }
+
     /// The calls whose input conditions a test of this clause takes for granted.
     pub fn given_calls(&self) -> Vec<Term> {
         let (left, _) = self.sides();

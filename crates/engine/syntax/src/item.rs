@@ -92,7 +92,20 @@ pub struct Recursion {
 pub struct Law {
     pub name: Name,
     pub statement: Term,
+    /// A lemma serves proofs alone. No derivation uses it.
+    pub is_lemma: bool,
     pub span: Span,
+}
+
+impl Law {
+    pub fn new(name: Name, statement: Term, span: Span) -> Self {
+        Self { name, statement, is_lemma: false, span }
+    }
+
+    /// The word that declares it.
+    pub fn keyword(&self) -> &'static str {
+        if self.is_lemma { "lemma" } else { "law" }
+    }
 }
 
 /// Arguments that meet a function's input conditions, for testing.

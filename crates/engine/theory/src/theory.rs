@@ -39,6 +39,26 @@ impl Theory {
         self.functions.contains_key(name) || self.constructor(name).is_some()
     }
 
+    /// As a derivation sees it.
+    pub fn without_lemmas(&self) -> Self {
+        let laws = self.laws.iter().filter(|law| !law.is_lemma).cloned().collect();
+        Self { laws, ..self.clone() }
+    }
+
+    /// Whether a term's calls still suit their functions, whose parameters a step may have changed.
+    pub fn fits(&self, term: &Term) -> bool {
+        let suits = |call: &Term, function: &Function| {
+            let mut types = clay_syntax::TypeSubst::new();
+            let mut pairs = function.params.iter().zip(&call.args);
+            function.params.len() == call.args.len()
+                && pairs.all(|(param, arg)| param.ty.matches(&arg.ty, &mut types))
+        };
+        term.subterms().all(|part| {
+            part.callee()
+                .is_none_or(|name| self.functions.get(name).is_some_and(|f| suits(part, f)))
+        })
+    }
+
     /// The fields of a record type. Any other type has none.
     pub fn fields(&self, ty: &Type) -> &[Var] {
         if let Some(TypeBody::Record(fields)) = self.body_of(ty) { fields } else { &[] }

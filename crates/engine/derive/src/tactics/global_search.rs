@@ -87,6 +87,9 @@ fn supply(state: &mut State, scheme: &mut Scheme, bounds: &[Term]) -> Result<()>
         let bounds = Term::and(bounds.iter().filter(|_| has_parts).cloned());
         scheme.give("INVARIANT", &space, scheme.spec.about(&bounds, &part));
     }
+    if !scheme.defines("CHOICE-TOWARDS") {
+        scheme.default_to("CHOICE-TOWARDS", "LEAST-CHOICE-TOWARDS");
+    }
     Ok(())
 }
 

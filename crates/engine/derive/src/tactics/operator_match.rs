@@ -96,5 +96,5 @@ fn meets(state: &mut State, spec: &Specification, body: &Term, name: &Name) -> R
     );
     let statement = Term::forall(params, Term::implies(Term::and(requires.clone()), is_met));
     let name = Name::new(&format!("{name}-SOLVES-{}", spec.function.name));
-    state.test_axiom(&state.theory.clone(), Law { name, statement, span: state.line.clone() })
+    state.test_axiom(&state.theory.clone(), Law::new(name, statement, state.line.clone()))
 }

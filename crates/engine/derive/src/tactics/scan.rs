@@ -60,8 +60,7 @@ pub(crate) fn apply(state: &mut State, args: &mut Args) -> Result<()> {
     }
     let claim = Term::implies(Term::and(function.requires.clone()), Term::equal(old, body.clone()));
     let name = Name::new(&format!("{target}-BY-SCAN"));
-    let agreement =
-        Law { name, statement: Term::forall(&function.params, claim), span: function.span.clone() };
+    let agreement = Law::new(name, Term::forall(&function.params, claim), function.span.clone());
     state.test_derived(&agreement, effort_for(&state.line))?;
     state.theory.define(Function { body: Some(body), ..function });
     Ok(())

@@ -165,11 +165,8 @@ impl Deriver {
             .find(|part| part.ty == Type::Bool && part.callee() == Some(&need.function))?;
         let name = Name::new(&format!("{}-HOLDS-OF-PARTS", need.function));
         let left = Term::and(clause.premises.iter().cloned().chain([left]));
-        Some(Law {
-            name,
-            statement: Term::forall(&clause.vars, Term::implies(left, old.clone())),
-            span: law.span.clone(),
-        })
+        let statement = Term::forall(&clause.vars, Term::implies(left, old.clone()));
+        Some(Law::new(name, statement, law.span.clone()))
     }
 
     pub fn base(&self) -> &[Arc<Law>] {
@@ -282,7 +279,7 @@ impl Deriver {
             None => Term::equal(left, right),
         };
         let claim = Term::implies(shape.premise.clone(), claim);
-        Law { name, statement: Term::forall(&shape.variables, claim), span: function.span.clone() }
+        Law::new(name, Term::forall(&shape.variables, claim), function.span.clone())
     }
 
     fn is_worth_deriving(&self, theory: &Theory, need: &Need) -> bool {

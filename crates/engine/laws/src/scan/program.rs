@@ -210,11 +210,8 @@ impl<'a> Programmer<'a> {
             let claim =
                 Term::equal(with_value(call, index, &next_index), next.assign(&vars, &calls));
             let statement = Term::forall(&fixed, Term::implies(Term::and(premises), claim));
-            self.laws.push(Law {
-                name: Name::new(&format!("{name}-OF-NEXT")),
-                statement,
-                span: self.owner.span.clone(),
-            });
+            let name = Name::new(&format!("{name}-OF-NEXT"));
+            self.laws.push(Law::new(name, statement, self.owner.span.clone()));
         }
         Some(function)
     }

@@ -13,6 +13,7 @@ mod verdict;
 use clay_rewrite::Clause;
 use clay_syntax::{Law, Result, Term, Type, TypeSubst};
 use clay_theory::Theory;
+use clay_values::Value;
 use std::hash::{Hash, Hasher};
 use trial::Trial;
 
@@ -32,6 +33,11 @@ pub fn test(theory: &Theory, law: &Law, effort: Effort) -> Result<Verdict> {
         });
     }
     Ok(verdict)
+}
+
+/// Tries a claim of a law on values for its variables, which it must all mention. An error is as from [`test`].
+pub fn try_case(theory: &Theory, law: &Law, claim: &Clause, values: Vec<Value>) -> Result<()> {
+    Trial::new(theory, claim).map_or(Ok(()), |trial| trial.run_on(law, values))
 }
 
 /// Gives a hasher everything that a verdict depends on, apart from the tester itself.

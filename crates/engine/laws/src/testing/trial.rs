@@ -20,7 +20,7 @@ use super::values::{Cases, Random};
 use super::verdict::{Effort, Verdict};
 use clay_rewrite::Clause;
 use clay_syntax::{Error, Law, Result, Span, Term, Type, Var};
-use clay_theory::{Theory, Totality};
+use clay_theory::Theory;
 use clay_values::Value;
 use std::collections::HashSet;
 
@@ -61,15 +61,7 @@ type Round = std::result::Result<(), Vec<Value>>;
 
 impl<'a> Trial<'a> {
     pub fn new(theory: &'a Theory, clause: &Clause) -> Result<Self> {
-        // A law need hold only where the functions that it calls may be called. Its rules ask for the same.
-        let totality = Totality::new(theory);
-        let mut premises = Vec::new();
-        for call in clause.given_calls() {
-            let is_made = Term::and(call.args.iter().map(|arg| totality.guard(arg)));
-            let conditions = theory.conditions_at(&call).into_iter();
-            premises.extend(conditions.map(|condition| Term::implies(is_made.clone(), condition)));
-        }
-        let premise = Term::and(premises.into_iter().chain(clause.premises.iter().cloned()));
+        let premise = Term::and(clause.where_allowed(theory).premises);
         let (left, right) = clause.sides();
         let terms = [premise.clone(), left.clone(), right.clone()];
         let mut vars = clause.vars.clone();
@@ -98,6 +90,11 @@ impl<'a> Trial<'a> {
             met if met < HANDFUL && met < self.tried.len() => Verdict::Barely(met),
             met => Verdict::Tested(met),
         })
+    }
+
+    /// Tries one case, which has a value for each variable that the claim mentions.
+    pub fn run_on(mut self, law: &Law, case: Vec<Value>) -> Result<()> {
+        self.attempt(case).map_err(|counterexample| self.refutation(law, counterexample))
     }
 
     fn rounds(&mut self, effort: Effort) -> Round {

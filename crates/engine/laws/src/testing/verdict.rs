@@ -1,10 +1,11 @@
 //! How hard a law is to be tested, and what has come of that.
 
 use clay_syntax::count;
+use serde::{Deserialize, Serialize};
 use std::fmt;
 
 /// What is known of a law that has not been refuted.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Verdict {
     /// It held in this many cases that met its premises.
     Tested(usize),

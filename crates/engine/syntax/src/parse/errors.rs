@@ -104,7 +104,7 @@ impl Failure {
 pub(super) fn token(rule: Rule) -> Option<&'static str> {
     Some(match rule {
         Rule::t_import | Rule::t_type | Rule::t_function | Rule::t_law => DECLARATION,
-        Rule::t_examples => DECLARATION,
+        Rule::t_examples | Rule::t_lemma => DECLARATION,
         Rule::t_if | Rule::t_lambda | Rule::t_let | Rule::t_case => EXPRESSION,
         Rule::t_record | Rule::t_variant => "a type",
         Rule::t_renaming => "`renaming`",
@@ -204,7 +204,7 @@ fn starts_line(text: &str, at: usize) -> bool {
 fn describe(rule: Rule) -> &'static str {
     token(rule).unwrap_or(match rule {
         Rule::file | Rule::import | Rule::type_def | Rule::function | Rule::law => DECLARATION,
-        Rule::examples => DECLARATION,
+        Rule::lemma | Rule::examples => DECLARATION,
         Rule::EOI => END,
         Rule::path => "the path of a theory",
         Rule::name | Rule::word | Rule::var | Rule::typed_var | Rule::renaming => "a name",

@@ -32,8 +32,9 @@ pub(super) fn item(tree: &Tree) -> Result<Item> {
             values: expr(parts.take_one())?,
         }),
         Rule::law => {
+            let is_lemma = parts.take_if(Rule::lemma).is_some();
             let Word { name, span } = parts.take_one().word();
-            Item::Law(Law { name, statement: expr(parts.take_one())?, span })
+            Item::Law(Law { name, statement: expr(parts.take_one())?, is_lemma, span })
         }
         _ => unreachable!("the grammar has no other declaration"),
     })

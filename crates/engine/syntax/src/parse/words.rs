@@ -26,7 +26,7 @@ impl Words {
 
     /// Every word that starts a declaration: the language's own, then these.
     pub(super) fn all_declarations(&self) -> impl Iterator<Item = &'static str> {
-        let own = ["import", "type", "function", "law", "examples"];
+        let own = ["import", "type", "function", "law", "lemma", "examples"];
         own.into_iter().chain(self.declarations.iter().copied())
     }
 

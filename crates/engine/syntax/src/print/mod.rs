@@ -67,7 +67,7 @@ impl fmt::Display for Function {
 
 impl fmt::Display for Law {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let head = text(format!("law {}:", self.name)).append(Doc::line());
+        let head = text(format!("{} {}:", self.keyword(), self.name)).append(Doc::line());
         head.append(term(&self.statement, Level::Open)).nest(2).group().render_fmt(WIDTH, f)
     }
 }

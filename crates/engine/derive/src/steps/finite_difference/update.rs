@@ -226,10 +226,6 @@ impl Update<'_> {
         }
         let statement =
             Term::forall(&Vec::from_iter(vars), Term::implies(Term::and(premises), claim));
-        Law {
-            name: Name::new(&format!("{}-{kind}", self.param.name)),
-            statement,
-            span: Span::default(),
-        }
+        Law::new(Name::new(&format!("{}-{kind}", self.param.name)), statement, Span::default())
     }
 }

@@ -112,7 +112,7 @@ fn offers_come_later(state: &State, scheme: &mut Scheme) -> Result<bool> {
     let spec = &scheme.spec.function;
     let claim = Term::implies(Term::and(spec.requires.clone()), claim);
     let statement = Term::forall(&[&spec.params[..], &vars].concat(), claim);
-    let law = Law { name: "OFFERS-COME-LATER".into(), statement, span: state.line.clone() };
+    let law = Law::new("OFFERS-COME-LATER".into(), statement, state.line.clone());
     Ok(testing::test(&state.theory, &law, effort_for(&state.line)).is_ok())
 }
 

@@ -137,6 +137,12 @@ impl Scheme {
         self.give(component, &solution, value);
     }
 
+    /// Has a component mean what another function of the theory does.
+    pub fn default_to(&mut self, component: &str, other: &str) {
+        let other = &self.theory.functions[&Name::new(other)];
+        self.theory.define(Function { name: Name::new(component), ..(**other).clone() });
+    }
+
     /// Lets the theory's own definition stand again.
     pub fn withdraw(&mut self, component: &str) {
         self.given.shift_remove(&Name::new(component));
