@@ -29,9 +29,12 @@ fn derived_laws_read_back_as_source_and_pass_their_tests() {
         Theory::new(parse::file(&Source::new("", read(&path))).unwrap()).unwrap().functions.keys()
     {
         let outcome = clay(&["laws", &path, name]);
-        let checked = Sandbox::new(&[("t.refine", &(read(&path) + &outcome.out))])
-            .clay(&["check", "t.refine"]);
-        assert_eq!((checked.code, checked.err.as_str()), (0, ""), "{name}");
+        let source = Source::new("t.refine", read(&path) + &outcome.out);
+        let theory = Theory::new(parse::file(&source).unwrap()).unwrap();
+        for law in &theory.laws {
+            let verdict = testing::test(&theory, law, Effort::Thorough).unwrap();
+            assert!(matches!(verdict, Verdict::Tested(_)), "{} is {verdict}", law.name);
+        }
         let obstacles = outcome
             .err
             .lines()
@@ -173,7 +176,8 @@ fn a_false_law_is_refuted_and_never_used() {
 #[test]
 fn a_premise_that_is_never_met_is_reported_and_examples_meet_it() {
     let theory = "function CODE (S: seq(integer)): integer = reduce(lambda (C, X) (C * 7919 + X * X) mod 1000003, S, 1)
-        function F (S: seq(integer)): integer where size(S) = 3 & CODE(S) = CODE([35 * 35, 29 * 29, 31 * 31]) = S(3)
+        function F (S: seq(integer)): integer where size(S) = 3 & CODE(S) = CODE([35 * 35, 29 * 29, 31 * 31]) = S(3) + DRAINED(3)
+        function DRAINED (N: integer): integer = if N = 0 then 0 else DRAINED(N - 1)
         law L: fa (S) (F(S) = last(S))\n";
     let check = |text: &str| Sandbox::new(&[("t.refine", text)]).clay(&["check", "t.refine"]);
     assert_contains!(check(theory).err, "L is not tested: its premise was never met");
@@ -195,7 +199,7 @@ fn every_law_in_a_record_has_its_standing() {
     let law = |name: &str| *laws.iter().find(|law| law["name"] == name).unwrap();
     assert_eq!(law("LAST-OF-APPEND")["standing"], "built in");
     assert_eq!(law("GOODNESS-TEST-OF-APPEND")["standing"], "derived");
-    assert_eq!(law("VISITED-STATES-OF-APPEND")["standing"], "tested");
+    assert_eq!(law("VISITED-STATES-OF-APPEND")["standing"], "proved");
     assert!(law("VISITED-STATES-OF-APPEND")["cases"].as_u64().unwrap() > 1000);
 }
 

@@ -332,11 +332,18 @@ fn axioms_are_tested_on_solutions_that_a_plain_search_finds() {
 #[test]
 fn an_axiom_or_a_law_that_few_cases_bear_on_gets_a_warning() {
     let none = "function F (N: integer) returns (Z: seq(integer) | range(Z) subset {1, 2} & size(Z) = N & N < 0)";
+    let script = "import t\nfocus F\ntactic global-search";
+    let sandbox =
+        Sandbox::new(&[("t.refine", none), ("t.deriv", script), ("1.json", r#"{"N": 1}"#)]);
     assert_contains!(
-        replay(none, "tactic global-search").err,
+        sandbox.clay(&["run", "t.deriv", "1.json"]).err,
         "warning: the axiom SOME-SOLUTION-IS-REACHED is not tested"
     );
-    let few = check_laws("law CUBE: fa (N: integer) (N * N * N = N => N < 2)");
+    assert_eq!(sandbox.clay(&["replay", "t.deriv"]).err, "", "a proof leaves no doubt");
+    let few = check_laws(
+        "function DRAINED (N: integer): integer = if N = 0 then 0 else DRAINED(N - 1)
+         law CUBE: fa (N: integer) (N * N * N = N => DRAINED(N + 1) = 0)",
+    );
     assert_contains!(few.err, "warning: CUBE is tested on only 3 cases");
     few.ok();
 }

@@ -169,11 +169,7 @@ fn finite_difference_carries_a_value_along() {
 #[test]
 fn finite_difference_says_which_law_would_help() {
     let total = format!("{STEPS} law TOTAL: fa (N) (DEFINED?(COST(N)))");
-    refuses(
-        &total,
-        "finite-difference C = COST(N)",
-        "law C-STEP: fa (N: integer) (COST(N + 1) = ##)",
-    );
+    refuses(&total, "finite-difference C = COST(N)", "(~(COST(N) > LIMIT) => COST(N + 1) = ##)");
     refuses(
         STEPS,
         "finite-difference C = COST(N)",

@@ -17,30 +17,9 @@ mod outcome;
 mod recursion;
 mod search;
 mod solver;
+mod task;
 mod z3;
 
-use clay_laws::testing::Effort;
-use clay_syntax::{Law, Result};
-use clay_theory::Theory;
-use std::path::Path;
-use std::sync::Arc;
-
 pub use outcome::{Method, Outcome};
-
-/// A law to prove, and what may be used for that.
-pub struct Task<'a> {
-    pub theory: &'a Theory,
-    pub law: &'a Law,
-    /// Gives laws that have been proved. It is called only if this one needs more than the definitions.
-    pub lemmas: &'a dyn Fn() -> Vec<Arc<Law>>,
-    /// The laws of the built-in types. They serve to simplify a goal for a guess or a report, and no more.
-    pub base: &'a [Arc<Law>],
-    pub effort: Effort,
-    /// The program to ask where the built-in solver fails.
-    pub z3: Option<&'a Path>,
-}
-
-/// An error is a counterexample that z3 has found, and the interpreter has confirmed.
-pub fn prove(task: &Task) -> Result<Outcome> {
-    search::prove(task)
-}
+pub use search::prove;
+pub use task::Task;

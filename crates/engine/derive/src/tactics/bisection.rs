@@ -227,7 +227,7 @@ impl<'a> Interval<'a> {
         };
         let premise = Term::and([&function.requires[..], &self.bounds, premises].concat());
         let statement = Term::forall(&vars, Term::implies(premise, conclusion.clone()));
-        let law = Law { name: Name::new("IT-IS-MONOTONE"), statement, span: Span::default() };
+        let law = Law::new(Name::new("IT-IS-MONOTONE"), statement, Span::default());
         (state.test)(&state.theory, &law, effort_for(&state.line)).map(drop)
     }
 }

@@ -3,19 +3,11 @@
 //! `2 * X + 4 * Y < 7` becomes `X + 2 * Y <= 3`, and `X >= 1` the negation of `X <= 0`. So comparisons
 //! that say the same are one node, and those about the same quantity share its form.
 
-use super::{Id, Logic, Node};
+use super::{Id, Logic, Node, Sum};
 use std::collections::BTreeMap;
 
 /// A product with more terms than this is not multiplied out.
 const MAX_TERMS: usize = 2000;
-
-/// `CONSTANT + COEFFICIENT * TERM + ...`
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Sum {
-    /// In order. No term is a sum, and no coefficient is zero.
-    pub terms: Vec<(Id, i128)>,
-    pub constant: i128,
-}
 
 impl Logic {
     pub fn number(&mut self, constant: i128) -> Id {

@@ -14,7 +14,6 @@ use clay_values::FastHash;
 use indexmap::IndexSet;
 use std::rc::Rc;
 
-use arithmetic::Sum;
 pub use arithmetic::gcd;
 pub use quantifier::Quantifier;
 
@@ -50,6 +49,14 @@ pub enum Node {
     Sum(Rc<Sum>),
     /// Two or more factors in order, none of them a sum or a product.
     Product(Rc<[Id]>),
+}
+
+/// `CONSTANT + COEFFICIENT * TERM + ...`
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Sum {
+    /// In order. No term is a sum, and no coefficient is zero.
+    pub terms: Vec<(Id, i128)>,
+    pub constant: i128,
 }
 
 pub struct Declaration {

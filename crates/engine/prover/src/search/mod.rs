@@ -51,6 +51,7 @@ const THOROUGH: &[Pass] = &[
     Pass { strength: Strength::Heavy, depth: 2 },
 ];
 
+/// An error is a counterexample that z3 has found, and the interpreter has confirmed.
 pub fn prove(task: &Task) -> Result<Outcome> {
     if !task.theory.fits(&task.law.statement) {
         let obstacles = vec!["it is about a function whose parameters have changed".into()];
