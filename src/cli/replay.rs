@@ -60,7 +60,6 @@ impl Replay {
             fail_with(standings.complaints())?;
             clay_host::remark(&format!("{}: nothing here is assumed", standings.summary()));
         }
-        standings.remark();
         if self.verify {
             let steps: Vec<_> = steps.iter().map(|step| step.0.clone()).collect();
             clay_derive::verify(&steps)?.iter().for_each(|line| clay_host::remark(line));
@@ -87,7 +86,9 @@ impl Replay {
                 ))
             }
             Format::Text => clay_host::print(&self.subject.step(&derived)?.program()),
-        }
+        }?;
+        standings.remark();
+        Ok(())
     }
 }
 
