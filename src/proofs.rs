@@ -15,6 +15,8 @@ use std::sync::Arc;
 
 pub(crate) struct Prover {
     effort: Effort,
+    /// Whether the user would rather not wait for proofs.
+    is_off: bool,
     z3: Option<PathBuf>,
     base: Vec<Arc<Law>>,
 }
@@ -38,6 +40,7 @@ impl Prover {
     pub fn new(insists: bool) -> Result<Self> {
         Ok(Self {
             effort: if insists { Effort::Thorough } else { Effort::Quick },
+            is_off: !insists && env::var_os("CLAY_PROOFS").is_some_and(|value| value == "off"),
             z3: on_path("z3"),
             base: clay_theory::load(&Finder::default(), "base/laws", &Span::default())?.laws,
         })
@@ -84,6 +87,7 @@ impl Prover {
     /// What else might prove more.
     pub fn hint(&self) -> Option<&'static str> {
         match (&self.z3, self.effort) {
+            _ if self.is_off => Some("CLAY_PROOFS is off"),
             (None, _) => Some("more is proved with z3 on the PATH: `pip install z3-solver`"),
             (Some(_), Effort::Quick) => Some("--prove tries harder, and shows what is left"),
             (Some(_), Effort::Thorough) => None,
@@ -95,6 +99,9 @@ impl Sequence<'_> {
     /// An error is a counterexample, which is found afresh each time.
     pub fn outcome(&self, position: usize) -> Result<Outcome> {
         let Entry { law, fingerprint, outcome } = &self.entries[position];
+        if self.prover.is_off {
+            return Ok(Outcome::Open { goal: law.statement.to_string(), obstacles: Vec::new() });
+        }
         let prove = || {
             clay_prover::prove(&Task {
                 theory: self.theory,

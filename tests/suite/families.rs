@@ -21,7 +21,7 @@ fn check(file: &str, tactic: &str) {
         sandbox.write("in.json", input);
         assert_eq!(sandbox.clay(&["run", "d", "in.json"]).ok().trim(), expected, "{call}");
         if !verified.contains(&name) {
-            sandbox.clay(&["replay", "d", "--verify"]).ok();
+            sandbox.verify(&["d"]).ok();
             verified.push(name);
         }
     }

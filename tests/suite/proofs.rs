@@ -110,7 +110,10 @@ fn the_library_laws_that_are_not_proved_are_those_that_the_manual_names() {
     });
     let args = Vec::from_iter(["check"].into_iter().chain(paths.iter().map(String::as_str)));
     let report = without_z3(&Sandbox::new(&[]), &args).ok();
-    let standings = report.lines().filter_map(|line| line.strip_prefix("  ")?.split_once(": "));
+    let standings = report
+        .lines()
+        .filter(|line| !line.starts_with("  ("))
+        .filter_map(|line| line.strip_prefix("  ")?.split_once(": "));
     let manual = read(repo("docs/laws.md"));
     let mut count = 0;
     for (name, standing) in standings {
@@ -150,6 +153,27 @@ fn a_replay_says_in_one_line_what_it_assumes() {
     let error = without_z3(&sandbox, &["replay", "t.deriv", "--prove"]).fails(1);
     assert_contains!(error, "the law STEPS-ARE-NONE is not proved");
     without_z3(&sandbox, &["replay", "t.deriv", "--prove", "--step", "0"]).ok();
+}
+
+#[test]
+fn proofs_can_be_turned_off_unless_they_are_asked_for() {
+    let sandbox = Sandbox::new(&[("t.refine", "law A: fa (N: integer) (N < N + 1)")]);
+    let check = |args: &[&str]| {
+        let mut command = sandbox.command(env!("CARGO_BIN_EXE_clay"));
+        Outcome::of(command.env("CLAY_PROOFS", "off").args(args)).ok()
+    };
+    assert_contains!(check(&["check", "t.refine"]), "A: tested on", "CLAY_PROOFS is off");
+    assert_contains!(check(&["check", "--prove", "t.refine"]), "A: proved");
+}
+
+/// No variable can stand for the lambda of a fold.
+#[test]
+fn a_fold_that_comes_twice_in_a_stuck_goal_is_generalised_whole() {
+    let sandbox = Sandbox::new(&[
+        ("t.refine", &read(repo("tests/families/tables.refine"))),
+        ("t.deriv", "import t\nfocus WAYS-BY-NUMBERS\ntactic tables"),
+    ]);
+    without_z3(&sandbox, &["replay", "t.deriv"]).ok();
 }
 
 #[test]

@@ -9,9 +9,7 @@ use crate::support::{Sandbox, read, repo};
 fn scanned(file: &str, function: &str) -> String {
     let theory = read(repo(&format!("tests/scans/{file}.refine")));
     let script = format!("import t\nfocus {function}\ntactic scan");
-    Sandbox::new(&[("t.refine", &theory), ("d.deriv", &script)])
-        .clay(&["replay", "d", "--verify", "--diff"])
-        .ok()
+    Sandbox::new(&[("t.refine", &theory), ("d.deriv", &script)]).verify(&["d", "--diff"]).ok()
 }
 
 /// Those that have a comment of their own. The others are their helpers.

@@ -49,6 +49,12 @@ impl Sandbox {
         Outcome::of(self.command(env!("CARGO_BIN_EXE_clay")).args(args))
     }
 
+    /// Runs `replay --verify`, without waiting for proofs, on which that does not rely.
+    pub fn verify(&self, args: &[&str]) -> Outcome {
+        let mut command = self.command(env!("CARGO_BIN_EXE_clay"));
+        Outcome::of(command.env("CLAY_PROOFS", "off").args(["replay", "--verify"]).args(args))
+    }
+
     /// Runs a binary that has been compiled here.
     pub fn binary(&self, name: &str, args: &[&str]) -> Outcome {
         Outcome::of(self.command(self.path(name)).args(args))

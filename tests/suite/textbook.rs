@@ -38,7 +38,7 @@ problems! {
 fn check(name: &str, input: fn(&mut Random) -> Value, is_right: fn(&Value, &Value) -> bool) {
     const INPUTS: usize = 12;
     let sandbox = Sandbox::new(&[]);
-    sandbox.clay(&["replay", name, "--verify"]).ok();
+    sandbox.verify(&[name]).ok();
     sandbox.clay(&["compile", name, "-o", "program"]).ok();
     let mut random = Random::new(1);
     for _ in 0..INPUTS {

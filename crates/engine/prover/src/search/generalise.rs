@@ -6,7 +6,7 @@
 
 use crate::goal;
 use clay_rewrite::Clause;
-use clay_syntax::{Op, Prim, Term, Type};
+use clay_syntax::{Binder, Op, Prim, Term, Type};
 use indexmap::IndexSet;
 
 /// The most general come first. Many are false.
@@ -63,7 +63,9 @@ fn with_equation_used(conclusion: &Term, equation: &Term) -> Vec<Term> {
 fn repeated_terms(clause: &Clause) -> Vec<Term> {
     let is_worth_naming = |term: &&Term| {
         let is_computed = term.callee().is_some()
-            || term.binder().is_some()
+            || term
+                .binder()
+                .is_some_and(|binder| !matches!(binder, Binder::Lambda | Binder::Arm(_)))
             || matches!(term.op, Op::Reduce | Op::Prim(Prim::Reverse | Prim::Concat));
         is_computed
             && term.ty != Type::Bool
