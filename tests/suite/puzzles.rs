@@ -14,7 +14,7 @@ struct Solver(Derivation, Sandbox);
 impl Solver {
     fn new(name: &str) -> Self {
         let sandbox = Sandbox::new(&[]);
-        sandbox.clay(&["replay", name, "--verify"]).ok();
+        sandbox.verify(&[name]).ok();
         sandbox.clay(&["compile", name, "-o", "solver"]).ok();
         Self(Derivation::replay(name).unwrap(), sandbox)
     }
